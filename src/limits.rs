@@ -1,0 +1,156 @@
+//! The limits on a request, and the budget that enforces them while it runs.
+
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+/// How much work a request may do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Fuel {
+    /// Enough for a few seconds on the engine that answers.
+    #[default]
+    Default,
+    /// This many units: rule applications, or calls and loop turns on the fast engine.
+    Units(u64),
+    /// No bound.
+    None,
+}
+
+/// The sizes past which the answer is `limit`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The budget of work.
+    pub fuel: Fuel,
+    /// The length of a program, in bytes.
+    pub source: usize,
+    /// How deeply a program's constructs may nest.
+    pub nesting: usize,
+    /// The size of an integer, in bits.
+    pub integer: usize,
+    /// The length of everything that a report prints, in bytes.
+    pub output: usize,
+    /// The memory of a run, in MiB.
+    pub memory: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits {
+            fuel: Fuel::Default,
+            source: 16 << 20,
+            nesting: 500_000,
+            integer: 1 << 20,
+            output: 32 << 20,
+            memory: 700,
+        }
+    }
+}
+
+/// The limit that a request reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Limit {
+    #[error("the fuel ran out after {0} units of work, so the answer is unknown; raise it with --fuel")]
+    Fuel(u64),
+    #[error("the program is longer than the source size limit of {0} bytes; raise it with --max-source")]
+    Source(usize),
+    #[error("the program is deeper than the nesting limit of {0} levels; raise it with --max-nesting")]
+    Nesting(usize),
+    #[error("a number outgrew the integer size limit of {0} bits; raise it with --max-integer")]
+    Integer(usize),
+    #[error("the answer is longer than the output size limit of {0} bytes; raise it with --max-output")]
+    Output(usize),
+    #[error("the run outgrew the memory limit of {0} MiB, so the answer is unknown; raise it with --max-memory")]
+    Memory(usize),
+    #[error("the run was interrupted, so the answer is unknown")]
+    Interrupted,
+}
+
+impl Limit {
+    pub fn name(self) -> &'static str {
+        match self {
+            Limit::Fuel(_) => "fuel",
+            Limit::Source(_) => "source",
+            Limit::Nesting(_) => "nesting",
+            Limit::Integer(_) => "integer",
+            Limit::Output(_) => "output",
+            Limit::Memory(_) => "memory",
+            Limit::Interrupted => "interrupted",
+        }
+    }
+}
+
+/// Called now and then with the work done so far. An error stops the run.
+pub type Watch = Rc<dyn Fn(u64) -> Result<(), Limit>>;
+
+/// Counts the work of one run.
+pub struct Budget {
+    pub limits: Limits,
+    /// Units that may be spent before the next look at the total and the watch.
+    slice: u64,
+    /// Units handed out so far, the current slice included.
+    granted: u64,
+    total: u64,
+    watch: Option<Watch>,
+}
+
+impl Budget {
+    const SLICE: u64 = 1 << 15;
+
+    /// `default_fuel` stands in for [`Fuel::Default`], since a unit costs each engine a different time.
+    pub fn new(limits: Limits, default_fuel: u64, watch: Option<Watch>) -> Self {
+        let total = match limits.fuel {
+            Fuel::Default => default_fuel,
+            Fuel::Units(units) => units,
+            Fuel::None => u64::MAX,
+        };
+        Budget { limits, slice: 0, granted: 0, total, watch }
+    }
+
+    /// A budget of `units`, with the default sizes.
+    pub fn of(units: u64) -> Self {
+        Budget::new(Limits::default(), units, None)
+    }
+
+    #[inline]
+    pub fn spend(&mut self, units: u64) -> Result<(), Limit> {
+        match self.slice.checked_sub(units) {
+            Some(left) => {
+                self.slice = left;
+                Ok(())
+            }
+            None => self.next_slice(units),
+        }
+    }
+
+    #[cold]
+    fn next_slice(&mut self, units: u64) -> Result<(), Limit> {
+        let spent = self.spent().saturating_add(units);
+        if spent > self.total {
+            return Err(Limit::Fuel(self.total));
+        }
+        self.slice = Self::SLICE.min(self.total - spent);
+        self.granted = spent + self.slice;
+        self.watch.as_ref().map_or(Ok(()), |watch| watch(spent))
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.granted - self.slice
+    }
+
+    /// Refuses a structure, such as a stack, that has grown to `bytes`.
+    #[inline]
+    pub fn hold(&self, bytes: usize) -> Result<(), Limit> {
+        if bytes >> 20 >= self.limits.memory { Err(Limit::Memory(self.limits.memory)) } else { Ok(()) }
+    }
+
+    /// Accounts for making an integer of `bits`. Call it before the arithmetic.
+    pub fn integer(&mut self, bits: usize) -> Result<(), Limit> {
+        if bits > self.limits.integer {
+            return Err(Limit::Integer(self.limits.integer));
+        }
+        self.spend(bits as u64 / 256)
+    }
+}

@@ -1,0 +1,8 @@
+//! Request to report.
+
+mod library;
+pub mod report;
+mod request;
+
+pub use library::Library;
+pub use request::{Command, Engine, Layout, Request};

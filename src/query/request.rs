@@ -1,0 +1,131 @@
+//! A question about a program, as plain data.
+
+use serde::{Deserialize, Serialize};
+
+use crate::limits::Limits;
+
+/// What is asked. Each is the command of the same name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Command {
+    /// The program in the book's spelling.
+    Parse,
+    /// Its principal type.
+    Type,
+    /// Its value and final store.
+    #[default]
+    Run,
+    /// Each small step.
+    Steps,
+    /// The big-step derivation.
+    Derive,
+    /// The denotation at a store.
+    Denote,
+    /// The most general unifier of a set of equations.
+    Unify,
+    /// The result of a substitution.
+    Subst,
+    /// The free variables.
+    Fv,
+    /// Whether a term is a canonical form.
+    Canonical,
+    /// Whether two programs are equivalent.
+    Equiv,
+    /// Whether a written derivation or trace follows the rules.
+    Check,
+    /// A search for counterexamples to the language's theorems.
+    Theorems,
+    /// The language's grammar and rules.
+    Rules,
+}
+
+/// How a derivation is laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Layout {
+    /// Premises over a bar.
+    Tree,
+    /// One line for each judgement, with its premises indented below.
+    Outline,
+    /// Each rule used, with its premises and conclusion, in the order of completion.
+    List,
+    /// The goal-oriented derivation.
+    Goals,
+    /// The type equations and their solution.
+    Equations,
+}
+
+/// What evaluates a program for `run`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// The rules printed in the book.
+    Rules,
+    /// The hand-written interpreter.
+    Fast,
+}
+
+/// A command with its programs and flags. A field is named after its flag.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Request {
+    /// What is asked.
+    pub command: Command,
+    /// The language's name. Only `unify` needs none.
+    pub language: Option<String>,
+    /// The texts to read: two for `equiv`, none for `theorems` and `rules`, otherwise one.
+    pub programs: Vec<String>,
+    /// Reads the program as this sort, named by a metavariable such as `a`.
+    #[serde(rename = "as")]
+    pub sort: Option<String>,
+    /// The initial store.
+    pub store: Option<String>,
+    /// The integers that the program reads.
+    pub input: Option<String>,
+    /// The types of free variables.
+    pub env: Option<String>,
+    /// The type to check the program against.
+    pub is: Option<String>,
+    /// The variable that `subst` replaces.
+    pub var: Option<String>,
+    /// The term that `subst` puts in its place.
+    pub with: Option<String>,
+    /// The names that `unify` takes as variables.
+    pub vars: Option<String>,
+    /// Evaluates without checking types first.
+    pub unchecked: bool,
+    /// Prints every grouping.
+    pub parens: bool,
+    /// Shows the derivation, laid out this way.
+    pub show: Option<Layout>,
+    /// The engine for `run`. By default the fast one, where it applies.
+    pub engine: Option<Engine>,
+    /// Reads every loop as this approximant.
+    pub approx: Option<u64>,
+    /// Tabulates the approximants over a range of stores, such as `x=0..4`.
+    pub table: Option<String>,
+    /// The seed of a random search.
+    pub seed: Option<u64>,
+    /// How many cases each theorem is tested on.
+    pub cases: Option<u64>,
+    /// Keeps only the theorems or rules with these names.
+    pub only: Vec<String>,
+    /// The limits on work and size.
+    pub limits: Limits,
+}
+
+impl Request {
+    /// Asks `command` about `program`, with no flags.
+    pub fn new(command: Command, language: &str, program: &str) -> Self {
+        Request {
+            command,
+            language: Some(language.to_owned()),
+            programs: vec![program.to_owned()],
+            ..Request::default()
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Finite maps between terms: stores, environments and unifiers.
+
+use std::rc::Rc;
+
+use super::Term;
+use super::term::mix;
+
+/// A persistent map. An update copies only what another version still shares.
+#[derive(Clone, Debug, Default)]
+pub struct Map(Rc<Root>);
+
+#[derive(Clone, Debug, Default)]
+struct Root {
+    tree: Tree,
+    len: u32,
+    /// The sum of the entries' digests, which does not depend on their order.
+    digest: u32,
+    /// How many values are not ground.
+    open: u32,
+    /// One more than the highest address among the keys.
+    address_bound: u32,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    key: Term,
+    value: Term,
+    /// How many keys came before this one.
+    rank: u32,
+}
+
+/// A trie on the keys' digests.
+#[derive(Clone, Debug)]
+enum Tree {
+    Leaf(Vec<Entry>),
+    Branch(Rc<[Option<Rc<Tree>>; WIDTH]>),
+}
+
+const BITS: u32 = 3;
+const WIDTH: usize = 1 << BITS;
+const LEAF: usize = 8;
+
+impl Default for Tree {
+    fn default() -> Self {
+        Tree::Leaf(Vec::new())
+    }
+}
+
+fn branch_of(key: &Term, shift: u32) -> usize {
+    (key.digest() >> shift) as usize % WIDTH
+}
+
+impl Tree {
+    /// Returns the value that was replaced.
+    fn insert(&mut self, entry: Entry, shift: u32) -> Option<Term> {
+        match self {
+            Tree::Branch(branches) => {
+                let branch = Rc::make_mut(branches)[branch_of(&entry.key, shift)].get_or_insert_default();
+                Rc::make_mut(branch).insert(entry, shift + BITS)
+            }
+            Tree::Leaf(entries) => {
+                if let Some(old) = entries.iter_mut().find(|old| old.key == entry.key) {
+                    return Some(std::mem::replace(&mut old.value, entry.value));
+                }
+                entries.push(entry);
+                if entries.len() > LEAF && shift < u32::BITS {
+                    let entries = std::mem::take(entries);
+                    *self = Tree::Branch(Rc::default());
+                    for entry in entries {
+                        self.insert(entry, shift);
+                    }
+                }
+                None
+            }
+        }
+    }
+}
+
+impl Map {
+    pub fn len(&self) -> usize {
+        self.0.len as usize
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.len == 0
+    }
+
+    #[inline]
+    pub fn get(&self, key: &Term) -> Option<&Term> {
+        let (mut tree, mut shift) = (&self.0.tree, 0);
+        loop {
+            match tree {
+                Tree::Leaf(entries) => return entries.iter().find(|entry| entry.key == *key).map(|entry| &entry.value),
+                Tree::Branch(branches) => tree = branches[branch_of(key, shift)].as_deref()?,
+            }
+            shift += BITS;
+        }
+    }
+
+    pub fn insert(&mut self, key: Term, value: Term) {
+        let root = Rc::make_mut(&mut self.0);
+        let key_digest = key.digest();
+        if let Term::Address(address, _) = key {
+            root.address_bound = root.address_bound.max(address.saturating_add(1));
+        }
+        root.digest = root.digest.wrapping_add(mix(key_digest, value.digest()));
+        root.open += u32::from(!value.is_ground());
+        match root.tree.insert(Entry { key, value, rank: root.len }, 0) {
+            Some(old) => {
+                root.digest = root.digest.wrapping_sub(mix(key_digest, old.digest()));
+                root.open -= u32::from(!old.is_ground());
+            }
+            None => root.len += 1,
+        }
+    }
+
+    /// The entries, in the order in which their keys first came.
+    pub fn entries(&self) -> Vec<(&Term, &Term)> {
+        let mut found = Vec::with_capacity(self.len());
+        let mut pending = vec![&self.0.tree];
+        while let Some(tree) = pending.pop() {
+            match tree {
+                Tree::Leaf(entries) => found.extend(entries),
+                Tree::Branch(branches) => pending.extend(branches.iter().flatten().map(|branch| &**branch)),
+            }
+        }
+        found.sort_unstable_by_key(|entry| entry.rank);
+        found.into_iter().map(|entry| (&entry.key, &entry.value)).collect()
+    }
+
+    /// The entries in the order of a printed store: addresses by number, names by the alphabet.
+    pub fn sorted(&self) -> Vec<(&Term, &Term)> {
+        let mut entries = self.entries();
+        entries.sort_by_cached_key(|(key, _)| match key {
+            Term::Address(address, _) => ("", i64::from(*address)),
+            Term::Int(number, _) => ("", *number),
+            _ => (key.as_symbol().map_or("", |name| name.as_str()), 0),
+        });
+        entries
+    }
+
+    /// The lowest address that is not a key.
+    pub fn first_free_address(&self) -> u32 {
+        if self.0.address_bound == self.0.len {
+            return self.0.len;
+        }
+        (0..).find(|&address| self.get(&Term::Address(address, super::Origin::NONE)).is_none()).unwrap_or(0)
+    }
+
+    pub fn is_ground(&self) -> bool {
+        self.0.open == 0
+    }
+
+    #[inline]
+    pub fn digest(&self) -> u32 {
+        self.0.digest
+    }
+
+    /// Whether both are the same version, which takes no walk.
+    pub fn is(&self, other: &Map) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl PartialEq for Map {
+    #[inline]
+    fn eq(&self, other: &Map) -> bool {
+        self.is(other)
+            || (self.0.digest == other.0.digest
+                && self.0.len == other.0.len
+                && self.entries().into_iter().all(|(key, value)| other.get(key) == Some(value)))
+    }
+}
+
+impl FromIterator<(Term, Term)> for Map {
+    fn from_iter<I: IntoIterator<Item = (Term, Term)>>(entries: I) -> Map {
+        let mut map = Map::default();
+        for (key, value) in entries {
+            map.insert(key, value);
+        }
+        map
+    }
+}
