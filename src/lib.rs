@@ -1,6 +1,7 @@
 //! An executable textbook of programming-language semantics.
 
 mod chapter;
+mod embedded;
 mod limits;
 mod query;
 mod syntax;
