@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `rulebook` command.
+
+fn main() -> std::process::ExitCode {
+    rulebook::run_command_line()
 }

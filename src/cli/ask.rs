@@ -1,0 +1,140 @@
+//! Asks one question: reads its programs, gets the report and writes it.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::Refusal;
+use super::console::Console;
+use super::load::Languages;
+use super::progress::Progress;
+use crate::disk::{TextFile, with_line_feeds};
+use crate::flags::{Invocation, Source, programs_of};
+use crate::limits::Limit;
+use crate::query::report::{Report, Status, Step};
+use crate::query::{Command, Library};
+use crate::render::text::{self, Style};
+use crate::render::{self, Format, json};
+
+const STANDARD_INPUT: &str = "-";
+
+pub fn run(mut invocation: Invocation, console: &mut Console) -> Result<u8, Refusal> {
+    if invocation.standalone && matches!(invocation.format, Format::Text | Format::Json) {
+        return Err(Refusal::Usage("--standalone needs --format latex, typst or html".to_owned()));
+    }
+    let mut languages = Languages::load(&invocation.specs, invocation.request.limits.source)?;
+    invocation.request.programs = read_programs(&invocation)?;
+    if invocation.request.command != Command::Unify {
+        let language = languages.choose(invocation.request.language.as_deref(), &files(&invocation))?;
+        invocation.request.language = Some(language);
+    }
+    let report = answer(&languages.library, &invocation, console);
+    // A reader that has seen enough of a trace is no reason to fail.
+    Ok(if console.is_closed() && report.status == Status::Limit { 0 } else { report.status.exit_code() })
+}
+
+fn files(invocation: &Invocation) -> Vec<&Path> {
+    let paths = invocation.sources.iter().filter_map(|source| match source {
+        Source::File(path) => Some(path.as_path()),
+        Source::Text(_) => None,
+    });
+    paths.filter(|path| *path != STANDARD_INPUT).collect()
+}
+
+fn read_programs(Invocation { request, sources, .. }: &Invocation) -> Result<Vec<String>, Refusal> {
+    let piped = [Source::File(STANDARD_INPUT.into())];
+    let wanted = programs_of(request.command);
+    let sources = if sources.is_empty() && wanted == 1 && !io::stdin().is_terminal() { &piped[..] } else { sources };
+    if sources.len() != wanted {
+        let programs = if wanted == 1 { "one program," } else { "two programs, each" };
+        let found = sources.len();
+        return Err(Refusal::Usage(format!("give {programs} as a file, as - or with -e TEXT; found {found}")));
+    }
+    if sources.iter().filter(|source| piped.contains(source)).count() > 1 {
+        return Err(Refusal::Usage("standard input holds only one program".to_owned()));
+    }
+    let limit = request.limits.source;
+    let read = |source: &Source| {
+        Ok(with_line_feeds(match source {
+            Source::Text(text) => text.trim_start_matches('\u{feff}').to_owned(),
+            Source::File(path) if path == STANDARD_INPUT => {
+                TextFile::read(Path::new("standard input"), io::stdin(), limit)?.text
+            }
+            Source::File(path) => TextFile::open(path, limit)?.text,
+        }))
+    };
+    sources.iter().map(read).collect()
+}
+
+/// Answers the invocation's request and prints the report. A trace is printed as it grows.
+pub fn answer(library: &Library, invocation: &Invocation, console: &mut Console) -> Report {
+    let Invocation { request, format, standalone, .. } = invocation;
+    let streams = request.command == Command::Steps && matches!(format, Format::Text | Format::Json);
+    let progress = Progress::start(streams && console.terminal);
+    let mut trace = Trace { invocation, entries: 0, bytes: 0, flushed: None };
+    let mut report = if streams {
+        let mut sink = |step: &Step| progress.may_go_on().and_then(|()| trace.print(step, console));
+        library.answer_live(request, Some(progress.watch()), Some(&mut sink))
+    } else {
+        library.answer_live(request, Some(progress.watch()), None)
+    };
+    progress.finish();
+    let file = files(invocation).first().filter(|_| request.programs.len() == 1).map(|path| path.display().to_string());
+    let style = Style { colour: console.colour(), file: file.as_deref() };
+    if *format != Format::Json {
+        render::fit_outline(&mut report, request.limits.output);
+        console.complain(&text::warnings(&report));
+    }
+    match format {
+        Format::Text => console.print(&text::answer(&report, style)),
+        Format::Json if trace.entries > 0 => {
+            (report.start, report.steps) = (None, None);
+            console.print(&json::render(&report).replacen('{', "],", 1));
+            console.print("\n");
+        }
+        Format::Json => console.print(&format.render(&report, false)),
+        Format::Latex | Format::Typst | Format::Html => {
+            console.print(&format.render(&report, *standalone));
+            // The document is usually sent to a file, where the failure would go unseen.
+            if report.error.is_some() && !console.terminal {
+                console.complain(&text::verdict(&report, style));
+            }
+        }
+    }
+    report
+}
+
+/// The part of a trace that has been printed. In JSON it leaves the report and its `steps` open.
+struct Trace<'a> {
+    invocation: &'a Invocation,
+    entries: usize,
+    bytes: usize,
+    flushed: Option<Instant>,
+}
+
+impl Trace<'_> {
+    fn print(&mut self, step: &Step, console: &mut Console) -> Result<(), Limit> {
+        let request = &self.invocation.request;
+        let limit = request.limits.output;
+        let text = match (self.invocation.format, self.entries) {
+            (Format::Json, 0) => format!("{{\"start\":{},\"steps\":[", json::step(step)),
+            (Format::Json, 1) => json::step(step),
+            (Format::Json, _) => format!(",{}", json::step(step)),
+            _ if step.derivation.as_ref().is_some_and(|tree| tree.indentation() > limit) => {
+                return Err(Limit::Output(limit));
+            }
+            _ => text::step(step, request.show),
+        };
+        self.bytes += text.len();
+        if self.bytes > limit {
+            return Err(Limit::Output(limit));
+        }
+        self.entries += 1;
+        console.print(&text);
+        if self.flushed.is_none_or(|last| last.elapsed() > Duration::from_millis(50)) {
+            console.flush();
+            self.flushed = Some(Instant::now());
+        }
+        if console.is_closed() { Err(Limit::Interrupted) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,86 @@
+//! Loads the chapters that a command names, and settles which language it means.
+
+use std::path::{Path, PathBuf};
+
+use super::Refusal;
+use crate::chapter::{Chapter, ChapterError};
+use crate::disk::{Book, FileError, TextFile};
+use crate::query::Library;
+use crate::query::report::Place;
+
+/// The built-in languages, and those of the chapters that were added.
+pub struct Languages {
+    pub library: Library,
+    /// The chapters that were added.
+    pub chapters: Vec<Chapter>,
+    /// The longest chapter that may be read, in bytes.
+    limit: usize,
+}
+
+impl Languages {
+    /// Each of `specs` is a chapter, a folder of chapters or a book.
+    pub fn load(specs: &[PathBuf], limit: usize) -> Result<Self, Refusal> {
+        let mut languages = Languages { library: Library::builtin(), chapters: Vec::new(), limit };
+        for spec in specs {
+            if let Some(book) = Book::at(spec) {
+                languages.add_book(&book)?;
+                continue;
+            }
+            let chapters = languages.read(&Book::chapters_at(spec)?)?;
+            if chapters.iter().all(|chapter| chapter.definitions.is_empty()) {
+                return Err(Refusal::Usage(format!("{} has no `syntax` or `rules` block", spec.display())));
+            }
+            chapters.iter().for_each(|chapter| languages.library.add_chapter(chapter.clone()));
+            languages.chapters.extend(chapters);
+        }
+        Ok(languages)
+    }
+
+    fn read(&self, files: &[PathBuf]) -> Result<Vec<Chapter>, FileError> {
+        files.iter().map(|file| TextFile::open(file, self.limit)?.chapter()).collect()
+    }
+
+    fn add_book(&mut self, book: &Book) -> Result<(), FileError> {
+        let chapters = self.read(&book.chapters()?)?;
+        self.library.add_book(chapters.clone());
+        self.chapters.extend(chapters);
+        Ok(())
+    }
+
+    /// The language that `name` gives, or else a file's extension, or else the only one that was added.
+    ///
+    /// If none of these is known, the book around the working folder is loaded and may know it.
+    pub fn choose(&mut self, name: Option<&str>, files: &[&Path]) -> Result<String, Refusal> {
+        if self.find(name, files).is_none()
+            && self.chapters.is_empty()
+            && let Some(book) = Book::here()
+        {
+            self.add_book(&book)?;
+        }
+        self.find(name, files).ok_or_else(|| {
+            let problem = name.map_or("name the language with -l".to_owned(), |name| format!("no language is called `{name}`"));
+            Refusal::Usage(format!("{problem}; the languages are {}", self.library.languages().join(", ")))
+        })
+    }
+
+    fn find(&self, name: Option<&str>, files: &[&Path]) -> Option<String> {
+        let known = self.library.languages();
+        let called = |name: &str| {
+            let exact = known.iter().find(|language| *language == name);
+            exact.or_else(|| known.iter().find(|language| language.eq_ignore_ascii_case(name))).cloned()
+        };
+        if let Some(name) = name {
+            return called(name);
+        }
+        files.iter().find_map(|file| called(file.extension()?.to_str()?)).or_else(|| {
+            let mut added = self.chapters.iter().flat_map(|chapter| &chapter.definitions).map(|block| &block.language);
+            let first = added.next()?;
+            added.all(|language| language == first).then(|| first.clone())
+        })
+    }
+}
+
+/// The line of a malformed block.
+pub fn place(ChapterError { path, line, .. }: &ChapterError) -> Place {
+    Place { file: Some(path.clone()), line: *line, column: 1, end_line: *line, end_column: 1, ..Place::default() }
+}

@@ -1,0 +1,48 @@
+//! Report to text, JSON, HTML, LaTeX and Typst.
+
+pub mod json;
+pub mod text;
+mod walk;
+
+use crate::limits::Limit;
+use crate::query::Layout;
+use crate::query::report::{Fault, Report, Status};
+
+/// Drops a derivation whose outline would be longer than `limit` bytes, and says so.
+pub fn fit_outline(report: &mut Report, limit: usize) {
+    let indented = report.layout != Some(Layout::List) && report.goals.is_none() && report.unification.is_none();
+    if indented && report.derivation.take_if(|derivation| derivation.indentation() > limit).is_some() {
+        match &mut report.error {
+            Some(error) => error.notes.push(format!("the derivation is left out: {}", Limit::Output(limit))),
+            None => (report.status, report.error) = (Status::Limit, Some(limit_fault(Limit::Output(limit)))),
+        }
+    }
+}
+
+/// The failure that names `limit`.
+pub fn limit_fault(limit: Limit) -> Fault {
+    Fault { limit: Some(limit.name().to_owned()), ..Fault::new(limit.to_string()) }
+}
+
+/// How a report is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Latex,
+    Typst,
+    Html,
+}
+
+impl Format {
+    /// The report in this format, ending in a line break. `standalone` asks for a whole document.
+    pub fn render(self, report: &Report, standalone: bool) -> String {
+        let _ = standalone;
+        match self {
+            Format::Json => json::render(report) + "\n",
+            Format::Text | Format::Latex | Format::Typst | Format::Html => text::plain(report),
+        }
+    }
+}

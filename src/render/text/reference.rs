@@ -1,0 +1,57 @@
+//! Tables, the results of a search for counterexamples, and a language's sheet.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{filled, indented, padded};
+use crate::query::report::{RuleText, Sheet, SortText, Status, Table, Theorem};
+
+pub fn table(Table { header, rows }: &Table) -> String {
+    let all = || std::iter::once(header).chain(rows);
+    let width = |column: usize| all().filter_map(|row| row.get(column)).map(|cell| cell.width()).max();
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, &width)| padded(cell, width)).collect();
+        cells.join("  ").trim_end().to_owned() + "\n"
+    };
+    let bars = widths.iter().map(|&width| "─".repeat(width)).collect();
+    [header, &bars].into_iter().chain(rows).map(line).collect()
+}
+
+pub fn theorems(theorems: &[Theorem]) -> String {
+    let column = theorems.iter().map(|theorem| theorem.name.width()).max().unwrap_or_default();
+    let mut text = String::new();
+    for Theorem { name, status, claimed, tested, counterexample, notes } in theorems {
+        let cases = if *tested == 1 { "case" } else { "cases" };
+        let mark = match (claimed, status) {
+            (true, _) => "",
+            (false, Status::Refuted) => ", as the chapter says",
+            (false, _) => ", though the chapter says that it is false",
+        };
+        text += &format!("{}  {} after {tested} {cases}{mark}\n", padded(name, column), status.name());
+        text.extend(counterexample.as_ref().map(|found| indented(&format!("counterexample: {found}"), 2)));
+        text.extend(notes.iter().map(|note| indented(note, 2)));
+    }
+    text
+}
+
+pub fn sheet(sheet: &Sheet) -> String {
+    let mut parts = Vec::new();
+    if !sheet.grammar.is_empty() {
+        parts.push(format!("{}\n", sheet.title));
+        parts.push(sheet.grammar.iter().map(sort).collect());
+    }
+    parts.extend(sheet.rules.iter().map(rule));
+    parts.join("\n")
+}
+
+fn sort(SortText { names, noun, productions }: &SortText) -> String {
+    let head = if noun.is_empty() { names.join(", ") } else { format!("{} ({noun})", names.join(", ")) };
+    if productions.is_empty() { head + "\n" } else { filled(&(head + " ::= "), productions, " | ", "    | ") + "\n" }
+}
+
+/// A rule as a `rules` block would state it.
+fn rule(RuleText { name, premises, conclusion, .. }: &RuleText) -> String {
+    let above = filled("", premises, "    ", "");
+    let bar = "-".repeat(above.lines().chain([conclusion.as_str()]).map(str::width).fold(4, usize::max));
+    format!("{}{bar} ({name})\n{conclusion}\n", indented(&above, 0))
+}
