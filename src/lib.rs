@@ -1,10 +1,24 @@
 //! An executable textbook of programming-language semantics.
 
 mod chapter;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "publish")]
+mod disk;
 mod embedded;
+#[cfg(feature = "publish")]
+mod examples;
+#[cfg(feature = "publish")]
+mod flags;
 mod limits;
 mod query;
+mod render;
 mod syntax;
 
 pub use limits::{Fuel, Limits};
 pub use query::{Command, Engine, Layout, Library, Request, report, report::Report, report::Status};
+
+// The binary and the harness of examples are crates of their own. These two are for them, and are no promise.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use {cli::run_command_line, examples::run_golden};

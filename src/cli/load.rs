@@ -58,7 +58,8 @@ impl Languages {
             self.add_book(&book)?;
         }
         self.find(name, files).ok_or_else(|| {
-            let problem = name.map_or("name the language with -l".to_owned(), |name| format!("no language is called `{name}`"));
+            let problem =
+                name.map_or("name the language with -l".to_owned(), |name| format!("no language is called `{name}`"));
             Refusal::Usage(format!("{problem}; the languages are {}", self.library.languages().join(", ")))
         })
     }

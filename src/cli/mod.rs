@@ -85,7 +85,8 @@ pub fn run_command_line() -> ExitCode {
         if wants_json {
             console.print(&(json::render(&report) + "\n"));
         } else {
-            console.complain(&format!("{}: {refusal}\n", if report.status == Status::Limit { "limit" } else { "error" }));
+            console
+                .complain(&format!("{}: {refusal}\n", if report.status == Status::Limit { "limit" } else { "error" }));
         }
         report.status.exit_code()
     });

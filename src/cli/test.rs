@@ -208,7 +208,8 @@ impl Run<'_> {
             _ => Status::SyntaxError,
         };
         let (passed, failed, blessed) = (self.passed, self.failures.len(), self.blessed);
-        let rare = [(blessed, "blessed"), (self.malformed.len(), "malformed")].into_iter().filter(|(count, _)| *count > 0);
+        let rare =
+            [(blessed, "blessed"), (self.malformed.len(), "malformed")].into_iter().filter(|(count, _)| *count > 0);
         let rare: String = rare.map(|(count, word)| format!(", {count} {word}")).collect();
         self.say(&format!("{passed} passed, {failed} failed{rare}\n"));
         if self.arguments.format == "json" {

@@ -22,7 +22,7 @@ pub fn render(derivation: &Derivation, layout: Option<Layout>, width: usize) -> 
 pub fn outline(derivation: &Derivation) -> String {
     let mut text = String::new();
     for node in &derivation.nodes {
-        text.extend([&"  ".repeat(node.depth), &node.conclusion]);
+        text.extend(["  ".repeat(node.depth).as_str(), &node.conclusion]);
         if !node.rule.is_empty() {
             text.extend(["  (", &node.rule, ")"]);
         }
@@ -146,5 +146,8 @@ pub fn tree(derivation: &Derivation, width: usize) -> Option<String> {
     }
     pieces.sort();
     let rows = pieces.chunk_by(|left, right| left.0 == right.0).rev();
-    Some(rows.map(|row| row.iter().fold(String::new(), |line, (_, at, text)| padded(&line, *at) + text) + "\n").collect())
+    Some(
+        rows.map(|row| row.iter().fold(String::new(), |line, (_, at, text)| padded(&line, *at) + text) + "\n")
+            .collect(),
+    )
 }

@@ -7,8 +7,6 @@ mod solving;
 
 use unicode_width::UnicodeWidthStr;
 
-pub use derivation::outline;
-
 use crate::query::report::{Bindings, Report, Status, Step};
 use crate::query::{Command, Layout};
 

@@ -50,7 +50,7 @@ pub fn unification(Unification { variables, equations, steps, mgu }: &Unificatio
         let set = step.equations.as_ref().map_or("→ fail".to_owned(), |set| filled("→ {", set, ", ", "   ") + "}");
         let reason = format!("[{}: {}]", step.rule, step.on);
         let fits = set.lines().last().unwrap_or_default().width() + 2 + reason.width() <= WIDTH;
-        text.extend([&set, if fits { "  " } else { "\n    " }, &reason, "\n"]);
+        text.extend([set.as_str(), if fits { "  " } else { "\n    " }, &reason, "\n"]);
     }
     text.extend(mgu.as_ref().map(|mgu| format!("mgu: {}\n", store(mgu))));
     text
