@@ -10,6 +10,7 @@ mod embedded;
 mod examples;
 #[cfg(feature = "publish")]
 mod flags;
+mod interpreters;
 mod limits;
 mod query;
 mod render;

@@ -46,7 +46,10 @@ impl Library {
     }
 
     /// Answers a request under a watch. With a sink, the report holds no trace.
-    pub(crate) fn answer_live(&self, _: &Request, _: Option<Watch>, _: Option<StepSink>) -> Report {
+    pub(crate) fn answer_live(&self, request: &Request, watch: Option<Watch>, _: Option<StepSink>) -> Report {
+        if request.command == super::Command::Unify {
+            return Report { command: request.command, ..super::unify::answer(request, watch) };
+        }
         Report::failure(Status::SyntaxError, Fault::new("no language is defined"))
     }
 }

@@ -1,0 +1,202 @@
+//! Reads a set of equations, and decides which of its names are variables.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::tokens::{Kind, Token, Tokens, Unreadable, normalise};
+use super::{Equation, TermId, Terms};
+use crate::limits::{Budget, Limit};
+
+/// Equations, as they were read.
+#[derive(Default)]
+pub struct Problem {
+    pub terms: Terms,
+    pub equations: Vec<Equation>,
+    /// Where each equation is in the text.
+    pub spans: Vec<Range<usize>>,
+    pub warnings: Vec<String>,
+}
+
+/// Reads `text`. `chosen` lists the variables, in place of the convention.
+pub fn read(text: &str, chosen: Option<&str>, budget: &Budget) -> Result<Problem, Unreadable> {
+    let mut tokens = Tokens::new(text);
+    let next = tokens.next()?;
+    let mut reader = Reader { text, tokens, next, last_end: 0, variables: Vec::new(), problem: Problem::default(), budget };
+    reader.choose_variables(chosen)?;
+    reader.set()?;
+    Ok(reader.problem)
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    tokens: Tokens<'a>,
+    next: Token,
+    last_end: usize,
+    /// Sorted.
+    variables: Vec<String>,
+    problem: Problem,
+    budget: &'a Budget,
+}
+
+/// A parenthesis that is still open.
+struct Open {
+    /// The function symbol before it. Without one it only groups.
+    symbol: Option<String>,
+    span: Range<usize>,
+    first_argument: usize,
+}
+
+fn opens_arguments(token: &Token) -> bool {
+    token.kind == Kind::Open && !token.starts_line
+}
+
+impl Reader<'_> {
+    fn choose_variables(&mut self, chosen: Option<&str>) -> Result<(), Unreadable> {
+        let (mut bare, mut applied) = (BTreeMap::new(), BTreeMap::new());
+        let (mut tokens, mut token) = (self.tokens.clone(), self.next.clone());
+        while token.kind != Kind::End {
+            let next = tokens.next()?;
+            if token.kind == Kind::Name {
+                let uses = if opens_arguments(&next) { &mut applied } else { &mut bare };
+                uses.entry(normalise(&self.text[token.span.clone()])).or_insert(token.span);
+            }
+            token = next;
+        }
+        let is_capital = |name: &&String| name.starts_with(char::is_uppercase);
+        let names = bare.keys();
+        if let Some(chosen) = chosen {
+            let chosen = normalise(chosen);
+            let listed = chosen.split(|letter: char| letter.is_whitespace() || ",;{}".contains(letter));
+            self.variables = listed.filter(|name| !name.is_empty()).map(str::to_owned).collect();
+            self.variables.sort();
+            let absent = self.variables.iter().filter(|&name| !bare.contains_key(name));
+            self.problem.warnings.extend(absent.map(|name| format!("`{name}` is in --vars, but in no equation")));
+        } else {
+            self.variables = names.clone().filter(is_capital).cloned().collect();
+            if self.variables.is_empty() {
+                self.variables = names.filter(|name| name.starts_with(|first| ('u'..='z').contains(&first))).cloned().collect();
+            }
+            let warning = |name| format!("`{name}` has arguments, so it is read as a function symbol despite its capital");
+            self.problem.warnings.extend(applied.keys().find(is_capital).map(warning));
+        }
+        match self.variables.iter().find_map(|name| applied.get_key_value(name)) {
+            Some((name, span)) => Err(Unreadable::syntax(
+                format!("`{name}` is taken as a variable, and a variable cannot have arguments; --vars chooses others"),
+                span.clone(),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn advance(&mut self) -> Result<Token, Unreadable> {
+        self.last_end = self.next.span.end;
+        let next = self.tokens.next()?;
+        Ok(std::mem::replace(&mut self.next, next))
+    }
+
+    fn accept(&mut self, kind: Kind) -> Result<Option<Range<usize>>, Unreadable> {
+        Ok(if self.next.kind == kind { Some(self.advance()?.span) } else { None })
+    }
+
+    fn expected(&self, what: &str, opener: Option<Range<usize>>) -> Unreadable {
+        let found = match self.next.kind {
+            Kind::End => "the text ends".to_owned(),
+            _ => format!("found `{}`", self.text[self.next.span.clone()].escape_debug()),
+        };
+        Unreadable::Syntax { message: format!("expected {what}, but {found}"), at: self.next.span.clone(), opener }
+    }
+
+    /// Passes over commas and stops, and tells whether there were any.
+    fn separators(&mut self) -> Result<bool, Unreadable> {
+        let start = self.last_end;
+        while self.accept(Kind::Comma)?.is_some() || self.accept(Kind::Stop)?.is_some() {}
+        Ok(self.last_end > start)
+    }
+
+    fn set(&mut self) -> Result<(), Unreadable> {
+        let brace = self.accept(Kind::OpenBrace)?;
+        let mut more = brace.is_none() || self.next.kind != Kind::CloseBrace;
+        while more {
+            self.equation()?;
+            let separated = self.separators()? || self.next.starts_line;
+            more = !matches!(self.next.kind, Kind::End | Kind::CloseBrace);
+            if more && !separated {
+                return Err(self.expected("`,` or a new line after the equation", None));
+            }
+        }
+        if brace.is_some() && self.accept(Kind::CloseBrace)?.is_none() {
+            return Err(self.expected("`}` to close the set", brace));
+        }
+        self.separators()?;
+        if self.next.kind == Kind::End { Ok(()) } else { Err(self.expected("nothing more after the set", None)) }
+    }
+
+    fn equation(&mut self) -> Result<(), Unreadable> {
+        let start = self.next.span.start;
+        let left = self.term()?;
+        let questioned = self.accept(Kind::Question)?.is_some();
+        if self.accept(Kind::Equals)?.is_none() {
+            return Err(self.expected("`=` between the two sides of the equation", None));
+        }
+        if !questioned {
+            self.accept(Kind::Question)?;
+        }
+        let right = self.term()?;
+        self.problem.equations.push((left, right));
+        self.problem.spans.push(start..self.last_end);
+        Ok(())
+    }
+
+    fn term(&mut self) -> Result<TermId, Unreadable> {
+        let (mut open, mut finished) = (Vec::<Open>::new(), Vec::new());
+        loop {
+            self.budget.hold(self.problem.terms.bytes()).map_err(Unreadable::Limit)?;
+            if open.len() > self.budget.limits.nesting {
+                return Err(Unreadable::Limit(Limit::Nesting(self.budget.limits.nesting)));
+            }
+            let symbol = self.accept(Kind::Name)?.map(|span| normalise(&self.text[span]));
+            match symbol {
+                Some(name) if !opens_arguments(&self.next) => finished.push(self.leaf(&name)),
+                _ => {
+                    let span = self.accept(Kind::Open)?;
+                    let span = span.ok_or_else(|| self.expected("a term such as `x`, `a` or `f(x, a)`", None))?;
+                    let is_constant = symbol.is_some() && self.next.kind == Kind::Close;
+                    open.push(Open { symbol, span, first_argument: finished.len() });
+                    if !is_constant {
+                        continue;
+                    }
+                }
+            }
+            self.close(&mut open, &mut finished)?;
+            if let (&[term], []) = (&finished[..], &open[..]) {
+                return Ok(term);
+            }
+        }
+    }
+
+    fn leaf(&mut self, name: &str) -> TermId {
+        match self.variables.binary_search_by(|variable| variable.as_str().cmp(name)) {
+            Ok(_) => self.problem.terms.variable(name),
+            Err(_) => self.problem.terms.apply(name, &[]),
+        }
+    }
+
+    /// Closes parentheses, until none is open or a comma calls for another argument.
+    fn close(&mut self, open: &mut Vec<Open>, finished: &mut Vec<TermId>) -> Result<(), Unreadable> {
+        while let Some(Open { symbol, span, first_argument }) = open.last() {
+            if symbol.is_some() && self.accept(Kind::Comma)?.is_some() {
+                break;
+            }
+            if self.accept(Kind::Close)?.is_none() {
+                let what = symbol.as_ref().map_or("`)`".to_owned(), |name| format!("`,` or `)` in the arguments of `{name}`"));
+                return Err(self.expected(&what, Some(span.clone())));
+            }
+            if let Some(symbol) = symbol {
+                let arguments = finished.split_off(*first_argument);
+                finished.push(self.problem.terms.apply(symbol, &arguments));
+            }
+            open.pop();
+        }
+        Ok(())
+    }
+}

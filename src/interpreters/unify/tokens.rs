@@ -1,0 +1,134 @@
+//! The tokens of a set of equations, with their positions in the text as typed.
+
+use std::ops::Range;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::limits::Limit;
+
+pub fn normalise(text: &str) -> String {
+    text.nfkc().collect()
+}
+
+/// Why a text is no set of equations. Positions are in bytes.
+#[derive(Debug)]
+pub enum Unreadable {
+    Syntax { message: String, at: Range<usize>, opener: Option<Range<usize>> },
+    Limit(Limit),
+}
+
+impl Unreadable {
+    pub(super) fn syntax(message: impl Into<String>, at: Range<usize>) -> Self {
+        Unreadable::Syntax { message: message.into(), at, opener: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Name,
+    Equals,
+    /// The `?` of `?=` and `=?`.
+    Question,
+    Comma,
+    /// `;` or `.`
+    Stop,
+    Open,
+    Close,
+    OpenBrace,
+    CloseBrace,
+    Other,
+    End,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Range<usize>,
+    pub starts_line: bool,
+}
+
+#[derive(Clone)]
+pub struct Tokens<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+/// The character that a pasted one stands for.
+fn plain(letter: char) -> char {
+    if letter.is_ascii() { letter } else { normalise(letter.encode_utf8(&mut [0; 4])).chars().next().unwrap_or(' ') }
+}
+
+fn is_in_name(letter: char) -> bool {
+    is_combining_mark(letter) || matches!(plain(letter), '_' | '\'') || plain(letter).is_alphanumeric()
+}
+
+impl<'a> Tokens<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Tokens { text, at: 0 }
+    }
+
+    pub fn next(&mut self) -> Result<Token, Unreadable> {
+        let previous = self.at;
+        self.skip_space()?;
+        let (start, rest) = (self.at, &self.text[self.at..]);
+        let Some(first) = rest.chars().next() else {
+            return Ok(Token { kind: Kind::End, span: previous..previous, starts_line: true });
+        };
+        let after = &rest[first.len_utf8()..];
+        let kind = match plain(first) {
+            '=' | '≟' => Kind::Equals,
+            '?' => Kind::Question,
+            ',' => Kind::Comma,
+            ';' | '.' => Kind::Stop,
+            '(' => Kind::Open,
+            ')' => Kind::Close,
+            '{' => Kind::OpenBrace,
+            '}' => Kind::CloseBrace,
+            '-' if after.starts_with(|next: char| next.is_ascii_digit()) => Kind::Name,
+            _ if is_in_name(first) => Kind::Name,
+            _ => Kind::Other,
+        };
+        self.at += first.len_utf8();
+        match kind {
+            Kind::Name => self.at += after.find(|next| !is_in_name(next)).unwrap_or(after.len()),
+            Kind::Equals => self.at += usize::from(after.starts_with('=')),
+            _ => {}
+        }
+        Ok(Token { kind, span: start..self.at, starts_line: self.text[previous..start].contains(is_line_break) })
+    }
+
+    fn skip_space(&mut self) -> Result<(), Unreadable> {
+        loop {
+            let rest = self.text[self.at..].trim_start_matches(|letter| plain(letter).is_whitespace());
+            self.at = self.text.len() - rest.len();
+            let dashes = rest.strip_prefix("--").is_some_and(|after| after.chars().next().is_none_or(char::is_whitespace));
+            if dashes || rest.starts_with("//") || rest.starts_with('#') {
+                self.at += rest.find(is_line_break).unwrap_or(rest.len());
+            } else if rest.starts_with("(*") {
+                self.skip_comment()?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn skip_comment(&mut self) -> Result<(), Unreadable> {
+        let (start, mut depth) = (self.at, 0);
+        loop {
+            match self.text.as_bytes()[self.at..] {
+                [] => return Err(Unreadable::syntax("this comment is never closed by `*)`", start..start + 2)),
+                [b'(', b'*', ..] => (depth, self.at) = (depth + 1, self.at + 2),
+                [b'*', b')', ..] => (depth, self.at) = (depth - 1, self.at + 2),
+                _ => self.at += 1,
+            }
+            if depth == 0 {
+                return Ok(());
+            }
+        }
+    }
+}
+
+fn is_line_break(letter: char) -> bool {
+    matches!(letter, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
