@@ -21,7 +21,8 @@ pub struct Problem {
 pub fn read(text: &str, chosen: Option<&str>, budget: &Budget) -> Result<Problem, Unreadable> {
     let mut tokens = Tokens::new(text);
     let next = tokens.next()?;
-    let mut reader = Reader { text, tokens, next, last_end: 0, variables: Vec::new(), problem: Problem::default(), budget };
+    let mut reader =
+        Reader { text, tokens, next, last_end: 0, variables: Vec::new(), problem: Problem::default(), budget };
     reader.choose_variables(chosen)?;
     reader.set()?;
     Ok(reader.problem)
@@ -74,9 +75,11 @@ impl Reader<'_> {
         } else {
             self.variables = names.clone().filter(is_capital).cloned().collect();
             if self.variables.is_empty() {
-                self.variables = names.filter(|name| name.starts_with(|first| ('u'..='z').contains(&first))).cloned().collect();
+                self.variables =
+                    names.filter(|name| name.starts_with(|first| ('u'..='z').contains(&first))).cloned().collect();
             }
-            let warning = |name| format!("`{name}` has arguments, so it is read as a function symbol despite its capital");
+            let warning =
+                |name| format!("`{name}` has arguments, so it is read as a function symbol despite its capital");
             self.problem.warnings.extend(applied.keys().find(is_capital).map(warning));
         }
         match self.variables.iter().find_map(|name| applied.get_key_value(name)) {
@@ -188,7 +191,8 @@ impl Reader<'_> {
                 break;
             }
             if self.accept(Kind::Close)?.is_none() {
-                let what = symbol.as_ref().map_or("`)`".to_owned(), |name| format!("`,` or `)` in the arguments of `{name}`"));
+                let what =
+                    symbol.as_ref().map_or("`)`".to_owned(), |name| format!("`,` or `)` in the arguments of `{name}`"));
                 return Err(self.expected(&what, Some(span.clone())));
             }
             if let Some(symbol) = symbol {

@@ -8,7 +8,7 @@ use unicode_normalization::char::is_combining_mark;
 use crate::limits::Limit;
 
 pub fn normalise(text: &str) -> String {
-    text.nfkc().collect()
+    text.nfkc().map(|letter| if letter == '′' { '\'' } else { letter }).collect()
 }
 
 /// Why a text is no set of equations. Positions are in bytes.
@@ -102,7 +102,8 @@ impl<'a> Tokens<'a> {
         loop {
             let rest = self.text[self.at..].trim_start_matches(|letter| plain(letter).is_whitespace());
             self.at = self.text.len() - rest.len();
-            let dashes = rest.strip_prefix("--").is_some_and(|after| after.chars().next().is_none_or(char::is_whitespace));
+            let dashes =
+                rest.strip_prefix("--").is_some_and(|after| after.chars().next().is_none_or(char::is_whitespace));
             if dashes || rest.starts_with("//") || rest.starts_with('#') {
                 self.at += rest.find(is_line_break).unwrap_or(rest.len());
             } else if rest.starts_with("(*") {
