@@ -40,7 +40,7 @@ impl Default for Limits {
     fn default() -> Self {
         Limits {
             fuel: Fuel::Default,
-            source: 16 << 20,
+            source: 8 << 20,
             nesting: 500_000,
             integer: 1 << 20,
             output: 32 << 20,

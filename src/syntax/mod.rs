@@ -1,11 +1,35 @@
 //! Terms, grammars, the lexer, the parser, the printer and substitution. Knows no language.
 
+mod binding;
+pub mod computed;
+mod declare;
+mod error;
+mod form;
 mod free;
+mod grammar;
+mod lexer;
 mod map;
+mod normalise;
+mod parser;
+mod printer;
+mod reading;
+mod spellings;
+mod substitute;
 mod symbol;
+mod table;
 mod term;
+mod vocabulary;
 
+pub use declare::{Declarations, DefinitionError, Defined, Statement};
+pub use error::{Parsed, Span, SyntaxError, position};
+pub use form::{Form, Item};
 pub use free::Free;
+pub use grammar::{Grammar, MapKind, SortKind};
+pub use lexer::{Kind, Mode, Token};
 pub use map::Map;
+pub use normalise::normalise;
+pub use parser::Parser;
+pub use printer::Printer;
+pub use reading::Program;
 pub use symbol::Symbol;
-pub use term::{Children, Ctor, Head, Meta, Node, Origin, SortId, Term};
+pub use term::{Children, Ctor, Head, Meta, Origin, SortId, Term};

@@ -88,7 +88,7 @@ pub struct Node {
 }
 
 impl Term {
-    /// An annotation that the program left out.
+    /// An annotation that the program left out. It counts as ground, since nothing ever binds it.
     pub const BLANK: Term = Term::Unknown(0);
 
     pub fn integer(value: IBig) -> Term {
@@ -208,7 +208,7 @@ impl Term {
         match self {
             Term::Node(_, node, _) => node.ground,
             Term::Map(map) => map.is_ground(),
-            Term::Unknown(_) | Term::Meta(..) => false,
+            Term::Unknown(1..) | Term::Meta(..) => false,
             _ => true,
         }
     }
@@ -220,6 +220,11 @@ impl Term {
             Term::Node(_, node, _) => node.free.clone(),
             _ => Free::Closed,
         }
+    }
+
+    /// Whether the node has more owners than its parent and a walk that is visiting it.
+    pub(super) fn is_shared(&self) -> bool {
+        matches!(self, Term::Node(_, node, _) if Rc::strong_count(node) > 2)
     }
 
     /// False only when `name` is certainly not free here.

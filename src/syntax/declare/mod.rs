@@ -1,0 +1,231 @@
+//! Builds a grammar from the statements of `syntax` blocks.
+
+mod annotation;
+mod sorts;
+mod spell;
+
+use std::rc::Rc;
+
+use super::form::{Form, pieces, unquoted};
+use super::spellings::Comment;
+use super::vocabulary::Scope;
+use super::{Grammar, Meta, Mode, Parser, SortId, Symbol, SyntaxError, Term, normalise};
+
+/// A line of a definition, joined with the lines that continue it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Statement {
+    pub file: Rc<str>,
+    pub line: usize,
+    pub text: String,
+}
+
+/// What is wrong with a definition, and the line that says it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DefinitionError {
+    pub at: Statement,
+    pub message: String,
+}
+
+pub type Defined<T> = Result<T, DefinitionError>;
+
+impl Statement {
+    /// The lines of a block that starts below line `fence`, without its comments.
+    pub fn lines(file: &Rc<str>, fence: usize, text: &str) -> Vec<Statement> {
+        (text.lines().zip(fence + 1..))
+            .filter(|(text, _)| !text.trim_start().starts_with("//") && !text.trim_start().starts_with("# "))
+            .map(|(text, line)| Statement { file: file.clone(), line, text: normalise(text.trim_end()).replace('\t', "    ") })
+            .collect()
+    }
+
+    /// The statements of a `syntax` block. A line that starts with `|`, or is indented further, continues one.
+    pub fn all(file: &Rc<str>, fence: usize, text: &str) -> Vec<Statement> {
+        let mut statements: Vec<Statement> = Vec::new();
+        let mut margin = 0;
+        for line in Statement::lines(file, fence, text).into_iter().filter(|line| !line.text.is_empty()) {
+            let text = line.text.trim_start();
+            let indent = line.text.len() - text.len();
+            match statements.last_mut() {
+                Some(last) if text.starts_with("| ") || indent > margin && !text.contains("::=") => {
+                    last.text += &"\n".repeat(line.line - last.line - last.text.matches('\n').count());
+                    last.text += &line.text;
+                }
+                _ => {
+                    margin = indent;
+                    statements.push(Statement { text: text.to_owned(), ..line });
+                }
+            }
+        }
+        statements
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> DefinitionError {
+        let at = Statement { text: self.text.lines().next().unwrap_or("").to_owned(), ..self.clone() };
+        DefinitionError { at, message: message.into() }
+    }
+
+    /// The first word, and the rest.
+    pub fn keyword(&self) -> (&str, &str) {
+        self.text.split_once(char::is_whitespace).map_or((&self.text, ""), |(word, rest)| (word, rest.trim()))
+    }
+
+    pub fn is_production(&self) -> bool {
+        self.text.lines().next().is_some_and(|line| line.contains("::="))
+    }
+
+    /// The sorts and alternatives that a production statement shows in the typeset grammar.
+    pub fn typeset(&self) -> Option<(Vec<String>, String, Vec<String>)> {
+        let header = sorts::Header::read(self).ok()?;
+        let alternatives = header.alternatives.iter().map(|alternative| alternative.text.clone());
+        Some((header.names, header.noun.unwrap_or_default(), alternatives.filter(|text| !text.starts_with('<') || !text.ends_with('>')).collect()))
+    }
+}
+
+/// A grammar whose sorts and productions are known, and whose patterns are still to be read.
+///
+/// Judgements come in between, because their tokens belong to the vocabulary.
+pub struct Declarations<'a> {
+    pub grammar: Grammar,
+    /// The statements that are not about the grammar.
+    pub others: Vec<&'a Statement>,
+    /// The alternatives of each subset.
+    subsets: Vec<(SortId, Vec<Statement>)>,
+    /// The statements that hold patterns.
+    later: Vec<&'a Statement>,
+    /// For a map: whether it is total, and the value that its statement gives.
+    fillers: Vec<(SortId, bool, Statement)>,
+}
+
+impl<'a> Declarations<'a> {
+    pub fn read(statements: &'a [Statement]) -> Defined<Self> {
+        let (grammar, others, subsets, later, fillers) = Default::default();
+        let mut declarations = Declarations { grammar, others, subsets, later, fillers };
+        let (productions, directives): (Vec<_>, Vec<_>) = statements.iter().partition(|statement| statement.is_production());
+        let headers = productions.into_iter().map(sorts::Header::read).collect::<Defined<Vec<_>>>()?;
+        let ids = headers.iter().map(|header| declarations.name_sort(header)).collect::<Defined<Vec<_>>>()?;
+        for statement in directives {
+            declarations.directive(statement)?;
+        }
+        declarations.define_sorts(headers.iter().zip(ids).collect())?;
+        Ok(declarations)
+    }
+
+    /// The sort of a metavariable that a statement names.
+    pub fn sort_named(&self, word: &str, statement: &Statement) -> Defined<SortId> {
+        let found = self.grammar.metavariable(word).map(|(_, sort)| sort);
+        found.ok_or_else(|| statement.error(format!("`{word}` is not a metavariable of this language")))
+    }
+
+    fn directive(&mut self, statement: &'a Statement) -> Defined<()> {
+        let (keyword, rest) = statement.keyword();
+        let words: Vec<&str> = rest.split_whitespace().map(unquoted).collect();
+        let spellings = &mut self.grammar.spellings;
+        let comment = |opener: &str, closer: Option<&str>, spaced| Comment { opener: opener.to_owned(), closer: closer.map(str::to_owned), spaced };
+        let symbols = |words: &[&str]| words.iter().map(|word| Symbol::new(word)).collect::<Vec<_>>();
+        match (keyword, &words[..]) {
+            ("program", [name]) => self.grammar.program = Some(self.sort_named(name, statement)?),
+            ("comments", [opener]) => spellings.comments.push(comment(opener, None, false)),
+            ("comments", [opener, "spaced"]) => spellings.comments.push(comment(opener, None, true)),
+            ("comments", [opener, closer]) => spellings.comments.push(comment(opener, Some(closer), false)),
+            ("brackets", [opener, closer]) => spellings.brackets.push((Symbol::new(opener), Symbol::new(closer))),
+            ("separator", [token]) => spellings.separator = Some(Symbol::new(token)),
+            ("definitions", [_, ..]) => spellings.definitions.extend(symbols(&words)),
+            ("implied", [token, "after", places @ ..]) if !places.is_empty() => {
+                spellings.implied.extend(symbols(places).into_iter().map(|place| (Symbol::new(token), place)));
+            }
+            ("symbol", [main, "also", others @ ..]) if !others.is_empty() => {
+                symbols(others).into_iter().for_each(|other| self.grammar.vocabulary.alias(other, Symbol::new(main)));
+            }
+            ("truth", [_, _]) | ("spell" | "write" | "closers" | "recursion", [_, ..]) => self.later.push(statement),
+            _ => match USAGE.iter().find(|usage| usage.split(' ').next() == Some(keyword)) {
+                Some(usage) => return Err(statement.error(format!("write this as `{usage}`"))),
+                None => self.others.push(statement),
+            },
+        }
+        Ok(())
+    }
+
+    /// Reads the patterns. `judgements` are the forms that rules will use, and `asked` the sorts that commands read.
+    pub fn finish(mut self, judgements: &[Form], asked: &[SortId]) -> Defined<Grammar> {
+        self.reserve_tokens(judgements, asked);
+        self.grammar.reset_tables();
+        self.define_subsets()?;
+        for (sort, is_total, statement) in &self.fillers {
+            let Some(value) = self.grammar.sort(*sort).map().map(|map| map.value) else { continue };
+            let term = self.grammar.read_notation(&statement.text, value).map_err(|error| statement.error(error.message))?;
+            if let super::SortKind::Map(map) = &mut self.grammar.sorts[usize::from(sort.0)].kind {
+                *(if *is_total { &mut map.default } else { &mut map.initially }) = Some(term);
+            }
+        }
+        for statement in std::mem::take(&mut self.later) {
+            self.pattern_directive(statement)?;
+        }
+        self.grammar.reset_tables();
+        Ok(self.grammar)
+    }
+
+    fn reserve_tokens(&mut self, judgements: &[Form], asked: &[SortId]) {
+        let grammar = &mut self.grammar;
+        let mut reachable: Vec<SortId> = grammar.program.iter().chain(asked).copied().collect();
+        let mut next = 0;
+        while let Some(&id) = reachable.get(next) {
+            let sort = grammar.sort(id);
+            let holes = sort.productions.iter().flat_map(|&ctor| &grammar.production(ctor).holes);
+            for part in holes.chain(&sort.includes).map(|&part| grammar.whole(part)) {
+                reachable.extend((!reachable.contains(&part)).then_some(part));
+            }
+            next += 1;
+        }
+        let mut tokens: Vec<(Symbol, Scope)> = Vec::new();
+        for production in grammar.ctors().map(|ctor| grammar.production(ctor)) {
+            let scope = if reachable.contains(&production.sort) { Scope::Program } else { Scope::Notation };
+            tokens.extend(production.form.tokens().map(|token| (token, scope)));
+        }
+        let spellings = &grammar.spellings;
+        let brackets = spellings.brackets.iter().flat_map(|&(opener, closer)| [opener, closer]);
+        let mut soft: Vec<Symbol> = brackets.chain(spellings.separator).chain(spellings.definitions.iter().copied()).collect();
+        for statement in self.later.iter().filter(|statement| matches!(statement.keyword().0, "spell" | "write" | "closers")) {
+            let written = spell::sides(statement).map_or("", |(written, ..)| written).replace("]?", " ").replace("]+", " ");
+            let words = pieces(&written, grammar).into_iter().filter(|(piece, _)| grammar.metavariable(piece).is_none());
+            soft.extend(words.map(|(piece, _)| Symbol::new(unquoted(piece))));
+        }
+        tokens.extend(soft.into_iter().map(|token| (token, Scope::Soft)));
+        tokens.extend(judgements.iter().flat_map(Form::tokens).map(|token| (token, Scope::Notation)));
+        for (token, scope) in tokens {
+            grammar.vocabulary.reserve(token, scope);
+        }
+        grammar.vocabulary.reserve_notation();
+        grammar.spellings.definitions.iter_mut().for_each(|sign| *sign = grammar.vocabulary.key(*sign));
+    }
+
+    /// Reads a pattern of `sort`, or of any sort. The metavariables of `holes` get the first slots.
+    fn pattern(&self, text: &str, sort: Option<SortId>, holes: &Form, statement: &Statement) -> Defined<Term> {
+        let wrong = |error: Box<SyntaxError>| statement.error(error.message);
+        let tokens = self.grammar.tokens(text, Mode::Rule).map_err(wrong)?;
+        let mut parser = Parser::new(&self.grammar, text, &tokens, Mode::Rule);
+        parser.metas = holes.holes().zip(0..).map(|((name, sort), slot)| Meta { name, sort, slot }).collect();
+        let pattern = match sort {
+            Some(sort) => parser.term(sort).and_then(|pattern| parser.finish().map(|()| pattern)),
+            None => parser.any_term(),
+        };
+        let pattern = pattern.map_err(wrong)?;
+        if pattern.subterms().any(|part| part.ctor().is_some_and(super::computed::is_computed)) {
+            return Err(statement.error("only a rule can compute or substitute"));
+        }
+        Ok(pattern)
+    }
+}
+
+const USAGE: [&str; 12] = [
+    "program METAVARIABLE",
+    "comments OPENER [CLOSER | spaced]",
+    "brackets OPENER CLOSER",
+    "separator TOKEN",
+    "definitions SIGN…",
+    "implied TOKEN after TOKEN…",
+    "symbol TOKEN also TOKEN…",
+    "truth TRUE FALSE",
+    "spell FORM  for  PATTERN",
+    "write FORM  for  PATTERN",
+    "closers WORD…  for  PRODUCTION",
+    "recursion PRODUCTION",
+];

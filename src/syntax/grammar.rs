@@ -1,0 +1,364 @@
+//! A language's sorts and productions, and which terms belong to which sort.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::computed::{self, ANY, Primitive};
+use super::form::{Form, Precedence};
+use super::spellings::Spellings;
+use super::table::Tables;
+use super::vocabulary::Vocabulary;
+use super::{Children, Ctor, Free, Head, Origin, SortId, Symbol, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MapKind {
+    /// The types of variables.
+    Environment,
+    /// The values of locations.
+    Store,
+    /// The types of locations.
+    Typing,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct MapSort {
+    pub kind: MapKind,
+    pub key: SortId,
+    pub value: SortId,
+    /// The value of each location that a program mentions, when no store is given.
+    pub initially: Option<Term>,
+    /// The value of every key that is absent, which makes the map total.
+    pub default: Option<Term>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum SortKind {
+    /// Given by productions.
+    Phrase,
+    /// Single tokens with precedences, which other productions use as `e1 op e2` does.
+    Operator,
+    /// The members of `parent` that match one of the patterns.
+    Subset { parent: SortId, patterns: Vec<Term> },
+    Integer,
+    Variable,
+    Name,
+    Address,
+    Map(MapSort),
+}
+
+/// Whether the terms with some head belong to a sort.
+#[derive(Clone, Debug, Default)]
+pub enum Membership {
+    #[default]
+    Never,
+    Always,
+    /// Only those that match one of these.
+    Matching(Vec<Term>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Sort {
+    pub names: Vec<Symbol>,
+    pub noun: String,
+    pub kind: SortKind,
+    pub productions: Vec<Ctor>,
+    /// The sorts that stand alone as alternatives of this one.
+    pub includes: Vec<SortId>,
+    /// The alternatives as the chapters write them.
+    pub written: Vec<String>,
+    /// Sorts whose terms can start alike are parsed together, and told apart afterwards.
+    pub family: SortId,
+    /// Indexed by [`Head`].
+    pub members: Vec<Membership>,
+}
+
+/// The variable in child `name` is bound in the children of `scope`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binder {
+    pub name: usize,
+    pub scope: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Production {
+    pub sort: SortId,
+    pub form: Form,
+    pub shape: String,
+    /// The sort of each child.
+    pub holes: Vec<SortId>,
+    pub binders: Vec<Binder>,
+    /// The child that is an operator, and lends its precedence.
+    pub operator: Option<usize>,
+    /// What an operator computes inside `⟦ ⟧`.
+    pub primitive: Option<Primitive>,
+}
+
+#[derive(Debug)]
+pub struct Grammar {
+    pub sorts: Vec<Sort>,
+    pub productions: Vec<Production>,
+    /// The sort of programs.
+    pub program: Option<SortId>,
+    /// The sort whose members may be unknown.
+    pub types: Option<SortId>,
+    /// The terms for false and true.
+    pub truth: Option<[Term; 2]>,
+    pub spellings: Spellings,
+    pub(super) metavariables: FxHashMap<String, SortId>,
+    pub(super) vocabulary: Vocabulary,
+    pub(super) tables: Tables,
+}
+
+const GREEK: [(&str, &str); 12] = [
+    ("alpha", "α"),
+    ("beta", "β"),
+    ("Gamma", "Γ"),
+    ("Delta", "Δ"),
+    ("iota", "ι"),
+    ("kappa", "κ"),
+    ("rho", "ρ"),
+    ("sigma", "σ"),
+    ("Sigma", "Σ"),
+    ("tau", "τ"),
+    ("theta", "θ"),
+    ("omega", "ω"),
+];
+
+impl Sort {
+    pub(super) fn new(noun: &str, kind: SortKind, id: SortId) -> Sort {
+        let (names, productions, includes, written, members) = Default::default();
+        Sort { names, noun: noun.to_owned(), kind, productions, includes, written, family: id, members }
+    }
+
+    /// The noun with its article.
+    pub fn a_noun(&self) -> String {
+        let article = if self.noun.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" };
+        format!("{article} {}", self.noun)
+    }
+
+    /// The head of its members, if they are single tokens that no production lists.
+    pub fn lexical(&self) -> Option<Head> {
+        match self.kind {
+            SortKind::Integer => Some(Head::INTEGER),
+            SortKind::Variable => Some(Head::VARIABLE),
+            SortKind::Name => Some(Head::NAME),
+            SortKind::Address => Some(Head::ADDRESS),
+            _ => None,
+        }
+    }
+
+    pub fn map(&self) -> Option<&MapSort> {
+        if let SortKind::Map(map) = &self.kind { Some(map) } else { None }
+    }
+}
+
+impl Production {
+    pub(super) fn new(sort: SortId, form: Form) -> Production {
+        let (shape, holes) = (form.shape(), form.holes().map(|(_, sort)| sort).collect());
+        Production { sort, primitive: Primitive::named(&shape), shape, holes, form, binders: Vec::new(), operator: None }
+    }
+
+    pub fn is_binder(&self, child: usize) -> bool {
+        self.binders.iter().any(|binder| binder.name == child)
+    }
+
+    /// The binders whose scope holds `child`, outermost first.
+    pub fn binders_over(&self, child: usize) -> impl Iterator<Item = &Binder> {
+        self.binders.iter().filter(move |binder| binder.scope.contains(&child))
+    }
+}
+
+impl Default for Grammar {
+    fn default() -> Self {
+        Grammar {
+            sorts: vec![Sort::new("term", SortKind::Phrase, ANY)],
+            productions: computed::forms().map(|form| Production::new(ANY, form)).collect(),
+            program: None,
+            types: None,
+            truth: None,
+            spellings: Spellings::default(),
+            metavariables: FxHashMap::default(),
+            vocabulary: Vocabulary::default(),
+            tables: Tables::default(),
+        }
+    }
+}
+
+impl Grammar {
+    #[inline]
+    pub fn sort(&self, sort: SortId) -> &Sort {
+        &self.sorts[usize::from(sort.0)]
+    }
+
+    #[inline]
+    pub fn production(&self, ctor: Ctor) -> &Production {
+        &self.productions[usize::from(ctor.0)]
+    }
+
+    /// The declared sorts.
+    pub fn sort_ids(&self) -> impl Iterator<Item = SortId> + use<> {
+        (1..self.sorts.len() as u16).map(SortId)
+    }
+
+    /// The declared productions.
+    pub fn ctors(&self) -> impl Iterator<Item = Ctor> + use<> {
+        (0..self.productions.len() as u16).map(Ctor).filter(|&ctor| !computed::is_computed(ctor))
+    }
+
+    /// How many different heads a term can have.
+    pub fn head_count(&self) -> usize {
+        Head::of(Ctor(self.productions.len() as u16)).0
+    }
+
+    /// A production's items, with `_` for each hole.
+    pub fn shape(&self, ctor: Ctor) -> &str {
+        &self.production(ctor).shape
+    }
+
+    pub fn find(&self, shape: &str) -> Option<Ctor> {
+        self.ctors().find(|&ctor| self.shape(ctor) == shape)
+    }
+
+    /// The name and sort of a word such as `e`, `e1'` or `sigma'`.
+    pub fn metavariable(&self, word: &str) -> Option<(Symbol, SortId)> {
+        let base = word.trim_end_matches(|character: char| character.is_ascii_digit() || "'_".contains(character));
+        if let Some(&sort) = self.metavariables.get(base) {
+            return Some((Symbol::new(word), sort));
+        }
+        let (_, letter) = GREEK.iter().find(|(name, _)| *name == base)?;
+        let sort = *self.metavariables.get(*letter)?;
+        Some((Symbol::new(&format!("{letter}{}", &word[base.len()..])), sort))
+    }
+
+    /// The sort that a subset is cut from, or the sort itself.
+    pub fn whole(&self, mut sort: SortId) -> SortId {
+        while let SortKind::Subset { parent, .. } = self.sort(sort).kind {
+            sort = parent;
+        }
+        sort
+    }
+
+    #[inline]
+    pub fn membership(&self, sort: SortId, head: Head) -> &Membership {
+        &self.sort(sort).members[head.0]
+    }
+
+    /// Whether some term with this head belongs to the sort.
+    pub fn admits(&self, sort: SortId, head: Head) -> bool {
+        !matches!(self.membership(sort, head), Membership::Never)
+    }
+
+    /// Whether the grammar puts every member of `part` in `whole`.
+    pub fn is_within(&self, part: SortId, whole: SortId) -> bool {
+        let heads_within = || {
+            (self.sort(part).members.iter().zip(&self.sort(whole).members))
+                .all(|pair| matches!(pair, (Membership::Never, _) | (_, Membership::Always)))
+        };
+        match self.sort(part).kind {
+            _ if part == whole || whole == ANY => true,
+            SortKind::Subset { parent, .. } => self.is_within(parent, whole) || heads_within(),
+            SortKind::Map(_) => false,
+            _ => heads_within(),
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, sort: SortId, term: &Term) -> bool {
+        match self.membership(sort, term.head()) {
+            Membership::Never => false,
+            Membership::Always => true,
+            Membership::Matching(patterns) => self.matches_any(patterns, term),
+        }
+    }
+
+    fn matches_any(&self, patterns: &[Term], term: &Term) -> bool {
+        // Each entry is one way left to match, as the pairs that it still has to compare.
+        let mut ways: Vec<SmallVec<[(&Term, &Term); 4]>> =
+            patterns.iter().map(|pattern| smallvec::smallvec![(pattern, term)]).collect();
+        'ways: while let Some(mut pending) = ways.pop() {
+            while let Some((pattern, term)) = pending.pop() {
+                match pattern.as_meta().map(|meta| self.membership(meta.sort, term.head())) {
+                    Some(Membership::Always) => {}
+                    Some(Membership::Matching(patterns)) => {
+                        for other in &patterns[1..] {
+                            ways.push(pending.iter().copied().chain([(other, term)]).collect());
+                        }
+                        pending.push((&patterns[0], term));
+                    }
+                    None if pattern.same_root(term) => pending.extend(pattern.children().iter().zip(term.children())),
+                    _ => continue 'ways,
+                }
+            }
+            return true;
+        }
+        false
+    }
+
+    /// The first sort that holds the term.
+    pub fn sort_of(&self, term: &Term) -> SortId {
+        match term {
+            Term::Meta(meta, _) => meta.sort,
+            Term::Atom(ctor, _) | Term::Node(ctor, ..) => self.production(*ctor).sort,
+            _ => self.sort_ids().find(|&sort| self.admits(sort, term.head())).unwrap_or(ANY),
+        }
+    }
+
+    /// The first sort of maps of this kind.
+    pub fn map_sort(&self, kind: MapKind) -> Option<(SortId, &MapSort)> {
+        self.sort_ids().find_map(|id| Some((id, self.sort(id).map().filter(|map| map.kind == kind)?)))
+    }
+
+    pub fn has_binders(&self) -> bool {
+        self.productions.iter().any(|production| !production.binders.is_empty())
+    }
+
+    pub fn boolean(&self, value: bool) -> Option<Term> {
+        self.truth.as_ref().map(|truth| truth[usize::from(value)].clone())
+    }
+
+    pub fn as_boolean(&self, term: &Term) -> Option<bool> {
+        self.truth.as_ref()?.iter().position(|truth| truth == term).map(|index| index == 1)
+    }
+
+    /// The precedence of `e1 op e2` while its operator is a metavariable: that of the loosest operator.
+    pub(super) fn loosest(&self, operators: SortId) -> Precedence {
+        let levels = self.sort(operators).productions.iter().map(|&ctor| self.production(ctor).form.precedence.level);
+        Precedence::new(super::form::Fixity::Nonassoc, levels.min().unwrap_or(0))
+    }
+
+    pub fn node(&self, ctor: Ctor, children: impl IntoIterator<Item = Term>) -> Term {
+        self.node_at(ctor, children.into_iter().collect(), Origin::NONE)
+    }
+
+    #[inline]
+    pub fn node_at(&self, ctor: Ctor, children: Children, origin: Origin) -> Term {
+        if children.is_empty() {
+            return Term::Atom(ctor, origin);
+        }
+        let production = self.production(ctor);
+        let mut free = Free::Closed;
+        for (position, child) in children.iter().enumerate() {
+            let mut own = child.free();
+            if matches!(own, Free::Closed) || production.is_binder(position) {
+                continue;
+            }
+            for name in production.binders_over(position).filter_map(|binder| children[binder.name].as_symbol()) {
+                own = own.without(name);
+            }
+            free = free.union(own);
+        }
+        Term::node(ctor, children, free, origin)
+    }
+
+    /// A pattern of the grammar with each metavariable replaced. Patterns are shallow.
+    pub fn fill(&self, pattern: &Term, value: &mut impl FnMut(super::Meta) -> Term) -> Term {
+        match pattern {
+            Term::Meta(meta, _) => value(*meta),
+            Term::Node(ctor, node, _) => {
+                let children = node.children.iter().map(|child| self.fill(child, value)).collect();
+                self.node_at(*ctor, children, Origin::NONE)
+            }
+            _ => pattern.clone(),
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! Text to tokens, by a grammar's vocabulary.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::form::{is_word_part, is_word_start};
+use super::normalise::Normal;
+use super::vocabulary::Scope;
+use super::{Grammar, Parsed, SortId, SortKind, Span, Symbol, SyntaxError};
+
+/// What a text is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Program,
+    /// A judgement, store or type about actual terms. It may name type variables, and leave a part as `?`.
+    Notation,
+    /// A part of a rule, in which every name is a metavariable.
+    Rule,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A keyword or symbol, in its main spelling.
+    Key(Symbol),
+    Word(Symbol),
+    Integer,
+    Address(u32),
+    Meta(Symbol, SortId),
+    /// A metavariable under a hat.
+    Hat(Symbol, SortId),
+    /// A message in double quotes.
+    Quotation,
+    /// The stroke of `[value/name]`, which is no division.
+    Over,
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+    /// The width of what stands before it on its line.
+    pub column: u16,
+    /// The column of its line's first token.
+    pub indent: u16,
+}
+
+impl Token {
+    pub fn starts_line(&self) -> bool {
+        self.column == self.indent
+    }
+
+    pub fn is(&self, text: &str) -> bool {
+        matches!(self.kind, Kind::Key(own) | Kind::Word(own) if own.as_str() == text)
+    }
+
+    pub fn key(&self) -> Option<Symbol> {
+        if let Kind::Key(key) = self.kind { Some(key) } else { None }
+    }
+}
+
+pub(super) struct Lexer<'a> {
+    grammar: &'a Grammar,
+    mode: Mode,
+    /// The soft keywords that are to be read as names.
+    names: &'a [String],
+    /// The soft keywords that were met.
+    pub soft: Vec<String>,
+    has_addresses: bool,
+}
+
+impl Grammar {
+    /// The tokens of a text. The last is [`Kind::End`].
+    pub fn tokens(&self, text: &str, mode: Mode) -> Parsed<Vec<Token>> {
+        Lexer::new(self, mode, &[]).tokens(text)
+    }
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(grammar: &'a Grammar, mode: Mode, names: &'a [String]) -> Self {
+        let has_addresses = grammar.sorts.iter().any(|sort| sort.kind == SortKind::Address);
+        Lexer { grammar, mode, names, soft: Vec::new(), has_addresses }
+    }
+
+    pub fn tokens(&mut self, typed: &str) -> Parsed<Vec<Token>> {
+        let normal = Normal::new(typed);
+        let text = &*normal.text;
+        let mut tokens: Vec<Token> = Vec::new();
+        let (mut at, mut column, mut indent) = (0, 0u16, None);
+        while let Some(first) = text[at..].chars().next() {
+            let rest = &text[at..];
+            let span = |length: usize| Span { start: normal.typed(at), end: normal.typed(at + length) };
+            let skipped = if first.is_whitespace() { Ok(first.len_utf8()) } else { self.comment(rest) };
+            let length = match skipped {
+                Err((opener, closer)) => {
+                    return Err(SyntaxError::new(format!("this comment is never closed with `{closer}`"), span(opener)));
+                }
+                Ok(0) => {
+                    let (kind, length) = self.token(rest, first);
+                    tokens.push(Token { kind, span: span(length), column, indent: *indent.get_or_insert(column) });
+                    length
+                }
+                Ok(length) => length,
+            };
+            for character in rest[..length].chars() {
+                match character {
+                    '\n' | '\r' => (column, indent) = (0, None),
+                    '\t' => column = (column / 4 * 4).saturating_add(4),
+                    _ => column = column.saturating_add(1),
+                }
+            }
+            at += length;
+        }
+        let end = tokens.last().map_or(0, |last| last.span.end);
+        tokens.push(Token { kind: Kind::End, span: Span { start: end, end }, column: 0, indent: 0 });
+        if self.mode != Mode::Program {
+            self.mark_strokes(&mut tokens);
+        }
+        Ok(tokens)
+    }
+
+    /// The length of the comment that `rest` starts with. One left open gives its opener's length and its closer.
+    fn comment(&self, rest: &str) -> Result<usize, (usize, &'a str)> {
+        let starts = |comment: &&super::spellings::Comment| {
+            let after = rest.strip_prefix(&comment.opener);
+            after.is_some_and(|after| !comment.spaced || after.chars().next().is_none_or(char::is_whitespace))
+        };
+        let Some(comment) = self.grammar.spellings.comments.iter().find(starts) else { return Ok(0) };
+        let Some(closer) = &comment.closer else { return Ok(rest.find(['\n', '\r']).unwrap_or(rest.len())) };
+        let (bytes, mut at, mut depth) = (rest.as_bytes(), comment.opener.len(), 1);
+        while depth > 0 {
+            if at >= bytes.len() {
+                return Err((comment.opener.len(), closer));
+            } else if bytes[at..].starts_with(closer.as_bytes()) {
+                (at, depth) = (at + closer.len(), depth - 1);
+            } else if bytes[at..].starts_with(comment.opener.as_bytes()) {
+                (at, depth) = (at + comment.opener.len(), depth + 1);
+            } else {
+                at += 1;
+            }
+        }
+        Ok(at)
+    }
+
+    fn token(&mut self, rest: &str, first: char) -> (Kind, usize) {
+        let vocabulary = &self.grammar.vocabulary;
+        let run = |from: usize, part: fn(char) -> bool| rest[from..].find(|c| !part(c)).map_or(rest.len(), |n| from + n);
+        let digits = |from| run(from, |character| character.is_ascii_digit());
+        if first.is_ascii_digit() {
+            return (Kind::Integer, digits(0));
+        }
+        if first == '@'
+            && self.has_addresses
+            && let Ok(address) = rest[1..digits(1)].parse()
+        {
+            return (Kind::Address(address), digits(1));
+        }
+        if first == '"'
+            && self.mode != Mode::Program
+            && let Some(end) = rest[1..].find('"')
+        {
+            return (Kind::Quotation, end + 2);
+        }
+        let is_word = is_word_start(first)
+            || first == '\'' && self.mode == Mode::Notation && rest[1..].starts_with(is_word_start);
+        if !(is_word && first.is_ascii()) {
+            let own = if self.mode == Mode::Program { vocabulary.symbol(rest, Scope::Soft) } else { None };
+            if let Some((length, key)) = own.or_else(|| vocabulary.symbol(rest, Scope::Notation)) {
+                return (Kind::Key(key), length);
+            }
+        }
+        if !is_word {
+            return (Kind::Key(Symbol::new(&rest[..first.len_utf8()])), first.len_utf8());
+        }
+        let length = run(0, is_word_part);
+        if self.mode == Mode::Rule {
+            return self.word_of_rule(rest, length);
+        }
+        (self.word(&rest[..length]), length)
+    }
+
+    fn word(&mut self, word: &str) -> Kind {
+        let vocabulary = &self.grammar.vocabulary;
+        let in_capitals = || {
+            let lower = word.contains(char::is_uppercase).then(|| word.to_lowercase()).filter(|lower| lower.len() > 1)?;
+            vocabulary.word(&lower).map(|(key, scope)| (key, scope.min(Scope::Soft)))
+        };
+        match vocabulary.word(word).or_else(in_capitals) {
+            Some((key, Scope::Program)) => Kind::Key(key),
+            Some((key, Scope::Soft)) if !self.names.iter().any(|name| name == word) => {
+                if self.soft.len() < 16 && !self.soft.iter().any(|soft| soft == word) {
+                    self.soft.push(word.to_owned());
+                }
+                Kind::Key(key)
+            }
+            _ => Kind::Word(Symbol::new(word)),
+        }
+    }
+
+    fn word_of_rule(&self, rest: &str, length: usize) -> (Kind, usize) {
+        let word = &rest[..length];
+        if let Some((name, sort)) = self.grammar.metavariable(word) {
+            let has_hat = rest[length..].starts_with('^') && self.grammar.sort(sort).kind == SortKind::Variable;
+            return if has_hat { (Kind::Hat(name, sort), length + 1) } else { (Kind::Meta(name, sort), length) };
+        }
+        if let Some((key, _)) = self.grammar.vocabulary.word(word) {
+            return (Kind::Key(key), length);
+        }
+        let bare: String = word.nfd().filter(|&character| character != '\u{302}').collect();
+        let hat = self.grammar.metavariable(&bare).map(|(name, sort)| Kind::Hat(name, sort));
+        (hat.unwrap_or_else(|| Kind::Word(Symbol::new(word))), length)
+    }
+
+    /// Finds each `/` that stands before the name in `[value/name]`, or in a rule's `{value/name}`.
+    fn mark_strokes(&self, tokens: &mut [Token]) {
+        let mut openers = Vec::new();
+        for at in 0..tokens.len().saturating_sub(2) {
+            let Some(key) = tokens[at].key() else { continue };
+            match key.as_str() {
+                opener @ ("(" | "[" | "{" | "⟦") => openers.push(opener),
+                ")" | "]" | "}" | "⟧" => drop(openers.pop()),
+                "/" if matches!(tokens[at + 1].kind, Kind::Word(_) | Kind::Meta(..) | Kind::Address(_)) => {
+                    let after = tokens[at + 2];
+                    let in_square = openers.last() == Some(&"[") && (after.is("]") || after.is(","));
+                    if in_square || self.mode == Mode::Rule && after.is("}") {
+                        tokens[at].kind = Kind::Over;
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Turns a finished form into a term, once its children are seen to have the right sorts.
+
+use super::{Frame, Operand, Parser};
+use crate::syntax::computed::{self, ANY};
+use crate::syntax::form::{Fixity, Form};
+use crate::syntax::table::{Build, Entry};
+use crate::syntax::{Children, Head, Mode, Parsed, SortId, SortKind, Symbol, SyntaxError, Term};
+
+/// The most nodes that a rule's pattern may have. Patterns are walked by recursion.
+const LARGEST_PATTERN: u32 = 200;
+
+impl Parser<'_> {
+    pub(super) fn reduce(&mut self, frame: &mut Frame, operands: &mut Vec<Operand>) -> Parsed<Term> {
+        let table = self.table;
+        let entries = table.states[frame.state].ends.iter().map(|&entry| &table.entries[entry]);
+        let entry = self.choose(entries, &mut operands[frame.base..])?;
+        let precedence = entry.form.precedence;
+        frame.unchained = (precedence.fixity == Fixity::Nonassoc).then_some(precedence.level);
+        if let Some(body) = operands[frame.base..].last() {
+            self.note_body(&entry.form, frame.first, body);
+        }
+        let mut children: Children = operands.drain(frame.base..).map(|operand| operand.term).collect();
+        let term = match &entry.build {
+            Build::Same => return Ok(children.swap_remove(0)),
+            Build::Node(ctor) => self.grammar.node(*ctor, children),
+            Build::Operator(ctor, position, operator) => {
+                children.insert(*position, self.grammar.node(*operator, []));
+                self.grammar.node(*ctor, children)
+            }
+            Build::Template(pattern) => self.expand(pattern, &children, frame.first),
+        };
+        if self.mode == Mode::Rule && term.size() > LARGEST_PATTERN {
+            return Err(SyntaxError::new("this pattern is too large for a rule", self.span(frame.first, self.at)));
+        }
+        Ok(term.at(self.origin(frame.first)))
+    }
+
+    /// The first entry whose holes the children fit.
+    fn choose<'t>(&self, entries: impl Iterator<Item = &'t Entry>, children: &mut [Operand]) -> Parsed<&'t Entry> {
+        let mut complaint = None;
+        for entry in entries {
+            // A leading word was read before its sort was known.
+            if let (Some(first), Some(sort)) = (children.first_mut(), entry.form.sort_at(0))
+                && let Some(name) = first.term.as_symbol()
+            {
+                first.term = match self.grammar.sort(sort).kind {
+                    SortKind::Name => Term::Name(name, first.term.origin()),
+                    SortKind::Variable => Term::Variable(name, first.term.origin()),
+                    _ => first.term.clone(),
+                };
+            }
+            let mut pairs = children.iter().zip(&entry.holes);
+            match pairs.try_for_each(|(child, &sort)| self.check_sort(child, sort, Some(&entry.form))) {
+                Ok(()) => return Ok(entry),
+                Err(error) => complaint = complaint.or(Some(error)),
+            }
+        }
+        Err(complaint.unwrap_or_else(|| self.leftover()))
+    }
+
+    pub(super) fn check_sort(&self, operand: &Operand, sort: SortId, within: Option<&Form>) -> Parsed<()> {
+        if self.fits(&operand.term, sort) { Ok(()) } else { Err(self.wrong_sort(operand, sort, within)) }
+    }
+
+    /// A rule may put any member of the whole sort where a subset is declared, so that it can be wrong.
+    fn fits(&self, term: &Term, sort: SortId) -> bool {
+        let grammar = self.grammar;
+        let whole = grammar.whole(sort);
+        match term {
+            _ if sort == ANY => true,
+            Term::Unknown(_) => true,
+            Term::Name(..) if grammar.types == Some(whole) => self.mode == Mode::Notation,
+            Term::Meta(meta, _) => grammar.is_within(meta.sort, whole),
+            Term::Node(computed::SUBSTITUTE_BEFORE, node, _) => self.fits(&node.children[2], sort),
+            Term::Node(computed::SUBSTITUTE_AFTER, node, _) => self.fits(&node.children[0], sort),
+            Term::Node(computed::HAT, ..) => grammar.types == Some(whole),
+            Term::Node(computed::CALCULATE, ..) => {
+                let truth = grammar.boolean(true).map(|truth| truth.head());
+                truth.into_iter().chain([Head::INTEGER]).any(|head| grammar.admits(whole, head))
+            }
+            Term::Node(computed::LOOKUP, node, _) => (node.children[0].metas().next())
+                .and_then(|map| grammar.sort(map.sort).map())
+                .is_none_or(|map| grammar.is_within(map.value, whole)),
+            Term::Node(ctor, ..) if computed::is_computed(*ctor) => grammar.sort(sort).map().is_some(),
+            _ if self.mode == Mode::Rule => grammar.admits(whole, term.head()),
+            _ => grammar.contains(sort, term),
+        }
+    }
+
+    /// The meaning of another spelling. A binder that the text lacks gets an unused name, and all else is left blank.
+    fn expand(&mut self, pattern: &Term, children: &[Term], first: usize) -> Term {
+        let grammar = self.grammar;
+        match pattern {
+            Term::Meta(meta, _) => children.get(usize::from(meta.slot)).cloned().unwrap_or_else(|| {
+                let taken = |name| children.iter().any(|child| grammar.mentions(child, name));
+                match (&grammar.sort(meta.sort).kind, Symbol::new("_")) {
+                    (SortKind::Variable, name) => Term::variable(if taken(name) { name.fresh(taken) } else { name }),
+                    _ => Term::BLANK,
+                }
+            }),
+            Term::Node(ctor, node, _) => {
+                let parts = node.children.iter().map(|part| self.expand(part, children, first)).collect();
+                grammar.node_at(*ctor, parts, self.origin(first))
+            }
+            _ => pattern.clone().at(self.origin(first)),
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! Terms to text, in the book's spelling, with the parentheses that reading it back needs.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::computed::{self, ANY};
+use super::form::{ATOM, Form, Item, Precedence, is_word_start};
+use super::{Grammar, Map, MapKind, SortId, Term};
+use crate::limits::Limit;
+
+/// Prints the terms of one answer. They share a budget of bytes, and the names of their unknowns.
+pub struct Printer<'g> {
+    pub grammar: &'g Grammar,
+    /// Shows every grouping.
+    pub parens: bool,
+    limit: usize,
+    left: usize,
+    /// The text of each unknown met so far.
+    pub unknowns: FxHashMap<u32, String>,
+    /// The subterm to find, by its address, and the characters at which it was printed.
+    mark: Option<(*const Term, Option<(usize, usize)>)>,
+}
+
+/// What surrounds a term.
+#[derive(Clone, Copy)]
+struct Context {
+    sort: SortId,
+    /// The loosest level that needs no parentheses.
+    level: u16,
+    /// Whether nothing follows that the term could swallow.
+    last: bool,
+    /// Whether a form such as `let` may then stand bare, whatever its level.
+    welcoming: bool,
+    /// Whether it is an operand of a juxtaposition.
+    beside: bool,
+}
+
+enum Task<'t> {
+    Text(&'static str),
+    Print(&'t Term, Context),
+    EndMark(usize),
+}
+
+impl Context {
+    fn open(sort: SortId) -> Context {
+        Context { sort, level: 0, last: true, welcoming: false, beside: false }
+    }
+}
+
+impl Grammar {
+    /// The term's text for a message. A long one is cut short.
+    pub fn print(&self, term: &Term) -> String {
+        Printer::new(self, usize::MAX).brief(term)
+    }
+}
+
+impl<'g> Printer<'g> {
+    /// The most bytes of a term that a message quotes.
+    const BRIEF: usize = 240;
+
+    pub fn new(grammar: &'g Grammar, limit: usize) -> Self {
+        Printer { grammar, parens: false, limit, left: limit, unknowns: FxHashMap::default(), mark: None }
+    }
+
+    /// Counts other text of the answer against the budget.
+    pub fn charge(&mut self, bytes: usize) -> Result<(), Limit> {
+        self.left = self.left.checked_sub(bytes).ok_or(Limit::Output(self.limit))?;
+        Ok(())
+    }
+
+    /// Starts the budget again, once what was printed has been handed on.
+    pub fn refill(&mut self) {
+        self.left = self.limit;
+    }
+
+    pub fn term(&mut self, term: &Term) -> Result<String, Limit> {
+        self.whole(vec![Task::Print(term, Context::open(ANY))])
+    }
+
+    /// A form, such as a judgement's, with these terms in its holes.
+    pub fn form(&mut self, form: &Form, children: &[&Term]) -> Result<String, Limit> {
+        let mut tasks = Vec::new();
+        self.push_items(&mut tasks, form, form.precedence, children, Context::open(ANY));
+        self.whole(tasks)
+    }
+
+    /// The text, and the characters of it that `part` takes. `part` must be borrowed from `term`.
+    pub fn marked(&mut self, term: &Term, part: &Term) -> Result<(String, Option<(usize, usize)>), Limit> {
+        self.mark = Some((part, None));
+        let text = self.term(term);
+        let bytes = self.mark.take().and_then(|(_, bytes)| bytes);
+        let text = text?;
+        let characters = bytes.map(|(start, end)| (text[..start].chars().count(), text[..end].chars().count()));
+        Ok((text, characters))
+    }
+
+    /// The start of the term's text, which costs nothing of the budget.
+    pub fn brief(&mut self, term: &Term) -> String {
+        self.cut(vec![Task::Print(term, Context::open(ANY))])
+    }
+
+    pub fn brief_form(&mut self, form: &Form, children: &[&Term]) -> String {
+        let mut tasks = Vec::new();
+        self.push_items(&mut tasks, form, form.precedence, children, Context::open(ANY));
+        self.cut(tasks)
+    }
+
+    fn cut(&mut self, tasks: Vec<Task>) -> String {
+        let text = self.run(tasks, Printer::BRIEF);
+        if text.len() > Printer::BRIEF { format!("{} …", &text[..text.floor_char_boundary(Printer::BRIEF)]) } else { text }
+    }
+
+    fn whole(&mut self, tasks: Vec<Task>) -> Result<String, Limit> {
+        let text = self.run(tasks, self.left);
+        self.charge(text.len()).map(|()| text)
+    }
+
+    /// Stops once the text is longer than `most`.
+    fn run(&mut self, mut tasks: Vec<Task>, most: usize) -> String {
+        let mut text = String::new();
+        while let Some(task) = tasks.pop().filter(|_| text.len() <= most) {
+            match task {
+                Task::Text(piece) => text.push_str(piece),
+                Task::EndMark(start) => self.mark = Some((std::ptr::null(), Some((start, text.len())))),
+                Task::Print(term, context) => self.print(term, context, &mut text, &mut tasks),
+            }
+        }
+        text
+    }
+
+    fn print<'t>(&mut self, term: &'t Term, mut context: Context, text: &mut String, tasks: &mut Vec<Task<'t>>) {
+        let layout = self.layout(term);
+        let is_negative = matches!(term, Term::Int(..0, _)) || matches!(term, Term::Big(big, _) if big.signum() < 0.into());
+        let needs_parens = match &layout {
+            Some((form, precedence, _)) => needs_parens(form, *precedence, context),
+            None => is_negative && (context.beside || context.level >= ATOM),
+        };
+        if needs_parens {
+            text.push('(');
+            tasks.push(Task::Text(")"));
+            context = Context::open(context.sort);
+        }
+        if self.mark.is_some_and(|(part, _)| std::ptr::eq(part, term)) {
+            self.mark = None;
+            tasks.push(Task::EndMark(text.len()));
+        }
+        // Writing to a string cannot fail.
+        let _ = match term {
+            Term::Int(value, _) => write!(text, "{value}"),
+            Term::Big(value, _) => write!(text, "{value}"),
+            Term::Variable(name, _) | Term::Name(name, _) => write!(text, "{name}"),
+            Term::Meta(meta, _) => write!(text, "{}", meta.name),
+            Term::Address(address, _) => write!(text, "@{address}"),
+            Term::Unknown(id) => text.write_str(self.unknown(*id)),
+            Term::Map(map) => return self.push_map(tasks, map, context.sort),
+            Term::Atom(..) | Term::Node(..) => Ok(()),
+        };
+        if let Some((form, precedence, children)) = layout {
+            self.push_items(tasks, form, precedence, &children, context);
+        }
+    }
+
+    fn unknown(&mut self, id: u32) -> &str {
+        let letter = self.grammar.types.map_or("?", |types| self.grammar.sort(types).names[0].as_str());
+        let number = self.unknowns.len();
+        if id == 0 { "?" } else { self.unknowns.entry(id).or_insert_with(|| format!("{letter}{number}")) }
+    }
+
+    /// The form that a node is written in, its precedence, and what fills its holes.
+    fn layout<'t>(&self, term: &'t Term) -> Option<(&'g Form, Precedence, smallvec::SmallVec<[&'t Term; 4]>)> {
+        let grammar = self.grammar;
+        let production = grammar.production(term.ctor()?);
+        if let Some((form, children)) = grammar.spellings.written_form(term) {
+            return Some((form, form.precedence, children));
+        }
+        let precedence = match production.operator.map(|child| (term.children()[child].ctor(), production.holes[child])) {
+            Some((Some(operator), _)) => grammar.production(operator).form.precedence,
+            Some((None, operators)) => grammar.loosest(operators),
+            None if term.children().is_empty() && production.form.items.len() == 1 => Form::new(Vec::new()).precedence,
+            None => production.form.precedence,
+        };
+        Some((&production.form, precedence, term.children().iter().collect()))
+    }
+
+    fn push_items<'t>(&self, tasks: &mut Vec<Task<'t>>, form: &Form, own: Precedence, children: &[&'t Term], outer: Context) {
+        let mut children = children.iter().rev();
+        for (position, (item, spaced)) in form.items.iter().enumerate().rev() {
+            match item {
+                Item::Token(token) => tasks.push(Task::Text(token.as_str())),
+                Item::Hole(_, sort) => {
+                    let context = self.context(form, own, position, *sort, outer);
+                    tasks.extend(children.next().map(|child| Task::Print(child, context)));
+                }
+            }
+            if *spaced && position > 0 {
+                tasks.push(Task::Text(" "));
+            }
+        }
+    }
+
+    /// The context of the hole at `position`.
+    fn context(&self, form: &Form, own: Precedence, position: usize, sort: SortId, outer: Context) -> Context {
+        let mut context = Context { beside: form.is_juxtaposition(), ..Context::open(sort) };
+        let is_last = position + 1 == form.items.len();
+        let leads = matches!(form.items[0].0, Item::Token(_));
+        if position == 0 && form.open_left {
+            (context.level, context.last) = (own.left().max(own.level + u16::from(own.shown)).min(ATOM), false);
+        } else if is_last && form.open_right {
+            let is_sequence = form.tokens().eq(self.grammar.spellings.separator);
+            context.level = if leads && position == 1 { ATOM } else { own.right().max(own.level + u16::from(own.shown)) };
+            (context.last, context.welcoming) = (outer.last, is_sequence || leads && position > 1 && own.level < ATOM);
+        } else if form.open_right && leads && own.level < ATOM && sort != ANY {
+            // Between `then` and `else` a sequence would read back, but is clearer in parentheses.
+            let family = |sort| self.grammar.sort(sort).family;
+            if form.sort_at(form.items.len() - 1).map(family) == Some(family(sort)) {
+                context.level = own.level + u16::from(self.grammar.spellings.is_dangling(form, position));
+            }
+        }
+        let is_enclosed = |at: Option<usize>| {
+            matches!(at.and_then(|at| form.items.get(at)), Some((Item::Token(token), _)) if "()⟦⟧".contains(token.as_str()))
+        };
+        if self.parens && !(is_enclosed(position.checked_sub(1)) && is_enclosed(Some(position + 1))) {
+            (context.level, context.welcoming) = (ATOM, false);
+        }
+        context
+    }
+
+    fn push_map<'t>(&self, tasks: &mut Vec<Task<'t>>, map: &'t Map, sort: SortId) {
+        let is_store = self.grammar.sort(sort).map().is_none_or(|map| map.kind == MapKind::Store);
+        let (entries, link) = if is_store { (map.sorted(), " ↦ ") } else { (map.entries(), ":") };
+        tasks.push(Task::Text(if is_store { "}" } else if map.is_empty() { "∅" } else { "" }));
+        for (position, (key, value)) in entries.into_iter().enumerate().rev() {
+            let open = Context::open(ANY);
+            tasks.extend([Task::Print(value, open), Task::Text(link), Task::Print(key, open)]);
+            tasks.extend((position > 0).then_some(Task::Text(", ")));
+        }
+        tasks.extend(is_store.then_some(Task::Text("{")));
+    }
+}
+
+fn needs_parens(form: &Form, own: Precedence, context: Context) -> bool {
+    let leading = if let Item::Token(token) = form.items[0].0 { Some(token) } else { None };
+    if context.beside && own.level < ATOM && let Some(token) = leading {
+        // `f (not b)` and `(!r) x` would read back without them, but nobody would be sure how.
+        if token.as_str().starts_with(is_word_start) || !context.last && form.open_right {
+            return true;
+        }
+    }
+    let is_calculation = form.sort_at(0) == Some(computed::ANY) && own.level < ATOM;
+    own.level < context.level && !(context.last && context.welcoming && leading.is_some() && !is_calculation)
+}

@@ -1,0 +1,238 @@
+//! Reads a whole program as people write it: stray separators, closers, left-out keywords and definitions.
+
+use super::lexer::Lexer;
+use super::table::Table;
+use super::{Grammar, Kind, Mode, Origin, Parsed, Parser, SortId, Span, Symbol, SyntaxError, Term, Token};
+use crate::limits::{Limit, Limits};
+
+/// A program with the positions of its parts.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub term: Term,
+    spans: Vec<Span>,
+    pub warnings: Vec<(Span, String)>,
+}
+
+impl Program {
+    /// Where a subterm was typed, if it was.
+    pub fn span(&self, origin: Origin) -> Option<Span> {
+        self.spans.get(origin.0 as usize).copied().filter(|_| origin != Origin::NONE)
+    }
+}
+
+struct Reader<'a> {
+    grammar: &'a Grammar,
+    text: &'a str,
+    sort: SortId,
+    limits: Limits,
+}
+
+impl Grammar {
+    pub fn read_program(&self, text: &str, sort: SortId, limits: Limits) -> Parsed<Program> {
+        if text.len() > limits.source.min(u32::MAX as usize) {
+            return Err(SyntaxError::past(Limit::Source(limits.source), Span::default()));
+        }
+        let reader = Reader { grammar: self, text, sort, limits };
+        let mut lexer = Lexer::new(self, Mode::Program, &[]);
+        let error = match reader.readings(lexer.tokens(text)?) {
+            Err(error) if error.limit.is_none() => error,
+            read => return read,
+        };
+        // A word that only another spelling reserves may be meant as a name, provided that something binds it.
+        let mut choices: Vec<&[String]> = lexer.soft.chunks(1).collect();
+        choices.extend((lexer.soft.len() > 1).then_some(&lexer.soft[..]));
+        for names in choices {
+            let is_stray = |term: &Term| self.has_binders() && names.iter().any(|name| self.mentions(term, Symbol::new(name)));
+            match Lexer::new(self, Mode::Program, names).tokens(text).and_then(|tokens| reader.readings(tokens)) {
+                Ok(program) if !is_stray(&program.term) => return Ok(program),
+                _ => {}
+            }
+        }
+        Err(error)
+    }
+
+    /// Reads a type, a store or another text that is not a program.
+    pub fn read_notation(&self, text: &str, sort: SortId) -> Parsed<Term> {
+        let tokens = self.tokens(text, Mode::Notation)?;
+        let mut parser = Parser::new(self, text, &tokens, Mode::Notation);
+        parser.term(sort).and_then(|term| parser.finish().map(|()| term))
+    }
+}
+
+impl Reader<'_> {
+    fn readings(&self, tokens: Vec<Token>) -> Parsed<Program> {
+        let tokens = self.tidy_separators(tokens);
+        if tokens.len() == 1 {
+            return Err(SyntaxError::new("the program is empty", Span::default()));
+        }
+        self.with_any_closers(&tokens).or_else(|error| match self.supply_keywords(&tokens) {
+            Some(tokens) if error.limit.is_none() => {
+                self.with_any_closers(&tokens).map_err(|later| SyntaxError::furthest(Some(error), later))
+            }
+            _ => Err(error),
+        })
+    }
+
+    /// Closers are all or nothing, form by form, in the order in which they are declared.
+    fn with_any_closers(&self, tokens: &[Token]) -> Parsed<Program> {
+        let closers = &self.grammar.spellings.closers;
+        let first = match self.parse(tokens, 0) {
+            Err(error) if error.limit.is_none() => error,
+            read => return read,
+        };
+        let stop = tokens.iter().find(|token| token.span.start == first.reached && token.kind != Kind::End);
+        let is_closer = |token: &&Token| closers.iter().any(|(words, _)| token.key().is_some_and(|key| words.contains(&key)));
+        let Some(stop) = stop.filter(is_closer) else { return Err(first) };
+        let mut error = first;
+        for count in 1..=closers.len() {
+            match self.parse(tokens, count) {
+                Ok(program) => return Ok(program),
+                Err(later) => error = SyntaxError::furthest(Some(error), later),
+            }
+        }
+        let forms: Vec<_> = closers.iter().filter_map(|(_, ctor)| self.grammar.production(*ctor).form.tokens().next()).collect();
+        let every = |count| forms[..count].iter().map(|form| format!("`{form}`")).collect::<Vec<_>>().join(" and ");
+        let readings = (1..=forms.len()).map(|count| format!("every {}", every(count))).collect::<Vec<_>>();
+        error.notes.push(format!("closers are all or nothing: put one on {}, or on none", readings.join(", on ")));
+        if error.span != stop.span {
+            let (line, column, _) = super::position(self.text, stop.span.start);
+            let closer = stop.span.of(self.text);
+            error.notes.push(format!("read without closers, the program stops at the `{closer}` at {line}:{column}"));
+        }
+        Err(error)
+    }
+
+    fn parse(&self, tokens: &[Token], closers: usize) -> Parsed<Program> {
+        let mut parser = Parser::new(self.grammar, self.text, tokens, Mode::Program).with_closers(closers);
+        parser.limits = self.limits;
+        let mut definitions: Vec<(Symbol, Term)> = Vec::new();
+        let mut rest = tokens;
+        loop {
+            let definition = self.definition(rest);
+            parser.resume(definition.map_or(rest, |(_, end)| &rest[2..=end]));
+            let mut term = parser.term(self.sort)?;
+            parser.finish()?;
+            for (name, meaning) in definitions.iter().rev() {
+                term = self.grammar.substitute(&term, *name, meaning);
+            }
+            if term.size() as usize > self.limits.source {
+                return Err(SyntaxError::past(Limit::Source(self.limits.source), rest[0].span));
+            }
+            let Some((name, end)) = definition else {
+                return Ok(Program { term, spans: parser.spans, warnings: parser.warnings });
+            };
+            if self.grammar.mentions(&term, name) {
+                return Err(self.names_itself(name, &term, &parser.spans));
+            }
+            definitions.push((name, term));
+            let at = rest[0].span;
+            rest = &rest[end + usize::from(self.is_separator(&rest[end]))..];
+            if rest.len() == 1 {
+                return Err(SyntaxError::new(format!("the definition of `{name}` is followed by no term to evaluate"), at));
+            }
+        }
+    }
+
+    /// The name that the tokens start to define, and the position of the token after the definition.
+    fn definition(&self, tokens: &[Token]) -> Option<(Symbol, usize)> {
+        let [first @ Token { kind: Kind::Word(name), .. }, sign, _, ..] = tokens else { return None };
+        sign.key().filter(|sign| self.grammar.spellings.definitions.contains(sign))?;
+        let mut depth = 0;
+        let length = tokens[2..].iter().position(|token| {
+            let is_outdented = token.starts_line() && token.column <= first.indent;
+            let ends = token.kind == Kind::End || depth <= 0 && (self.is_separator(token) || is_outdented);
+            depth += self.grammar.spellings.depth_change(token);
+            ends
+        })?;
+        Some((*name, 2 + length))
+    }
+
+    fn names_itself(&self, name: Symbol, body: &Term, spans: &[Span]) -> Box<SyntaxError> {
+        let occurrence = self.grammar.free_occurrences(body).into_iter().find(|term| term.as_symbol() == Some(name));
+        let span = occurrence.map_or_else(Span::default, |term| spans[term.origin().0 as usize]);
+        let mut message = format!("the definition of `{name}` names itself, but a definition is only an abbreviation");
+        message.extend(self.grammar.spellings.recursion.map(|ctor| {
+            format!("; recursion needs `{}`", self.grammar.production(ctor).form)
+        }));
+        SyntaxError::new(message, span)
+    }
+
+    fn is_separator(&self, token: &Token) -> bool {
+        token.key().is_some_and(|key| Some(key) == self.grammar.spellings.separator)
+    }
+
+    /// Whether a token can only follow a term, as `)`, `else` and the end do.
+    fn only_ends(&self, token: &Token) -> bool {
+        let table = self.grammar.table(0);
+        let roots = &table.states[..2 * self.grammar.sorts.len()];
+        let is_second = |key| roots.iter().flat_map(|root| &root.leaves).any(|(_, next)| table.states[*next].key(key).is_some());
+        let is_known = |key| table.states.iter().any(|state| state.key(key).is_some())
+            || self.grammar.spellings.closers.iter().any(|(words, _)| words.contains(&key));
+        match token.kind {
+            Kind::Key(key) => roots.iter().all(|root| root.key(key).is_none()) && !is_second(key) && is_known(key),
+            kind => kind == Kind::End,
+        }
+    }
+
+    fn starts_program(&self, token: &Token) -> bool {
+        let root = &self.grammar.table(0).states[Table::start(self.grammar.sort(self.sort).family)];
+        token.key().map_or(token.kind != Kind::End, |key| root.key(key).is_some())
+    }
+
+    /// Drops a separator that nothing follows, and supplies one that may be left out.
+    fn tidy_separators(&self, tokens: Vec<Token>) -> Vec<Token> {
+        let Some(separator) = self.grammar.spellings.separator else { return tokens };
+        let implied = &self.grammar.spellings.implied;
+        let mut tidy = Vec::with_capacity(tokens.len());
+        for pair in tokens.windows(2) {
+            let (token, next) = (pair[0], &pair[1]);
+            if !(self.is_separator(&token) && (self.is_separator(next) || self.only_ends(next))) {
+                tidy.push(token);
+            }
+            if token.key().is_some_and(|key| implied.contains(&(separator, key))) && self.starts_program(next) {
+                tidy.push(Token { kind: Kind::Key(separator), ..token });
+            }
+        }
+        tidy.extend(tokens.last());
+        tidy
+    }
+
+    /// Puts a left-out keyword, such as `do`, before the last bracketed group of its form.
+    fn supply_keywords(&self, tokens: &[Token]) -> Option<Vec<Token>> {
+        let spellings = &self.grammar.spellings;
+        /// A form that has not met its keyword, and the start of the group that was just closed in it.
+        struct Waiting {
+            keyword: Symbol,
+            group: Option<usize>,
+        }
+        let mut levels: Vec<(usize, Option<Waiting>)> = vec![(0, None)];
+        let mut missing = Vec::new();
+        for (at, token) in tokens.iter().enumerate() {
+            let (_, waiting) = levels.last_mut()?;
+            let change = spellings.depth_change(token);
+            let mut implied = spellings.implied.iter().filter(|(keyword, _)| Some(*keyword) != spellings.separator);
+            if let Some((keyword, _)) = implied.find(|(_, opener)| Some(*opener) == token.key()) {
+                *waiting = Some(Waiting { keyword: *keyword, group: None });
+            } else if waiting.as_ref().is_some_and(|waiting| Some(waiting.keyword) == token.key()) {
+                *waiting = None;
+            } else if waiting.is_some() && (self.is_separator(token) || self.only_ends(token)) {
+                missing.extend(waiting.take().and_then(|waiting| Some((waiting.group?, waiting.keyword))));
+            } else if let Some(waiting) = waiting {
+                waiting.group = None;
+            }
+            if change > 0 {
+                levels.push((at, None));
+            } else if change < 0 {
+                let (opener, _) = levels.pop()?;
+                levels.last_mut()?.1.iter_mut().for_each(|waiting| waiting.group = Some(opener));
+            }
+        }
+        missing.sort_unstable();
+        let mut missing = (!missing.is_empty()).then_some(missing)?.into_iter().peekable();
+        let supplied = tokens.iter().enumerate().flat_map(|(at, token)| {
+            let keyword = missing.next_if(|(before, _)| *before == at);
+            keyword.map(|(_, keyword)| Token { kind: Kind::Key(keyword), ..*token }).into_iter().chain([*token])
+        });
+        Some(supplied.collect())
+    }
+}

@@ -1,0 +1,128 @@
+//! The keywords and symbols of a grammar, each under all of its spellings.
+
+use rustc_hash::FxHashMap;
+
+use super::Symbol;
+use super::form::is_word_start;
+
+/// Symbols that are one token in every language. The first stands for the rest.
+const SAME: [&[&str]; 18] = [
+    &["→", "->"],
+    &["⇒", "=>"],
+    &["≥", ">="],
+    &["≤", "<="],
+    &["≠", "<>"],
+    &["×", "*"],
+    &["λ", "\\"],
+    &["¬", "~"],
+    &["∧", "/\\"],
+    &["∨", "\\/"],
+    &["⊢", "|-"],
+    &["↦", "|->"],
+    &["⇓", "==>"],
+    &["⟦", "[["],
+    &["⟧", "]]"],
+    &[":=", "≔"],
+    &["∉", "notin"],
+    &["ε", "eps"],
+];
+
+/// Tokens that may stand for a symbol where it is expected, and keep their own meaning elsewhere.
+const STAND_INS: [(&str, &str); 3] = [("<", "⟨"), (">", "⟩"), ("in", "∈")];
+
+/// Where a spelling is reserved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scope {
+    /// Only rules and judgements use it.
+    Notation,
+    /// Another spelling uses it, so a program may still take the word for a name.
+    Soft,
+    /// A production of programs uses it.
+    Program,
+}
+
+#[derive(Debug, Default)]
+pub struct Vocabulary {
+    /// Each declared other spelling, with what it stands for.
+    aliases: FxHashMap<&'static str, &'static str>,
+    words: FxHashMap<&'static str, (Symbol, Scope)>,
+    /// Longest first.
+    symbols: Vec<(&'static str, Symbol, Scope)>,
+}
+
+fn usual(text: &'static str) -> &'static str {
+    SAME.iter().find(|same| same.contains(&text)).map_or(text, |same| same[0])
+}
+
+/// The symbol that `token` may stand for.
+pub fn stands_for(token: Symbol) -> Option<Symbol> {
+    let text = token.as_str();
+    STAND_INS.iter().find(|(plain, _)| *plain == text).map(|(_, symbol)| Symbol::new(symbol))
+}
+
+impl Vocabulary {
+    pub fn alias(&mut self, other: Symbol, main: Symbol) {
+        let main = self.key(main).as_str();
+        self.aliases.insert(usual(other.as_str()), main);
+    }
+
+    /// The one token that all spellings of `text` are read as.
+    pub fn key(&self, text: Symbol) -> Symbol {
+        let text = usual(text.as_str());
+        Symbol::new(self.aliases.get(text).unwrap_or(&text))
+    }
+
+    /// Reserves a token with all of its spellings. Aliases must be declared first.
+    pub fn reserve(&mut self, token: Symbol, scope: Scope) {
+        let (key, text) = (self.key(token), token.as_str());
+        let reserved = self.words.get(text).map(|entry| entry.1);
+        if reserved.or_else(|| self.symbols.iter().find(|entry| entry.0 == text).map(|entry| entry.2)) >= Some(scope) {
+            return;
+        }
+        let main = key.as_str();
+        let mut spellings: Vec<_> = self.aliases.iter().filter(|(_, to)| **to == main).map(|(from, _)| *from).collect();
+        spellings.push(main);
+        let same = SAME.iter().filter(|same| spellings.contains(&same[0])).flat_map(|same| &same[1..]);
+        spellings.extend(same.collect::<Vec<_>>());
+        for spelling in spellings {
+            let scope = if spelling == text { scope } else { scope.min(Scope::Soft) };
+            // A lone Greek letter, as in `λx`, needs no space after it.
+            let is_letter = spelling.chars().count() == 1 && !spelling.is_ascii() && scope > Scope::Notation;
+            if spelling.starts_with(is_word_start) && !is_letter {
+                let entry = self.words.entry(spelling).or_insert((key, scope));
+                entry.1 = entry.1.max(scope);
+            } else if let Some(entry) = self.symbols.iter_mut().find(|entry| entry.0 == spelling) {
+                entry.2 = entry.2.max(scope);
+            } else {
+                let at = self.symbols.partition_point(|entry| entry.0.len() >= spelling.len());
+                self.symbols.insert(at, (spelling, key, scope));
+            }
+        }
+    }
+
+    /// Reserves the symbols that side conditions and computed forms use.
+    pub fn reserve_notation(&mut self) {
+        for text in ["→", "↦", "≠", "≤", "≥", "×", "¬", "∧", "∨", "⟦", "⟧", ":=", "∉", "="] {
+            self.reserve(Symbol::new(text), Scope::Notation);
+        }
+    }
+
+    pub fn word(&self, word: &str) -> Option<(Symbol, Scope)> {
+        self.words.get(word).copied()
+    }
+
+    /// The length and key of the longest symbol that `text` starts with, among those reserved in `scope`.
+    pub fn symbol(&self, text: &str, scope: Scope) -> Option<(usize, Symbol)> {
+        let first = text.as_bytes().first()?;
+        (self.symbols.iter())
+            .find(|entry| entry.0.as_bytes().first() == Some(first) && entry.2 >= scope && text.starts_with(entry.0))
+            .map(|entry| (entry.0.len(), entry.1))
+    }
+
+    /// The reserved words, sorted.
+    pub fn keywords(&self) -> Vec<String> {
+        let mut words: Vec<String> = self.words.keys().map(|word| (*word).to_owned()).collect();
+        words.sort();
+        words
+    }
+}
