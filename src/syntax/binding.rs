@@ -44,10 +44,13 @@ impl Grammar {
                     seen.insert(*name);
                     found.push(term.clone());
                 }
-                Task::Look(Term::Node(ctor, node, _)) if node.free.exact().is_none_or(|free| free.iter().any(is_new)) => {
+                Task::Look(Term::Node(ctor, node, _))
+                    if node.free.exact().is_none_or(|free| free.iter().any(is_new)) =>
+                {
                     let production = self.production(*ctor);
                     for position in (0..node.children.len()).rev().filter(|&position| !production.is_binder(position)) {
-                        let names = || production.binders_over(position).filter_map(|b| node.children[b.name].as_symbol());
+                        let names =
+                            || production.binders_over(position).filter_map(|b| node.children[b.name].as_symbol());
                         tasks.extend(names().map(|name| Task::Count(name, -1)));
                         tasks.push(Task::Look(&node.children[position]));
                         tasks.extend(names().map(|name| Task::Count(name, 1)));
@@ -86,7 +89,9 @@ impl Grammar {
     /// The term with its binders numbered from left to right, by names that no program can write.
     pub fn nameless(&self, term: &Term) -> Term {
         if let Term::Map(map) = term {
-            return Term::Map(map.entries().into_iter().map(|(key, value)| (key.clone(), self.nameless(value))).collect());
+            return Term::Map(
+                map.entries().into_iter().map(|(key, value)| (key.clone(), self.nameless(value))).collect(),
+            );
         }
         let mut count = 0;
         self.rename_all(term, &mut |_| {
@@ -103,8 +108,16 @@ impl Grammar {
         loop {
             let mut finished = match next {
                 Term::Node(ctor, node, _) => {
-                    let old = self.production(*ctor).binders.iter().filter_map(|binder| node.children[binder.name].as_symbol());
-                    visits.push(Visit { node: next, names: old.map(&mut *choose).collect(), children: Children::new() });
+                    let old = self
+                        .production(*ctor)
+                        .binders
+                        .iter()
+                        .filter_map(|binder| node.children[binder.name].as_symbol());
+                    visits.push(Visit {
+                        node: next,
+                        names: old.map(&mut *choose).collect(),
+                        children: Children::new(),
+                    });
                     None
                 }
                 Term::Variable(name, origin) => {

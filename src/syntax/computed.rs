@@ -26,7 +26,8 @@ pub const EXTEND: Ctor = Ctor(8);
 /// `x̂`, the one unknown that belongs to a name
 pub const HAT: Ctor = Ctor(9);
 
-const FORMS: [&str; 10] = ["⟦_⟧", "_ _ _", "_ _", "{_/_}_", "_[_/_]", "_(_)", "_[_/_]", "_[_ ↦ _]", "_, _:_", "_\u{302}"];
+const FORMS: [&str; 10] =
+    ["⟦_⟧", "_ _ _", "_ _", "{_/_}_", "_[_/_]", "_(_)", "_[_/_]", "_[_ ↦ _]", "_, _:_", "_\u{302}"];
 
 /// The sort of their holes, to which every term belongs.
 pub const ANY: SortId = SortId(0);

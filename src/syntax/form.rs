@@ -73,7 +73,9 @@ impl Form {
     }
 
     pub fn holes(&self) -> impl Iterator<Item = (Symbol, SortId)> {
-        self.items.iter().filter_map(|(item, _)| if let Item::Hole(name, sort) = item { Some((*name, *sort)) } else { None })
+        self.items
+            .iter()
+            .filter_map(|(item, _)| if let Item::Hole(name, sort) = item { Some((*name, *sort)) } else { None })
     }
 
     pub fn tokens(&self) -> impl Iterator<Item = Symbol> {

@@ -38,7 +38,10 @@ pub enum SortKind {
     /// Single tokens with precedences, which other productions use as `e1 op e2` does.
     Operator,
     /// The members of `parent` that match one of the patterns.
-    Subset { parent: SortId, patterns: Vec<Term> },
+    Subset {
+        parent: SortId,
+        patterns: Vec<Term>,
+    },
     Integer,
     Variable,
     Name,
@@ -155,7 +158,15 @@ impl Sort {
 impl Production {
     pub(super) fn new(sort: SortId, form: Form) -> Production {
         let (shape, holes) = (form.shape(), form.holes().map(|(_, sort)| sort).collect());
-        Production { sort, primitive: Primitive::named(&shape), shape, holes, form, binders: Vec::new(), operator: None }
+        Production {
+            sort,
+            primitive: Primitive::named(&shape),
+            shape,
+            holes,
+            form,
+            binders: Vec::new(),
+            operator: None,
+        }
     }
 
     pub fn is_binder(&self, child: usize) -> bool {

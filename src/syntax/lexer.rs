@@ -92,7 +92,10 @@ impl<'a> Lexer<'a> {
             let skipped = if first.is_whitespace() { Ok(first.len_utf8()) } else { self.comment(rest) };
             let length = match skipped {
                 Err((opener, closer)) => {
-                    return Err(SyntaxError::new(format!("this comment is never closed with `{closer}`"), span(opener)));
+                    return Err(SyntaxError::new(
+                        format!("this comment is never closed with `{closer}`"),
+                        span(opener),
+                    ));
                 }
                 Ok(0) => {
                     let (kind, length) = self.token(rest, first);
@@ -143,7 +146,8 @@ impl<'a> Lexer<'a> {
 
     fn token(&mut self, rest: &str, first: char) -> (Kind, usize) {
         let vocabulary = &self.grammar.vocabulary;
-        let run = |from: usize, part: fn(char) -> bool| rest[from..].find(|c| !part(c)).map_or(rest.len(), |n| from + n);
+        let run =
+            |from: usize, part: fn(char) -> bool| rest[from..].find(|c| !part(c)).map_or(rest.len(), |n| from + n);
         let digits = |from| run(from, |character| character.is_ascii_digit());
         if first.is_ascii_digit() {
             return (Kind::Integer, digits(0));
@@ -181,7 +185,8 @@ impl<'a> Lexer<'a> {
     fn word(&mut self, word: &str) -> Kind {
         let vocabulary = &self.grammar.vocabulary;
         let in_capitals = || {
-            let lower = word.contains(char::is_uppercase).then(|| word.to_lowercase()).filter(|lower| lower.len() > 1)?;
+            let lower =
+                word.contains(char::is_uppercase).then(|| word.to_lowercase()).filter(|lower| lower.len() > 1)?;
             vocabulary.word(&lower).map(|(key, scope)| (key, scope.min(Scope::Soft)))
         };
         match vocabulary.word(word).or_else(in_capitals) {

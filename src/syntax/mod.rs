@@ -20,7 +20,7 @@ mod table;
 mod term;
 mod vocabulary;
 
-pub use declare::{Declarations, DefinitionError, Defined, Statement};
+pub use declare::{Declarations, Defined, DefinitionError, Statement};
 pub use error::{Parsed, Span, SyntaxError, position};
 pub use form::{Form, Item};
 pub use free::Free;

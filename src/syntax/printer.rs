@@ -108,7 +108,11 @@ impl<'g> Printer<'g> {
 
     fn cut(&mut self, tasks: Vec<Task>) -> String {
         let text = self.run(tasks, Printer::BRIEF);
-        if text.len() > Printer::BRIEF { format!("{} …", &text[..text.floor_char_boundary(Printer::BRIEF)]) } else { text }
+        if text.len() > Printer::BRIEF {
+            format!("{} …", &text[..text.floor_char_boundary(Printer::BRIEF)])
+        } else {
+            text
+        }
     }
 
     fn whole(&mut self, tasks: Vec<Task>) -> Result<String, Limit> {
@@ -131,7 +135,8 @@ impl<'g> Printer<'g> {
 
     fn print<'t>(&mut self, term: &'t Term, mut context: Context, text: &mut String, tasks: &mut Vec<Task<'t>>) {
         let layout = self.layout(term);
-        let is_negative = matches!(term, Term::Int(..0, _)) || matches!(term, Term::Big(big, _) if big.signum() < 0.into());
+        let is_negative =
+            matches!(term, Term::Int(..0, _)) || matches!(term, Term::Big(big, _) if big.signum() < 0.into());
         let needs_parens = match &layout {
             Some((form, precedence, _)) => needs_parens(form, *precedence, context),
             None => is_negative && (context.beside || context.level >= ATOM),
@@ -174,7 +179,8 @@ impl<'g> Printer<'g> {
         if let Some((form, children)) = grammar.spellings.written_form(term) {
             return Some((form, form.precedence, children));
         }
-        let precedence = match production.operator.map(|child| (term.children()[child].ctor(), production.holes[child])) {
+        let precedence = match production.operator.map(|child| (term.children()[child].ctor(), production.holes[child]))
+        {
             Some((Some(operator), _)) => grammar.production(operator).form.precedence,
             Some((None, operators)) => grammar.loosest(operators),
             None if term.children().is_empty() && production.form.items.len() == 1 => Form::new(Vec::new()).precedence,
@@ -183,7 +189,14 @@ impl<'g> Printer<'g> {
         Some((&production.form, precedence, term.children().iter().collect()))
     }
 
-    fn push_items<'t>(&self, tasks: &mut Vec<Task<'t>>, form: &Form, own: Precedence, children: &[&'t Term], outer: Context) {
+    fn push_items<'t>(
+        &self,
+        tasks: &mut Vec<Task<'t>>,
+        form: &Form,
+        own: Precedence,
+        children: &[&'t Term],
+        outer: Context,
+    ) {
         let mut children = children.iter().rev();
         for (position, (item, spaced)) in form.items.iter().enumerate().rev() {
             match item {
@@ -208,7 +221,8 @@ impl<'g> Printer<'g> {
             (context.level, context.last) = (own.left().max(own.level + u16::from(own.shown)).min(ATOM), false);
         } else if is_last && form.open_right {
             let is_sequence = form.tokens().eq(self.grammar.spellings.separator);
-            context.level = if leads && position == 1 { ATOM } else { own.right().max(own.level + u16::from(own.shown)) };
+            context.level =
+                if leads && position == 1 { ATOM } else { own.right().max(own.level + u16::from(own.shown)) };
             (context.last, context.welcoming) = (outer.last, is_sequence || leads && position > 1 && own.level < ATOM);
         } else if form.open_right && leads && own.level < ATOM && sort != ANY {
             // Between `then` and `else` a sequence would read back, but is clearer in parentheses.
@@ -217,9 +231,7 @@ impl<'g> Printer<'g> {
                 context.level = own.level + u16::from(self.grammar.spellings.is_dangling(form, position));
             }
         }
-        let is_enclosed = |at: Option<usize>| {
-            matches!(at.and_then(|at| form.items.get(at)), Some((Item::Token(token), _)) if "()⟦⟧".contains(token.as_str()))
-        };
+        let is_enclosed = |at: Option<usize>| matches!(at.and_then(|at| form.items.get(at)), Some((Item::Token(token), _)) if "()⟦⟧".contains(token.as_str()));
         if self.parens && !(is_enclosed(position.checked_sub(1)) && is_enclosed(Some(position + 1))) {
             (context.level, context.welcoming) = (ATOM, false);
         }
@@ -229,7 +241,13 @@ impl<'g> Printer<'g> {
     fn push_map<'t>(&self, tasks: &mut Vec<Task<'t>>, map: &'t Map, sort: SortId) {
         let is_store = self.grammar.sort(sort).map().is_none_or(|map| map.kind == MapKind::Store);
         let (entries, link) = if is_store { (map.sorted(), " ↦ ") } else { (map.entries(), ":") };
-        tasks.push(Task::Text(if is_store { "}" } else if map.is_empty() { "∅" } else { "" }));
+        tasks.push(Task::Text(if is_store {
+            "}"
+        } else if map.is_empty() {
+            "∅"
+        } else {
+            ""
+        }));
         for (position, (key, value)) in entries.into_iter().enumerate().rev() {
             let open = Context::open(ANY);
             tasks.extend([Task::Print(value, open), Task::Text(link), Task::Print(key, open)]);
@@ -241,7 +259,10 @@ impl<'g> Printer<'g> {
 
 fn needs_parens(form: &Form, own: Precedence, context: Context) -> bool {
     let leading = if let Item::Token(token) = form.items[0].0 { Some(token) } else { None };
-    if context.beside && own.level < ATOM && let Some(token) = leading {
+    if context.beside
+        && own.level < ATOM
+        && let Some(token) = leading
+    {
         // `f (not b)` and `(!r) x` would read back without them, but nobody would be sure how.
         if token.as_str().starts_with(is_word_start) || !context.last && form.open_right {
             return true;

@@ -42,7 +42,8 @@ impl Grammar {
         let mut choices: Vec<&[String]> = lexer.soft.chunks(1).collect();
         choices.extend((lexer.soft.len() > 1).then_some(&lexer.soft[..]));
         for names in choices {
-            let is_stray = |term: &Term| self.has_binders() && names.iter().any(|name| self.mentions(term, Symbol::new(name)));
+            let is_stray =
+                |term: &Term| self.has_binders() && names.iter().any(|name| self.mentions(term, Symbol::new(name)));
             match Lexer::new(self, Mode::Program, names).tokens(text).and_then(|tokens| reader.readings(tokens)) {
                 Ok(program) if !is_stray(&program.term) => return Ok(program),
                 _ => {}
@@ -81,7 +82,8 @@ impl Reader<'_> {
             read => return read,
         };
         let stop = tokens.iter().find(|token| token.span.start == first.reached && token.kind != Kind::End);
-        let is_closer = |token: &&Token| closers.iter().any(|(words, _)| token.key().is_some_and(|key| words.contains(&key)));
+        let is_closer =
+            |token: &&Token| closers.iter().any(|(words, _)| token.key().is_some_and(|key| words.contains(&key)));
         let Some(stop) = stop.filter(is_closer) else { return Err(first) };
         let mut error = first;
         for count in 1..=closers.len() {
@@ -90,7 +92,8 @@ impl Reader<'_> {
                 Err(later) => error = SyntaxError::furthest(Some(error), later),
             }
         }
-        let forms: Vec<_> = closers.iter().filter_map(|(_, ctor)| self.grammar.production(*ctor).form.tokens().next()).collect();
+        let forms: Vec<_> =
+            closers.iter().filter_map(|(_, ctor)| self.grammar.production(*ctor).form.tokens().next()).collect();
         let every = |count| forms[..count].iter().map(|form| format!("`{form}`")).collect::<Vec<_>>().join(" and ");
         let readings = (1..=forms.len()).map(|count| format!("every {}", every(count))).collect::<Vec<_>>();
         error.notes.push(format!("closers are all or nothing: put one on {}, or on none", readings.join(", on ")));
@@ -128,7 +131,10 @@ impl Reader<'_> {
             let at = rest[0].span;
             rest = &rest[end + usize::from(self.is_separator(&rest[end]))..];
             if rest.len() == 1 {
-                return Err(SyntaxError::new(format!("the definition of `{name}` is followed by no term to evaluate"), at));
+                return Err(SyntaxError::new(
+                    format!("the definition of `{name}` is followed by no term to evaluate"),
+                    at,
+                ));
             }
         }
     }
@@ -151,9 +157,12 @@ impl Reader<'_> {
         let occurrence = self.grammar.free_occurrences(body).into_iter().find(|term| term.as_symbol() == Some(name));
         let span = occurrence.map_or_else(Span::default, |term| spans[term.origin().0 as usize]);
         let mut message = format!("the definition of `{name}` names itself, but a definition is only an abbreviation");
-        message.extend(self.grammar.spellings.recursion.map(|ctor| {
-            format!("; recursion needs `{}`", self.grammar.production(ctor).form)
-        }));
+        message.extend(
+            self.grammar
+                .spellings
+                .recursion
+                .map(|ctor| format!("; recursion needs `{}`", self.grammar.production(ctor).form)),
+        );
         SyntaxError::new(message, span)
     }
 
@@ -165,9 +174,12 @@ impl Reader<'_> {
     fn only_ends(&self, token: &Token) -> bool {
         let table = self.grammar.table(0);
         let roots = &table.states[..2 * self.grammar.sorts.len()];
-        let is_second = |key| roots.iter().flat_map(|root| &root.leaves).any(|(_, next)| table.states[*next].key(key).is_some());
-        let is_known = |key| table.states.iter().any(|state| state.key(key).is_some())
-            || self.grammar.spellings.closers.iter().any(|(words, _)| words.contains(&key));
+        let is_second =
+            |key| roots.iter().flat_map(|root| &root.leaves).any(|(_, next)| table.states[*next].key(key).is_some());
+        let is_known = |key| {
+            table.states.iter().any(|state| state.key(key).is_some())
+                || self.grammar.spellings.closers.iter().any(|(words, _)| words.contains(&key))
+        };
         match token.kind {
             Kind::Key(key) => roots.iter().all(|root| root.key(key).is_none()) && !is_second(key) && is_known(key),
             kind => kind == Kind::End,

@@ -86,7 +86,11 @@ fn capture<'t>(pattern: &Term, term: &'t Term, children: &mut [&'t Term]) -> boo
         Some(None) => *term == Term::BLANK,
         None => {
             pattern.same_root(term)
-                && pattern.children().iter().zip(term.children()).all(|(pattern, term)| capture(pattern, term, children))
+                && pattern
+                    .children()
+                    .iter()
+                    .zip(term.children())
+                    .all(|(pattern, term)| capture(pattern, term, children))
         }
     }
 }

@@ -115,7 +115,9 @@ impl Substitution<'_> {
         let (grammar, mut node) = (self.grammar, node.clone());
         let binders = node.ctor().map_or(&[][..], |ctor| &grammar.production(ctor).binders);
         for (index, binder) in binders.iter().enumerate() {
-            let Some(old) = node.children()[binder.name].as_symbol().filter(|old| self.free.contains(old)) else { continue };
+            let Some(old) = node.children()[binder.name].as_symbol().filter(|old| self.free.contains(old)) else {
+                continue;
+            };
             let is_reached = |&position: &usize| {
                 grammar.reaches(&node, position, self.name) && grammar.mentions(&node.children()[position], self.name)
             };

@@ -169,9 +169,12 @@ impl Table {
             let leaf = form.sort_at(position).and_then(|sort| Leaf::of(grammar, sort));
             at = match (item, leaf) {
                 (Item::Token(text), _) => edge(&mut state.keys, grammar.vocabulary.key(text), fresh),
-                (_, Some(leaf)) if position == 0 || matches!(leaf, Leaf::Operator(_)) => edge(&mut state.leaves, leaf, fresh),
+                (_, Some(leaf)) if position == 0 || matches!(leaf, Leaf::Operator(_)) => {
+                    edge(&mut state.leaves, leaf, fresh)
+                }
                 (Item::Hole(_, sort), _) => {
-                    let level = if form.open_right && position + 1 == form.items.len() { form.precedence.right() } else { 0 };
+                    let level =
+                        if form.open_right && position + 1 == form.items.len() { form.precedence.right() } else { 0 };
                     let family = grammar.sort(sort).family;
                     match state.holes.iter_mut().find(|hole| grammar.sort(hole.sort).family == family) {
                         Some(hole) => {

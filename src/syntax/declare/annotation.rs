@@ -29,7 +29,9 @@ impl Annotation {
             let first = line[at..].split_whitespace().next().unwrap_or("");
             !line[..at].trim().trim_end_matches('|').is_empty() && (first == "binds" || fixity(first).is_some())
         };
-        let Some((at, _)) = line.match_indices("  ").find(starts_annotation) else { return Ok((line, Annotation::default())) };
+        let Some((at, _)) = line.match_indices("  ").find(starts_annotation) else {
+            return Ok((line, Annotation::default()));
+        };
         let mut annotation = Annotation::default();
         for part in line[at..].split(',') {
             let words: Vec<&str> = part.split_whitespace().collect();

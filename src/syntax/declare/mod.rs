@@ -33,7 +33,11 @@ impl Statement {
     pub fn lines(file: &Rc<str>, fence: usize, text: &str) -> Vec<Statement> {
         (text.lines().zip(fence + 1..))
             .filter(|(text, _)| !text.trim_start().starts_with("//") && !text.trim_start().starts_with("# "))
-            .map(|(text, line)| Statement { file: file.clone(), line, text: normalise(text.trim_end()).replace('\t', "    ") })
+            .map(|(text, line)| Statement {
+                file: file.clone(),
+                line,
+                text: normalise(text.trim_end()).replace('\t', "    "),
+            })
             .collect()
     }
 
@@ -76,7 +80,11 @@ impl Statement {
     pub fn typeset(&self) -> Option<(Vec<String>, String, Vec<String>)> {
         let header = sorts::Header::read(self).ok()?;
         let alternatives = header.alternatives.iter().map(|alternative| alternative.text.clone());
-        Some((header.names, header.noun.unwrap_or_default(), alternatives.filter(|text| !text.starts_with('<') || !text.ends_with('>')).collect()))
+        Some((
+            header.names,
+            header.noun.unwrap_or_default(),
+            alternatives.filter(|text| !text.starts_with('<') || !text.ends_with('>')).collect(),
+        ))
     }
 }
 
@@ -99,7 +107,8 @@ impl<'a> Declarations<'a> {
     pub fn read(statements: &'a [Statement]) -> Defined<Self> {
         let (grammar, others, subsets, later, fillers) = Default::default();
         let mut declarations = Declarations { grammar, others, subsets, later, fillers };
-        let (productions, directives): (Vec<_>, Vec<_>) = statements.iter().partition(|statement| statement.is_production());
+        let (productions, directives): (Vec<_>, Vec<_>) =
+            statements.iter().partition(|statement| statement.is_production());
         let headers = productions.into_iter().map(sorts::Header::read).collect::<Defined<Vec<_>>>()?;
         let ids = headers.iter().map(|header| declarations.name_sort(header)).collect::<Defined<Vec<_>>>()?;
         for statement in directives {
@@ -119,7 +128,11 @@ impl<'a> Declarations<'a> {
         let (keyword, rest) = statement.keyword();
         let words: Vec<&str> = rest.split_whitespace().map(unquoted).collect();
         let spellings = &mut self.grammar.spellings;
-        let comment = |opener: &str, closer: Option<&str>, spaced| Comment { opener: opener.to_owned(), closer: closer.map(str::to_owned), spaced };
+        let comment = |opener: &str, closer: Option<&str>, spaced| Comment {
+            opener: opener.to_owned(),
+            closer: closer.map(str::to_owned),
+            spaced,
+        };
         let symbols = |words: &[&str]| words.iter().map(|word| Symbol::new(word)).collect::<Vec<_>>();
         match (keyword, &words[..]) {
             ("program", [name]) => self.grammar.program = Some(self.sort_named(name, statement)?),
@@ -151,7 +164,8 @@ impl<'a> Declarations<'a> {
         self.define_subsets()?;
         for (sort, is_total, statement) in &self.fillers {
             let Some(value) = self.grammar.sort(*sort).map().map(|map| map.value) else { continue };
-            let term = self.grammar.read_notation(&statement.text, value).map_err(|error| statement.error(error.message))?;
+            let term =
+                self.grammar.read_notation(&statement.text, value).map_err(|error| statement.error(error.message))?;
             if let super::SortKind::Map(map) = &mut self.grammar.sorts[usize::from(sort.0)].kind {
                 *(if *is_total { &mut map.default } else { &mut map.initially }) = Some(term);
             }
@@ -182,10 +196,15 @@ impl<'a> Declarations<'a> {
         }
         let spellings = &grammar.spellings;
         let brackets = spellings.brackets.iter().flat_map(|&(opener, closer)| [opener, closer]);
-        let mut soft: Vec<Symbol> = brackets.chain(spellings.separator).chain(spellings.definitions.iter().copied()).collect();
-        for statement in self.later.iter().filter(|statement| matches!(statement.keyword().0, "spell" | "write" | "closers")) {
-            let written = spell::sides(statement).map_or("", |(written, ..)| written).replace("]?", " ").replace("]+", " ");
-            let words = pieces(&written, grammar).into_iter().filter(|(piece, _)| grammar.metavariable(piece).is_none());
+        let mut soft: Vec<Symbol> =
+            brackets.chain(spellings.separator).chain(spellings.definitions.iter().copied()).collect();
+        for statement in
+            self.later.iter().filter(|statement| matches!(statement.keyword().0, "spell" | "write" | "closers"))
+        {
+            let written =
+                spell::sides(statement).map_or("", |(written, ..)| written).replace("]?", " ").replace("]+", " ");
+            let words =
+                pieces(&written, grammar).into_iter().filter(|(piece, _)| grammar.metavariable(piece).is_none());
             soft.extend(words.map(|(piece, _)| Symbol::new(unquoted(piece))));
         }
         tokens.extend(soft.into_iter().map(|token| (token, Scope::Soft)));

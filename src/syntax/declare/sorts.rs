@@ -30,7 +30,8 @@ impl<'a> Header<'a> {
     pub fn read(statement: &'a Statement) -> Defined<Self> {
         let (left, right) = statement.text.split_once("::=").ok_or_else(|| statement.error("expected `::=`"))?;
         let left = left.replace("<:", "⊂").replace('⊆', "⊂");
-        let (left, parent) = left.split_once('⊂').map_or((&*left, None), |(left, parent)| (left, Some(parent.trim().to_owned())));
+        let (left, parent) =
+            left.split_once('⊂').map_or((&*left, None), |(left, parent)| (left, Some(parent.trim().to_owned())));
         let (names, noun) = match left.split_once('(') {
             Some((names, noun)) => (names, Some(noun.trim().trim_end_matches(')').trim().to_owned())),
             None => (left, None),
@@ -40,14 +41,20 @@ impl<'a> Header<'a> {
             name.starts_with(is_word_start) && name.chars().all(is_word_part) && name.ends_with(char::is_alphabetic)
         };
         if let Some(name) = names.iter().find(|name| !is_name(name)) {
-            return Err(statement.error(format!("`{name}` cannot be a metavariable: write letters, as in `e (expression) ::=`")));
+            return Err(statement
+                .error(format!("`{name}` cannot be a metavariable: write letters, as in `e (expression) ::=`")));
         }
         let mut alternatives = Vec::new();
         for (offset, (text, whole)) in right.lines().zip(statement.text.lines()).enumerate() {
-            let line = Statement { line: statement.line + offset, text: whole.to_owned(), file: statement.file.clone() };
+            let line =
+                Statement { line: statement.line + offset, text: whole.to_owned(), file: statement.file.clone() };
             let (text, annotation) = Annotation::split(text, &line)?;
             for text in format!(" {text} ").split(" | ").map(str::trim).filter(|text| !text.is_empty()) {
-                alternatives.push(Alternative { text: text.to_owned(), annotation: annotation.clone(), line: line.clone() });
+                alternatives.push(Alternative {
+                    text: text.to_owned(),
+                    annotation: annotation.clone(),
+                    line: line.clone(),
+                });
             }
         }
         if alternatives.is_empty() {
@@ -62,7 +69,11 @@ impl<'a> Header<'a> {
 
     fn builtin(&self) -> Option<&str> {
         let [only] = &self.alternatives[..] else { return None };
-        only.text.strip_prefix('<')?.strip_suffix('>').filter(|inner| inner.starts_with(char::is_alphabetic) && inner.len() > 5 && !inner.split(' ').next().is_some_and(|word| word.contains(',')))
+        only.text.strip_prefix('<')?.strip_suffix('>').filter(|inner| {
+            inner.starts_with(char::is_alphabetic)
+                && inner.len() > 5
+                && !inner.split(' ').next().is_some_and(|word| word.contains(','))
+        })
     }
 }
 
@@ -76,12 +87,20 @@ impl Declarations<'_> {
         let (statement, first) = (header.statement, &header.names[0]);
         let id = match self.grammar.metavariables.get(first) {
             Some(&id) if header.extends() || matches!(self.grammar.sort(id).kind, SortKind::Subset { .. }) => id,
-            Some(_) => return Err(statement.error(format!("`{first}` is declared already; add to it with `{first} ::= ... | …`"))),
-            None if header.extends() => return Err(statement.error(format!("`{first}` is not declared, so `...` stands for nothing"))),
+            Some(_) => {
+                return Err(
+                    statement.error(format!("`{first}` is declared already; add to it with `{first} ::= ... | …`"))
+                );
+            }
+            None if header.extends() => {
+                return Err(statement.error(format!("`{first}` is not declared, so `...` stands for nothing")));
+            }
             None if self.grammar.sorts.len() > MOST => return Err(statement.error("this language has too many sorts")),
             None => {
                 let kind = match &header.parent {
-                    Some(parent) => SortKind::Subset { parent: self.sort_named(parent, statement)?, patterns: Vec::new() },
+                    Some(parent) => {
+                        SortKind::Subset { parent: self.sort_named(parent, statement)?, patterns: Vec::new() }
+                    }
                     None => SortKind::Phrase,
                 };
                 let id = SortId(self.grammar.sorts.len() as u16);
@@ -177,7 +196,9 @@ impl Declarations<'_> {
         let form = Form::read(&alternative.text, &self.grammar);
         if let [(Item::Hole(_, part), _)] = form.items[..] {
             if self.grammar.sort(part).map().is_some() || self.grammar.whole(part) != part {
-                return Err(alternative.line.error(format!("`{form}` is a map or a subset, so it cannot stand alone here")));
+                return Err(alternative
+                    .line
+                    .error(format!("`{form}` is a map or a subset, so it cannot stand alone here")));
             }
             self.sort_mut(id).includes.push(part);
             return Ok(None);
@@ -204,7 +225,9 @@ impl Declarations<'_> {
         for (ctor, _) in annotated.iter().filter(|(_, alternative)| alternative.annotation.precedence.is_some()) {
             let id = self.grammar.production(*ctor).sort;
             let sort = self.grammar.sort(id);
-            if sort.includes.is_empty() && sort.productions.iter().all(|&own| self.grammar.production(own).form.items.len() == 1) {
+            if sort.includes.is_empty()
+                && sort.productions.iter().all(|&own| self.grammar.production(own).form.items.len() == 1)
+            {
                 self.sort_mut(id).kind = SortKind::Operator;
             }
         }
@@ -217,7 +240,9 @@ impl Declarations<'_> {
             let sort = grammar.sort(id);
             let leading = sort.productions.iter().filter_map(|&ctor| grammar.production(ctor).form.sort_at(0));
             let parts = leading.chain(sort.includes.iter().copied());
-            pairs.extend(parts.filter(|&part| grammar.is_phrase(part)).chain([grammar.whole(id)]).map(|part| (id, part)));
+            pairs.extend(
+                parts.filter(|&part| grammar.is_phrase(part)).chain([grammar.whole(id)]).map(|part| (id, part)),
+            );
         }
         for (one, other) in pairs {
             let (one, other) = (self.grammar.sort(one).family, self.grammar.sort(other).family);
@@ -248,7 +273,8 @@ impl Declarations<'_> {
     fn list_members(&mut self) {
         let grammar = &self.grammar;
         let members = |id: SortId| {
-            let mut members = vec![if id == ANY { Membership::Always } else { Membership::Never }; grammar.head_count()];
+            let mut members =
+                vec![if id == ANY { Membership::Always } else { Membership::Never }; grammar.head_count()];
             let (mut parts, mut next) = (vec![grammar.whole(id)], 0);
             while let Some(sort) = parts.get(next).map(|&part| grammar.sort(part)) {
                 let built_in = sort.lexical().or(sort.map().map(|_| Head::MAP));
@@ -295,12 +321,17 @@ impl Grammar {
         };
         match pattern {
             Term::Meta(meta, _) if meta.sort == own => {}
-            Term::Meta(meta, _) => self.sort(meta.sort).members.iter().enumerate().for_each(|(head, more)| add(head, more)),
+            Term::Meta(meta, _) => {
+                self.sort(meta.sort).members.iter().enumerate().for_each(|(head, more)| add(head, more))
+            }
             _ => {
                 let holes = pattern.ctor().map(|ctor| &self.production(ctor).holes);
                 let is_free = |(child, hole): (&Term, &SortId)| child.as_meta().is_some_and(|meta| meta.sort == *hole);
                 let takes_all = holes.is_some_and(|holes| pattern.children().iter().zip(holes).all(is_free));
-                add(pattern.head().0, &if takes_all { Membership::Always } else { Membership::Matching(vec![pattern.clone()]) });
+                add(
+                    pattern.head().0,
+                    &if takes_all { Membership::Always } else { Membership::Matching(vec![pattern.clone()]) },
+                );
             }
         }
     }
@@ -310,7 +341,8 @@ impl Grammar {
         let is_open = |hole: SortId| self.is_phrase(hole) && self.sort(hole).family == self.sort(sort).family;
         let (first, last) = (form.sort_at(0), form.sort_at(form.items.len().saturating_sub(1)));
         (form.open_left, form.open_right) = (first.is_some_and(is_open), last.is_some_and(is_open));
-        let is_foreign = first.is_some_and(|first| self.sort(first).map().is_some() || self.is_phrase(first) && !form.open_left);
+        let is_foreign =
+            first.is_some_and(|first| self.sort(first).map().is_some() || self.is_phrase(first) && !form.open_left);
         if is_foreign || form.items.len() < 1 + usize::from(form.open_left) {
             return Err(format!("`{form}` cannot be told from what starts it; begin it with a token"));
         }

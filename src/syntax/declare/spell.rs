@@ -48,7 +48,10 @@ impl Declarations<'_> {
     pub(super) fn pattern_directive(&mut self, statement: &Statement) -> Defined<()> {
         match statement.keyword() {
             ("truth", words) => {
-                let mut terms = words.split_whitespace().rev().map(|word| self.pattern(word, None, &Form::new(Vec::new()), statement));
+                let mut terms = words
+                    .split_whitespace()
+                    .rev()
+                    .map(|word| self.pattern(word, None, &Form::new(Vec::new()), statement));
                 if let (Some(no), Some(yes)) = (terms.next().transpose()?, terms.next().transpose()?) {
                     if !matches!((&no, &yes), (Term::Atom(..) | Term::Int(..), Term::Atom(..) | Term::Int(..))) {
                         return Err(statement.error("a truth value must be a keyword or a number"));
@@ -72,7 +75,9 @@ impl Declarations<'_> {
 
     fn production_named(&self, text: &str, statement: &Statement) -> Defined<Ctor> {
         let shape = Form::read(text, &self.grammar).shape();
-        self.grammar.find(&shape).ok_or_else(|| statement.error(format!("`{text}` is not a production of this language")))
+        self.grammar
+            .find(&shape)
+            .ok_or_else(|| statement.error(format!("`{text}` is not a production of this language")))
     }
 
     fn spell(&mut self, statement: &Statement, is_written: bool) -> Defined<()> {
@@ -86,7 +91,9 @@ impl Declarations<'_> {
                 let grammar = &self.grammar;
                 let mut form = Form::read(&expand(written, repeats, options, grammar), grammar);
                 let meaning = self.pattern(&expand(meaning, repeats, usize::MAX, grammar), None, &form, statement)?;
-                if let Some((_, (name, _))) = (0..).zip(form.holes()).find(|(slot, _)| meaning.metas().all(|meta| meta.slot != *slot)) {
+                if let Some((_, (name, _))) =
+                    (0..).zip(form.holes()).find(|(slot, _)| meaning.metas().all(|meta| meta.slot != *slot))
+                {
                     return Err(statement.error(format!("`{name}` must stand once before `for`, and again after it")));
                 }
                 let sort = grammar.sort_of(&meaning);

@@ -16,7 +16,8 @@ impl Parser<'_> {
             }
             // One that can lead a longer form, as `x` leads `x := a`, is the table's to read.
             (Mode::Rule, Kind::Meta(_, own)) => {
-                self.leaf_edge(root).is_none() && (self.family(own) == self.family(sort) || grammar.is_within(own, sort))
+                self.leaf_edge(root).is_none()
+                    && (self.family(own) == self.family(sort) || grammar.is_within(own, sort))
             }
             (Mode::Rule, Kind::Hat(..)) => true,
             (Mode::Rule, _) => token.is("⟦") || token.is("{") && self.encloses_stroke(),

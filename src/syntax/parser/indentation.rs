@@ -23,7 +23,8 @@ impl Parser<'_> {
         if ends.is_some_and(|(open, close)| self.grammar.spellings.closer_of(open) == Some(close)) {
             return;
         }
-        let is_aligned = start.starts_line() && next.column >= start.column && start.column > keyword.indent.min(opener.indent);
+        let is_aligned =
+            start.starts_line() && next.column >= start.column && start.column > keyword.indent.min(opener.indent);
         let is_inside = next.column > opener.column.max(keyword.indent);
         if (is_aligned || is_inside) && self.warnings.last().is_none_or(|(span, _)| *span != next.span) {
             let (opener, keyword) = (opener.span.of(self.text), keyword.span.of(self.text));

@@ -9,7 +9,8 @@ impl Parser<'_> {
     /// A stretch of the text between backquotes, cut short if it is long.
     fn quote(&self, span: Span) -> String {
         let text = span.of(self.text);
-        let line: String = text.chars().take_while(|&character| character != '\n' && character != '\r').take(40).collect();
+        let line: String =
+            text.chars().take_while(|&character| character != '\n' && character != '\r').take(40).collect();
         match line.chars().next() {
             Some(first) if first.is_control() => format!("the character U+{:04X}", u32::from(first)),
             _ => format!("`{line}{}`", if line.len() < text.len() { " …" } else { "" }),
@@ -45,7 +46,8 @@ impl Parser<'_> {
             matches!(entry.form.items[0].0, Item::Token(_))
                 && later.any(|(item, _)| matches!(item, Item::Token(own) if Some(*own) == token.key()))
         };
-        let is_operator = self.grammar.sort_ids().any(|sort| self.key_edge(&self.table.states[Table::continuation(sort)]).is_some());
+        let is_operator =
+            self.grammar.sort_ids().any(|sort| self.key_edge(&self.table.states[Table::continuation(sort)]).is_some());
         let opener = self.table.entries.iter().find(closes).and_then(|entry| entry.form.tokens().next());
         let is_word_or_bracket = token.span.of(self.text).starts_with(|c: char| c.is_alphabetic() || ")]}".contains(c));
         let message = match opener.filter(|_| is_word_or_bracket && !is_operator) {
@@ -97,7 +99,11 @@ impl Parser<'_> {
         let (grammar, span) = (self.grammar, self.span(operand.first, operand.end));
         let (wanted, found) = (grammar.sort(sort), grammar.sort(grammar.sort_of(&operand.term)));
         let mut message = format!("expected {}, but {} is ", wanted.a_noun(), self.quote(span));
-        message += &if grammar.whole(sort) == sort { found.a_noun() } else { format!("not one of the form `{}`", wanted.written.join("` or `")) };
+        message += &if grammar.whole(sort) == sort {
+            found.a_noun()
+        } else {
+            format!("not one of the form `{}`", wanted.written.join("` or `"))
+        };
         message.extend(within.map(|form| format!(", while reading `{form}`")));
         let mut error = SyntaxError::new(message, span);
         error.reached = self.peek().span.start;

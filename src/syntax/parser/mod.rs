@@ -89,7 +89,11 @@ impl<'a> Parser<'a> {
     /// The token `ahead` places after the cursor.
     pub fn look(&self, ahead: usize) -> Token {
         let last = self.tokens.len() - 1;
-        if self.at + ahead < last { self.tokens[self.at + ahead] } else { Token { kind: Kind::End, ..self.tokens[last] } }
+        if self.at + ahead < last {
+            self.tokens[self.at + ahead]
+        } else {
+            Token { kind: Kind::End, ..self.tokens[last] }
+        }
     }
 
     pub fn peek(&self) -> Token {
@@ -182,7 +186,9 @@ impl<'a> Parser<'a> {
 
     /// Reads a term of the family of `sort`, with no operator looser than `level`.
     fn phrase(&mut self, sort: SortId, level: u16) -> Parsed<Term> {
-        self.nested(|parser| if parser.grammar.sort(sort).map().is_some() { parser.map(sort) } else { parser.run(sort, level) })
+        self.nested(
+            |parser| if parser.grammar.sort(sort).map().is_some() { parser.map(sort) } else { parser.run(sort, level) },
+        )
     }
 
     fn run(&mut self, sort: SortId, level: u16) -> Parsed<Term> {
