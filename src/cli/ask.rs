@@ -92,9 +92,9 @@ pub fn answer(library: &Library, invocation: &Invocation, console: &mut Console)
             console.print(&json::render(&report).replacen('{', "],", 1));
             console.print("\n");
         }
-        Format::Json => console.print(&format.render(&report, false)),
+        Format::Json => console.print(&format.render(&report, library, false)),
         Format::Latex | Format::Typst | Format::Html => {
-            console.print(&format.render(&report, *standalone));
+            console.print(&format.render(&report, library, *standalone));
             // The document is usually sent to a file, where the failure would go unseen.
             if report.error.is_some() && !console.terminal {
                 console.complain(&text::verdict(&report, style));

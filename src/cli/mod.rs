@@ -2,8 +2,10 @@
 
 mod ask;
 mod console;
+mod export_tests;
 mod load;
 mod progress;
+mod repl;
 mod test;
 
 use std::ffi::OsString;
@@ -24,6 +26,12 @@ enum Tool {
     /// Runs the examples of Markdown files
     #[command(after_help = "Example:\n  rulebook test chapter.md --bless")]
     Test(test::Arguments),
+    /// Asks the same commands interactively
+    #[command(after_help = "Example:\n  rulebook repl -l l2")]
+    Repl(repl::Arguments),
+    /// Writes the book's examples and their answers as JSON Lines
+    #[command(after_help = "Example:\n  rulebook export-tests -l l1")]
+    ExportTests(export_tests::Arguments),
     /// Prints a shell's completion script
     #[command(after_help = "Example:\n  rulebook completions bash")]
     Completions {
@@ -102,6 +110,8 @@ fn dispatch(matches: &ArgMatches, console: &mut Console) -> Result<u8, Refusal> 
     }
     match Tool::from_arg_matches(matches).map_err(|error| Refusal::Usage(flags::complaint(&error)))? {
         Tool::Test(arguments) => test::run(&arguments, console),
+        Tool::Repl(arguments) => repl::run(arguments, console),
+        Tool::ExportTests(arguments) => export_tests::run(&arguments, console),
         Tool::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut definition(), "rulebook", &mut script);

@@ -36,7 +36,7 @@ pub fn contradiction(expected: &str, actual: &str, report: &Report) -> Option<&'
         return None;
     }
     let stated = |line: &str| FAILURES.into_iter().find(|status| line.trim().split(':').next() == Some(status.name()));
-    let bare = text::starts_with_result(report);
+    let bare = text::results(report).first().is_some_and(|(label, _)| label.is_empty());
     // A result may be spelled like a status, as the variable `limit` is.
     let first_agrees = expected.lines().next() == actual.lines().next();
     let status = expected.lines().skip(usize::from(bare && first_agrees)).find_map(stated).unwrap_or(Status::Ok);

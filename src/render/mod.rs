@@ -1,12 +1,15 @@
 //! Report to text, JSON, HTML, LaTeX and Typst.
 
+mod export;
 pub mod json;
+#[cfg(test)]
+mod tests;
 pub mod text;
 mod walk;
 
 use crate::limits::Limit;
-use crate::query::Layout;
-use crate::query::report::{Fault, Report, Status};
+use crate::query::{Command, Layout, Library, Request};
+use crate::query::report::{Fault, Report, Sheet, Status};
 
 /// Drops a derivation whose outline would be longer than `limit` bytes, and says so.
 pub fn fit_outline(report: &mut Report, limit: usize) {
@@ -38,11 +41,18 @@ pub enum Format {
 
 impl Format {
     /// The report in this format, ending in a line break. `standalone` asks for a whole document.
-    pub fn render(self, report: &Report, standalone: bool) -> String {
-        let _ = standalone;
+    pub fn render(self, report: &Report, library: &Library, standalone: bool) -> String {
         match self {
             Format::Json => json::render(report) + "\n",
-            Format::Text | Format::Latex | Format::Typst | Format::Html => text::plain(report),
+            Format::Text | Format::Html => text::plain(report),
+            Format::Latex => export::render(&export::Latex, report, &sheet_of(report, library), standalone),
+            Format::Typst => export::render(&export::Typst, report, &sheet_of(report, library), standalone),
         }
     }
+}
+
+/// The sheet of the language that answered, which tells its keywords and metavariables from other words.
+fn sheet_of(report: &Report, library: &Library) -> Sheet {
+    let request = Request { command: Command::Rules, language: report.language.clone(), ..Request::default() };
+    library.answer(&request).sheet.unwrap_or_default()
 }

@@ -7,6 +7,9 @@ mod solving;
 
 use unicode_width::UnicodeWidthStr;
 
+pub use derivation::tree;
+pub use reference::finding;
+
 use crate::query::report::{Bindings, Report, Status, Step};
 use crate::query::{Command, Layout};
 
@@ -32,20 +35,9 @@ pub fn warnings(report: &Report) -> String {
 
 /// The work, then what came of it. The failure comes after the work because a trace is printed as it grows.
 pub fn answer(report: &Report, style: Style) -> String {
-    let work = work(report);
-    let ending = verdict(report, style);
-    if report.status == Status::Ok {
-        let result = if work.is_empty() { bare_result(report) } else { labelled_result(report) };
-        work + &result + &ending
-    } else {
-        let state = if report.command == Command::Run { store_line(report) } else { String::new() };
-        work + &ending + &state + &output_line(report)
-    }
-}
-
-/// Whether the first line of a successful answer is its result, with no label.
-pub fn starts_with_result(report: &Report) -> bool {
-    report.status == Status::Ok && work(report).is_empty() && !bare_result(report).is_empty()
+    let results: String = results(report).iter().map(|(label, text)| line(label, Some(text))).collect();
+    let verdict = verdict(report, style);
+    work(report) + &if report.status == Status::Ok { results + &verdict } else { verdict + &results }
 }
 
 fn work(report: &Report) -> String {
@@ -63,28 +55,32 @@ fn work(report: &Report) -> String {
     text
 }
 
-fn bare_result(report: &Report) -> String {
-    match report.command {
-        Command::Parse | Command::Subst => line("", report.term.as_deref()),
-        Command::Fv => line("", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", "))).as_deref()),
-        Command::Type => line("", report.ty.as_deref()) + &environment_line(report),
+/// The parts of the result that the work does not show, each after its label. The first may have no label.
+///
+/// A tree, an outline and a trace hold their own result, and `check` reads the last two back as they are.
+pub fn results(report: &Report) -> Vec<(&'static str, String)> {
+    let Report { start, derivation, goals, unification, table, .. } = report;
+    let bare = start.is_none() && derivation.is_none() && goals.is_none() && unification.is_none() && table.is_none();
+    let apart = bare || matches!(report.layout, Some(Layout::List | Layout::Goals | Layout::Equations));
+    let label = |label| if bare { "" } else { label };
+    let filled = report.store.as_ref().filter(|bindings| !bindings.0.is_empty()).map(store);
+    let mut parts = match report.command {
+        Command::Run if report.status != Status::Ok => vec![("store: ", filled)],
+        _ if report.status != Status::Ok || !apart => vec![],
+        Command::Parse | Command::Subst => vec![("", report.term.clone())],
+        Command::Fv => vec![("", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", "))))],
+        Command::Type => {
+            let types = report.environment.as_ref().map(|types| pairs(types, " : ").join(", "));
+            vec![(label("type: "), report.ty.clone()), ("where ", types)]
+        }
         Command::Run | Command::Derive | Command::Denote => match &report.value {
-            Some(value) => format!("{value}\n{}{}", store_line(report), output_line(report)),
-            None => line("", report.store.as_ref().map(store).as_deref()) + &output_line(report),
+            Some(value) => vec![(label("value: "), Some(value.clone())), ("store: ", filled)],
+            None => vec![(label("store: "), report.store.as_ref().map(store))],
         },
-        _ => output_line(report),
-    }
-}
-
-/// A tree, an outline and a trace show their own result, and `check` reads the last two back as they are.
-fn labelled_result(report: &Report) -> String {
-    let apart = matches!(report.layout, Some(Layout::List | Layout::Goals | Layout::Equations));
-    let result = match report.command {
-        Command::Type if apart => line("type: ", report.ty.as_deref()) + &environment_line(report),
-        Command::Derive if apart => line("value: ", report.value.as_deref()) + &store_line(report),
-        _ => String::new(),
+        _ => vec![],
     };
-    result + &output_line(report)
+    parts.push(("output: ", Some(report.output.join(" "))));
+    parts.into_iter().filter_map(|(label, text)| Some((label, text.filter(|text| !text.is_empty())?))).collect()
 }
 
 /// The summary and the failure.
@@ -103,19 +99,6 @@ pub fn verdict(report: &Report, style: Style) -> String {
 
 fn line(label: &str, text: Option<&str>) -> String {
     text.map(|text| format!("{label}{text}\n")).unwrap_or_default()
-}
-
-fn store_line(report: &Report) -> String {
-    line("store: ", report.store.as_ref().filter(|bindings| !bindings.0.is_empty()).map(store).as_deref())
-}
-
-fn output_line(report: &Report) -> String {
-    line("output: ", Some(report.output.join(" ").as_str()).filter(|output| !output.is_empty()))
-}
-
-fn environment_line(report: &Report) -> String {
-    let types = report.environment.as_ref().map(|types| pairs(types, " : ").join(", "));
-    line("where ", types.as_deref().filter(|types| !types.is_empty()))
 }
 
 /// Each name joined to its value.

@@ -20,18 +20,23 @@ pub fn table(Table { header, rows }: &Table) -> String {
 pub fn theorems(theorems: &[Theorem]) -> String {
     let column = theorems.iter().map(|theorem| theorem.name.width()).max().unwrap_or_default();
     let mut text = String::new();
-    for Theorem { name, status, claimed, tested, counterexample, notes } in theorems {
-        let cases = if *tested == 1 { "case" } else { "cases" };
-        let mark = match (claimed, status) {
-            (true, _) => "",
-            (false, Status::Refuted) => ", as the chapter says",
-            (false, _) => ", though the chapter says that it is false",
-        };
-        text += &format!("{}  {} after {tested} {cases}{mark}\n", padded(name, column), status.name());
-        text.extend(counterexample.as_ref().map(|found| indented(&format!("counterexample: {found}"), 2)));
-        text.extend(notes.iter().map(|note| indented(note, 2)));
+    for theorem in theorems {
+        text += &format!("{}  {}\n", padded(&theorem.name, column), finding(theorem));
+        text.extend(theorem.counterexample.as_ref().map(|found| indented(&format!("counterexample: {found}"), 2)));
+        text.extend(theorem.notes.iter().map(|note| indented(note, 2)));
     }
     text
+}
+
+/// How the search for a counterexample ended.
+pub fn finding(Theorem { status, claimed, tested, .. }: &Theorem) -> String {
+    let cases = if *tested == 1 { "case" } else { "cases" };
+    let mark = match (claimed, status) {
+        (true, _) => "",
+        (false, Status::Refuted) => ", as the chapter says",
+        (false, _) => ", though the chapter says that it is false",
+    };
+    format!("{} after {tested} {cases}{mark}", status.name())
 }
 
 pub fn sheet(sheet: &Sheet) -> String {

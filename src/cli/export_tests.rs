@@ -1,0 +1,96 @@
+//! `rulebook export-tests`: the examples of a language with their answers, as JSON Lines.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use serde_json::{Map, Value, json};
+
+use super::Refusal;
+use super::console::Console;
+use super::load::Languages;
+use crate::chapter::{Chapter, UNIFY};
+use crate::limits::Limits;
+use crate::query::report::{Report, Status};
+use crate::query::{Command, Request};
+use crate::{embedded, examples};
+
+/// The keys of a request that an interpreter needs in order to answer it.
+const ASKED: [&str; 13] =
+    ["command", "language", "as", "store", "input", "env", "is", "var", "with", "vars", "unchecked", "parens", "approx"];
+/// The keys of a report that do not depend on how Rulebook words or shows things.
+const ANSWERED: [&str; 7] = ["status", "type", "value", "term", "store", "output", "free"];
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The language whose examples are written, or `unify`
+    #[arg(short, long)]
+    language: Option<String>,
+    /// Takes definitions and examples from this chapter, folder or book too
+    #[arg(long, value_name = "CHAPTER.md")]
+    spec: Vec<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments, console: &mut Console) -> Result<u8, Refusal> {
+    let mut languages = Languages::load(&arguments.spec, Limits::default().source)?;
+    let language = match arguments.language.as_deref() {
+        Some(UNIFY) => None,
+        name => Some(languages.choose(name, &[])?),
+    };
+    let mut written = HashSet::new();
+    for chapter in book_chapters().iter().chain(&languages.chapters) {
+        for example in &chapter.examples {
+            let requests = example.sections.iter().filter_map(|section| examples::request(example, section).ok());
+            for mut request in requests.filter(|request| request.language == language && is_about_a_program(request)) {
+                request.show = None;
+                let question = question(&request);
+                if !written.insert(Value::from(question.clone()).to_string()) {
+                    continue;
+                }
+                let report = languages.library.answer(&request);
+                if report.status == Status::Limit {
+                    continue;
+                }
+                let place = example.name.clone().unwrap_or_else(|| example.line.to_string());
+                let mut line = Map::from_iter([("name".to_owned(), json!(format!("{}:{place}", chapter.path)))]);
+                line.extend(question);
+                line.insert("expect".to_owned(), expectation(report).into());
+                console.print(&format!("{}\n", Value::from(line)));
+            }
+        }
+    }
+    Ok(0)
+}
+
+fn book_chapters() -> Vec<Chapter> {
+    let texts = embedded::book_files().iter().filter(|(path, _)| path.ends_with(".md"));
+    let chapter = |&(path, bytes): &(&str, &[u8])| Chapter::parse(path.strip_prefix("src/")?, str::from_utf8(bytes).ok()?).ok();
+    texts.filter_map(chapter).collect()
+}
+
+fn is_about_a_program(request: &Request) -> bool {
+    !matches!(request.command, Command::Theorems | Command::Rules | Command::Check) && request.table.is_none()
+}
+
+/// The members of `object` that are among `keys` and are set.
+fn select(object: &Value, keys: &[&str]) -> Map<String, Value> {
+    let set = keys.iter().filter(|&&key| !matches!(object[key], Value::Null | Value::Bool(false)));
+    set.map(|&key| (key.to_owned(), object[key].clone())).collect()
+}
+
+fn question(request: &Request) -> Map<String, Value> {
+    let mut question = select(&json!(request), &ASKED);
+    question.extend(["program", "other"].into_iter().zip(&request.programs).map(|(key, text)| (key.to_owned(), json!(text))));
+    question
+}
+
+fn expectation(mut report: Report) -> Map<String, Value> {
+    let steps = report.steps.take();
+    let mut expectation = select(&json!(report), &ANSWERED);
+    if let Some(steps) = steps {
+        expectation.insert("rules".to_owned(), steps.iter().map(|step| json!(step.rules)).collect());
+    }
+    if let Some(mgu) = report.unification.and_then(|unification| unification.mgu) {
+        expectation.insert("mgu".to_owned(), json!(mgu));
+    }
+    expectation
+}

@@ -1,0 +1,186 @@
+//! Markup for pdflatex: trees with `ebproof`, rules with `mathpartir`.
+
+use super::notation::{Face, Name, Piece};
+use super::{Markup, Node, Page, Row, Rule};
+
+pub struct Latex;
+
+/// Each package, after a command that needs it.
+const PACKAGES: [(&str, &str); 6] = [
+    ("$", "amsmath,amssymb"),
+    ("\\llbracket", "stmaryrd"),
+    ("{longtable}", "array,longtable"),
+    ("{adjustbox}", "adjustbox"),
+    ("{prooftree}", "ebproof"),
+    ("{mathpar}", "mathpartir"),
+];
+
+/// The commands for the symbols of mathematics, in pairs.
+const SYMBOLS: &str = r"
+    → \to  ⇒ \Rightarrow  ↦ \mapsto  ← \leftarrow  ↔ \leftrightarrow  ⇔ \Leftrightarrow  ⇓ \Downarrow  ↓ \downarrow
+    ↑ \uparrow  ⇑ \Uparrow  ↖ \nwarrow  ⟶ \longrightarrow  ↛ \nrightarrow  ⇝ \rightsquigarrow
+    ⊢ \vdash  ⊨ \models  ≠ \neq  ≤ \leq  ≥ \geq  ≡ \equiv  ≈ \approx  ∼ \sim  ≜ \triangleq  ≟ \stackrel{?}{=}
+    ∈ \in  ∉ \notin  ⊂ \subset  ⊆ \subseteq  ⊑ \sqsubseteq  ∪ \cup  ∩ \cap  ⊔ \sqcup  ∅ \varnothing
+    × \times  · \cdot  ∘ \circ  ÷ \div  − -  ⊕ \oplus  ⊗ \otimes  ∧ \land  ∨ \lor  ¬ \neg  ∀ \forall  ∃ \exists
+    ⊥ \bot  ⊤ \top  □ \square  ∞ \infty  … \ldots  ′ {}'  ✓ \checkmark
+    ⟨ \langle  ⟩ \rangle  ⟦ \llbracket  ⟧ \rrbracket  ⌊ \lfloor  ⌋ \rfloor
+    𝒜 \mathcal{A}  ℬ \mathcal{B}  𝒞 \mathcal{C}  ℕ \mathbb{N}  ℤ \mathbb{Z}  𝔹 \mathbb{B}
+    α \alpha  β \beta  γ \gamma  δ \delta  ε \varepsilon  ζ \zeta  η \eta  θ \theta  ι \iota  κ \kappa  λ \lambda
+    μ \mu  ν \nu  ξ \xi  π \pi  ρ \rho  σ \sigma  ς \varsigma  τ \tau  υ \upsilon  φ \varphi  χ \chi  ψ \psi  ω \omega
+    Γ \Gamma  Δ \Delta  Θ \Theta  Λ \Lambda  Ξ \Xi  Π \Pi  Σ \Sigma  Υ \Upsilon  Φ \Phi  Ψ \Psi  Ω \Omega
+";
+
+fn command(symbol: char) -> Option<&'static str> {
+    let (_, after) = SYMBOLS.split_once(symbol).filter(|_| !symbol.is_ascii())?;
+    after.split_whitespace().next()
+}
+
+/// The letters that the T1 font encoding has.
+fn is_latin(letter: char) -> bool {
+    ('À'..='ž').contains(&letter) && !"ĦħĸĿŀŉŦŧ".contains(letter)
+}
+
+impl Latex {
+    fn name(&self, name: &Name) -> String {
+        let letter = name.letter().and_then(|letter| command(letter).or(letter.is_ascii_alphabetic().then_some(name.stem)));
+        let face = match name.face {
+            Face::Keyword => "textsf",
+            Face::Variable => "textit",
+            Face::Upright => "textrm",
+        };
+        let mut markup = letter.map_or_else(|| format!("\\{face}{{{}}}", self.text(name.stem)), str::to_owned);
+        if name.hat {
+            markup = format!("\\hat{{{markup}}}");
+        }
+        markup += &"'".repeat(name.primes);
+        for (sign, script) in [('^', &name.superscript), ('_', &name.subscript)] {
+            markup.extend((!script.is_empty()).then(|| format!("{sign}{{{script}}}")));
+        }
+        markup
+    }
+
+    fn symbol(&self, symbol: &str) -> String {
+        match symbol {
+            "{" | "}" => format!("\\{symbol}"),
+            "!" | "?" => format!("{{{symbol}}}"),
+            "::=" | ":=" | "::" => format!("\\mathrel{{{symbol}}}"),
+            "," | ";" => format!("{symbol}\\allowbreak"),
+            _ if "()[]+-*/=<>:.|@".contains(symbol) => symbol.to_owned(),
+            _ => symbol.parse().ok().and_then(command).map_or_else(|| format!("\\text{{{}}}", self.text(symbol)), str::to_owned),
+        }
+    }
+}
+
+fn environment(name: &str, options: &str, content: &str) -> String {
+    format!("\\begin{{{name}}}{options}\n{content}\\end{{{name}}}\n")
+}
+
+fn dollars(formula: &str) -> String {
+    if formula.is_empty() { String::new() } else { format!("${formula}$") }
+}
+
+impl Markup for Latex {
+    fn text(&self, text: &str) -> String {
+        let mut markup = String::new();
+        for character in text.chars() {
+            match character {
+                '#' | '$' | '%' | '&' | '_' | '{' | '}' => markup.extend(['\\', character]),
+                '\\' => markup += "\\textbackslash{}",
+                '~' => markup += "\\textasciitilde{}",
+                '^' | '\u{302}' => markup += "\\textasciicircum{}",
+                '<' | '>' | '|' => markup += &format!("${character}$"),
+                // A bracket would be read as an optional argument after `\\`, and two hyphens as a dash.
+                '[' | ']' => markup.extend(['{', character, '}']),
+                '-' if markup.ends_with('-') => markup += "{}-",
+                _ if character.is_whitespace() => markup.push(' '),
+                _ if let Some(command) = command(character) => markup += &dollars(command),
+                _ if character.is_ascii_graphic() || is_latin(character) => markup.push(character),
+                _ => markup += &format!("\\texttt{{U+{:04X}}}", u32::from(character)),
+            }
+        }
+        markup
+    }
+
+    fn math(&self, pieces: &[Piece]) -> String {
+        let words = pieces.iter().map(|piece| match piece {
+            Piece::Name(name) => self.name(name),
+            Piece::Number(digits) => (*digits).to_owned(),
+            Piece::Symbol(symbol) => self.symbol(symbol),
+            Piece::Sign => "{-}".to_owned(),
+            Piece::Space => "\\;".to_owned(),
+        });
+        let mut markup = String::new();
+        let mut line_start = 0;
+        for word in words {
+            // TeX reads a line at a time, into a buffer of a fixed size.
+            if markup.len() - line_start > 1000 {
+                markup.push('\n');
+                line_start = markup.len();
+            } else if !markup.is_empty() && !markup.ends_with(['(', '[']) && !word.starts_with([')', ']', ',', ';', '.']) {
+                markup.push(' ');
+            }
+            markup += &word;
+        }
+        markup
+    }
+
+    fn subscripted(&self, base: &str, subscript: &str) -> String {
+        format!("{base}_{{{subscript}}}")
+    }
+
+    fn gap(&self) -> &'static str {
+        " \\;\\allowbreak "
+    }
+
+    fn heading(&self, title: &str) -> String {
+        format!("\\subsection*{{{title}}}\n")
+    }
+
+    fn paragraph(&self, content: &str) -> String {
+        environment("flushleft", "", &format!("{content}\n"))
+    }
+
+    fn lines(&self, rows: &[Row]) -> String {
+        let columns = "{@{}r@{\\ }>{\\raggedright}p{0.7\\linewidth}>{\\raggedright\\small\\arraybackslash}p{0.23\\linewidth}@{}}";
+        let row = |Row { lead, indent, formula, note }: &Row| {
+            let indent = if *indent > 0 { format!("\\leftskip={}pt ", 6 * indent) } else { String::new() };
+            format!("  {} & {indent}{} & {note} \\\\[2pt]\n", dollars(lead), dollars(formula))
+        };
+        environment("longtable", columns, &rows.iter().map(row).collect::<String>())
+    }
+
+    fn table(&self, header: &[String], rows: &[Vec<String>]) -> String {
+        let row = |cells: &[String]| format!("  {} \\\\\n", cells.join(" & "));
+        let body: String = rows.iter().map(|cells| row(cells)).collect();
+        environment("longtable", &format!("{{{}}}", "l".repeat(header.len())), &(row(header) + "  \\hline\\endhead\n" + &body))
+    }
+
+    fn tree(&self, nodes: &[Node]) -> String {
+        let node = |Node { rule, formula }: &Node| match rule {
+            Some((name, premises)) => format!("  \\infer{{{premises}}}[\\small({name})]{{{formula}}}\n"),
+            None => format!("  \\hypo{{{formula}}}\n"),
+        };
+        let tree = environment("prooftree", "", &nodes.iter().map(node).collect::<String>());
+        environment("center", "", &environment("adjustbox", "{max width=\\linewidth,max totalheight=0.9\\textheight}", &tree))
+    }
+
+    fn rules(&self, rules: &[Rule]) -> String {
+        let rule = |Rule { name, premises, conclusion }: &Rule| {
+            let premises = if premises.is_empty() { " ".to_owned() } else { premises.join(" \\\\ ") };
+            format!("  \\inferrule*[right={{\\textnormal{{({name})}}}}]\n    {{{premises}}}\n    {{{conclusion}}}\n")
+        };
+        environment("mathpar", "", &rules.iter().map(rule).collect::<Vec<_>>().join("  \\and\n"))
+    }
+
+    fn document(&self, body: &str, page: Option<Page>) -> String {
+        let needed = PACKAGES.iter().filter(|(sign, _)| body.contains(sign)).map(|&(_, package)| package);
+        let packages = format!("\\usepackage{{{}}}", needed.chain(["lmodern"]).collect::<Vec<_>>().join(","));
+        let Some(page) = page else { return format!("% Needs \\usepackage[T1]{{fontenc}} {packages}\n{body}") };
+        let turn = if page == Page::Landscape { ",landscape" } else { "" };
+        format!(
+            "\\documentclass{{article}}\n\\usepackage[a4paper,margin=2cm{turn}]{{geometry}}\n\
+             \\usepackage[T1]{{fontenc}}\n{packages}\n\\pagestyle{{empty}}\n{}",
+            environment("document", "", body)
+        )
+    }
+}

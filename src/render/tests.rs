@@ -1,0 +1,156 @@
+//! Each layout of reports that are built by hand.
+
+use super::*;
+use crate::query::report::{Bindings, Derivation, GoalLine, Inference, Place, State, Step, Table};
+
+/// A derivation from its nodes in preorder, each with its depth, rule, conclusion and conditions.
+fn derivation(lines: &[(usize, &str, &str, &[&str])]) -> Derivation {
+    let mut nodes: Vec<Inference> = Vec::new();
+    for &(depth, rule, conclusion, conditions) in lines {
+        let index = nodes.len();
+        if let Some(parent) = nodes.iter_mut().rev().find(|node| node.depth < depth) {
+            parent.premises.push(index);
+        }
+        let conditions = conditions.iter().map(ToString::to_string).collect();
+        nodes.push(Inference { rule: rule.into(), conclusion: conclusion.into(), conditions, depth, ..Inference::default() });
+    }
+    Derivation { nodes }
+}
+
+fn sum(layout: Layout) -> Report {
+    let derivation =
+        derivation(&[(0, "op", "1 + x → 3", &["3 = 1 + 2"]), (1, "int", "1 → 1", &[]), (1, "var", "x → 2", &["ρ(x) = 2"])]);
+    let value = Some("3".to_owned());
+    Report { command: Command::Derive, layout: Some(layout), derivation: Some(derivation), value, ..Report::default() }
+}
+
+fn chain(depth: usize) -> Report {
+    let lines: Vec<_> = (0..depth).map(|depth| (depth, "r", "j", &[][..])).collect();
+    Report { command: Command::Derive, derivation: Some(derivation(&lines)), ..Report::default() }
+}
+
+fn bindings(name: &str, value: &str) -> Bindings {
+    Bindings(vec![(name.into(), value.into())])
+}
+
+fn assert_lines(report: &Report, expected: &[&str]) {
+    assert_eq!(text::plain(report).lines().collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_tree_has_premises_and_conditions_over_a_bar() {
+    let tree = [
+        "              ρ(x) = 2",
+        "───── (int)   ──────── (var)",
+        "1 → 1          x → 2           3 = 1 + 2",
+        "──────────────────────────────────────── (op)",
+        "               1 + x → 3",
+    ];
+    assert_lines(&sum(Layout::Tree), &tree);
+}
+
+#[test]
+fn a_tree_that_is_too_wide_becomes_an_outline() {
+    let report = |width| Report { derivation: Some(derivation(&[(0, "r", &"x".repeat(width), &[])])), ..chain(0) };
+    assert_lines(&report(96), &[&format!("{} (r)", "─".repeat(96)), &"x".repeat(96)]);
+    assert_lines(&report(97), &[&format!("{}  (r)", "x".repeat(97))]);
+}
+
+#[test]
+fn an_outline_indents_premises() {
+    let outline = ["1 + x → 3  (op)  where 3 = 1 + 2", "  1 → 1  (int)", "  x → 2  (var)  where ρ(x) = 2"];
+    assert_lines(&sum(Layout::Outline), &outline);
+}
+
+#[test]
+fn a_list_goes_in_the_order_of_completion_up_to_the_failure() {
+    let mut report = sum(Layout::List);
+    assert!(text::plain(&report).contains("3. op\n   premise     1 → 1  [1]\n   premise     x → 2  [2]\n"));
+    assert!(text::plain(&report).ends_with("value: 3\n"));
+    let nodes = &mut report.derivation.as_mut().unwrap().nodes;
+    (nodes[0].state, nodes[2].state) = (State::Open, State::Failed);
+    (report.status, report.error) = (Status::Stuck, Some(Fault::new("why")));
+    let list = ["1. int", "   conclusion  1 → 1", "2. var  ← fails", "   condition   ρ(x) = 2", "   conclusion  x → 2"];
+    assert_lines(&report, &[&list[..], &["stuck: why"]].concat());
+}
+
+#[test]
+fn json_nests_premises() {
+    let object: serde_json::Value = serde_json::from_str(&json::render(&sum(Layout::Tree))).unwrap();
+    let expected = serde_json::json!({"rule": "op", "conclusion": "1 + x → 3", "conditions": ["3 = 1 + 2"], "premises": [
+        {"rule": "int", "conclusion": "1 → 1", "conditions": [], "premises": []},
+        {"rule": "var", "conclusion": "x → 2", "conditions": ["ρ(x) = 2"], "premises": []}]});
+    assert_eq!(object["derivation"], expected);
+}
+
+#[test]
+fn a_very_deep_derivation_is_written_as_json_and_refused_as_an_outline() {
+    let mut report = chain(100_000);
+    assert!(json::render(&report).ends_with(&format!("\"premises\":[{}}}", "]}".repeat(100_000))));
+    fit_outline(&mut report, 32 << 20);
+    assert_eq!((report.status, report.error.unwrap().limit.as_deref()), (Status::Limit, Some("output")));
+}
+
+#[test]
+fn a_run_starts_with_its_bare_result() {
+    let command = Report { store: Some(bindings("l", "3")), ..Report::default() };
+    assert_lines(&command, &["{l ↦ 3}"]);
+    let output = vec!["1".to_owned(), "2".to_owned()];
+    assert_lines(&Report { value: Some("7".into()), output, ..command }, &["7", "store: {l ↦ 3}", "output: 1 2"]);
+}
+
+#[test]
+fn a_trace_has_a_line_for_each_step() {
+    let step = |rules: &[&str], term: &str, value| Step {
+        rules: rules.iter().map(ToString::to_string).collect(),
+        term: term.into(),
+        store: Some(bindings("l", value)),
+        ..Step::default()
+    };
+    let (start, steps) = (Some(step(&[], "l := 3; !l", "0")), Some(vec![step(&["SEQ2", "ATR1"], "skip; !l", "3")]));
+    let report = Report { command: Command::Steps, start, steps, ..Report::default() };
+    assert_lines(&report, &["⟨l := 3; !l, {l ↦ 0}⟩", "→ ⟨skip; !l, {l ↦ 3}⟩  [SEQ2, ATR1]"]);
+}
+
+#[test]
+fn goals_end_in_a_box_and_tables_line_up() {
+    let first = GoalLine { goals: vec!["1 → c".into()], ..GoalLine::default() };
+    let last = GoalLine { arrow: "↖".into(), rule: Some("int".into()), unifier: bindings("c", "1"), ..GoalLine::default() };
+    assert_lines(&Report { goals: Some(vec![first, last]), ..Report::default() }, &["1 → c", "↖[c = 1] □  (int)"]);
+    let table = Table { header: vec!["x".into(), "Γ⁰(⊥)".into()], rows: vec![vec!["-10".into(), "⊥".into()]] };
+    assert_lines(&Report { table: Some(table), ..Report::default() }, &["x    Γ⁰(⊥)", "───  ─────", "-10  ⊥"]);
+}
+
+#[test]
+fn a_fault_underlines_characters_and_shows_no_control_character() {
+    let place = Place { line: 2, column: 5, excerpt: "λx. true".into(), underline: (4, 8), ..Place::default() };
+    let fault = Fault { place: Some(place), notes: vec!["a note".into()], ..Fault::new("bad \u{1b}") };
+    let lines = ["type-error: bad \u{fffd}", "  |", "2 | λx. true", "  |     ^^^^", "  a note"];
+    assert_lines(&Report::failure(Status::TypeError, fault), &lines);
+}
+
+#[test]
+fn exports_set_names_as_text() {
+    let report = Report { value: Some("if a_b then número τ0' else x1 ≤ -2".into()), ..Report::default() };
+    let sheet = Sheet { keywords: ["if", "then", "else"].map(String::from).into(), ..Sheet::default() };
+    let latex = r"$\textsf{if} \; \textit{a\_b} \; \textsf{then} \; \textit{número} \; \tau'_{0} \; \textsf{else} \; \textit{x1} \leq {-} 2$";
+    assert!(export::render(&export::Latex, &report, &sheet, false).contains(latex));
+    let typst = export::render(&export::Typst, &report, &sheet, false);
+    assert!(["italic(\"a_b\")", "italic(\"número\")", "sans(\"if\")", "τ'_(0)"].iter().all(|part| typst.contains(part)));
+}
+
+#[test]
+fn exports_escape_markup_in_messages() {
+    let report = Report::failure(Status::Stuck, Fault::new(r"\input{x} #read $ 50%"));
+    let written = |markup| export::render(markup, &report, &Sheet::default(), false);
+    assert!(written(&export::Latex).contains(r"\textbackslash{}input\{x\} \#read \$ 50\%"));
+    assert!(written(&export::Typst).contains(r"\\input{x} \#read \$ 50%"));
+}
+
+#[test]
+fn an_exported_tree_lists_premises_before_their_conclusion() {
+    let latex = export::render(&export::Latex, &sum(Layout::Tree), &Sheet::default(), true);
+    let commands: Vec<_> = latex.lines().filter_map(|line| line.strip_prefix("  \\")?.get(..8)).collect();
+    assert_eq!(commands, ["infer{0}", "hypo{\\rh", "infer{1}", "hypo{3 =", "infer{3}"]);
+    assert!(latex.starts_with("\\documentclass") && latex.contains("ebproof") && latex.ends_with("\\end{document}\n"));
+}
