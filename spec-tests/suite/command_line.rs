@@ -14,7 +14,8 @@ const COUNTING: &str = "while true do l := !l + 1";
 fn every_command_has_an_example_and_it_runs() {
     let overview = rulebook(&["--help"]).stdout;
     let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands: Vec<_> = listed.filter_map(|line| line.split_whitespace().next()).filter(|it| *it != "help").collect();
+    let commands: Vec<_> =
+        listed.filter_map(|line| line.split_whitespace().next()).filter(|it| *it != "help").collect();
     assert!(commands.len() >= 18, "{overview}");
     for command in commands {
         let help = rulebook(&[command, "--help"]).stdout;

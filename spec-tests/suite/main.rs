@@ -1,4 +1,9 @@
 //! The tests that drive the binary or the public interface. They share one target, because each target is linked apart.
 
+mod book_is_implementation;
+mod command_line;
+mod encodings;
 pub mod support;
+mod terminal;
+mod testing_chapters;
 mod unify;

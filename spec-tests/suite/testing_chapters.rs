@@ -82,7 +82,10 @@ fn a_section_that_cannot_run_fails_and_is_not_blessed() {
     {
         let chapter = example("l1", "1", section);
         let (outcome, after) = test(&chapter, &["--bless"]);
-        assert!(outcome.code == 1 && outcome.stdout.contains("c.md:3: ") && outcome.stdout.contains(reason), "{outcome:?}");
+        assert!(
+            outcome.code == 1 && outcome.stdout.contains("c.md:3: ") && outcome.stdout.contains(reason),
+            "{outcome:?}"
+        );
         assert_eq!(after, chapter);
     }
 }

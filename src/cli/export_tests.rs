@@ -15,8 +15,21 @@ use crate::query::{Command, Request};
 use crate::{embedded, examples};
 
 /// The keys of a request that an interpreter needs in order to answer it.
-const ASKED: [&str; 13] =
-    ["command", "language", "as", "store", "input", "env", "is", "var", "with", "vars", "unchecked", "parens", "approx"];
+const ASKED: [&str; 13] = [
+    "command",
+    "language",
+    "as",
+    "store",
+    "input",
+    "env",
+    "is",
+    "var",
+    "with",
+    "vars",
+    "unchecked",
+    "parens",
+    "approx",
+];
 /// The keys of a report that do not depend on how Rulebook words or shows things.
 const ANSWERED: [&str; 7] = ["status", "type", "value", "term", "store", "output", "free"];
 
@@ -63,7 +76,8 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Result<u8, Refusal> 
 
 fn book_chapters() -> Vec<Chapter> {
     let texts = embedded::book_files().iter().filter(|(path, _)| path.ends_with(".md"));
-    let chapter = |&(path, bytes): &(&str, &[u8])| Chapter::parse(path.strip_prefix("src/")?, str::from_utf8(bytes).ok()?).ok();
+    let chapter =
+        |&(path, bytes): &(&str, &[u8])| Chapter::parse(path.strip_prefix("src/")?, str::from_utf8(bytes).ok()?).ok();
     texts.filter_map(chapter).collect()
 }
 
@@ -79,7 +93,9 @@ fn select(object: &Value, keys: &[&str]) -> Map<String, Value> {
 
 fn question(request: &Request) -> Map<String, Value> {
     let mut question = select(&json!(request), &ASKED);
-    question.extend(["program", "other"].into_iter().zip(&request.programs).map(|(key, text)| (key.to_owned(), json!(text))));
+    question.extend(
+        ["program", "other"].into_iter().zip(&request.programs).map(|(key, text)| (key.to_owned(), json!(text))),
+    );
     question
 }
 

@@ -8,8 +8,8 @@ pub mod text;
 mod walk;
 
 use crate::limits::Limit;
-use crate::query::{Command, Layout, Library, Request};
 use crate::query::report::{Fault, Report, Sheet, Status};
+use crate::query::{Command, Layout, Library, Request};
 
 /// Drops a derivation whose outline would be longer than `limit` bytes, and says so.
 pub fn fit_outline(report: &mut Report, limit: usize) {

@@ -12,14 +12,23 @@ fn derivation(lines: &[(usize, &str, &str, &[&str])]) -> Derivation {
             parent.premises.push(index);
         }
         let conditions = conditions.iter().map(ToString::to_string).collect();
-        nodes.push(Inference { rule: rule.into(), conclusion: conclusion.into(), conditions, depth, ..Inference::default() });
+        nodes.push(Inference {
+            rule: rule.into(),
+            conclusion: conclusion.into(),
+            conditions,
+            depth,
+            ..Inference::default()
+        });
     }
     Derivation { nodes }
 }
 
 fn sum(layout: Layout) -> Report {
-    let derivation =
-        derivation(&[(0, "op", "1 + x → 3", &["3 = 1 + 2"]), (1, "int", "1 → 1", &[]), (1, "var", "x → 2", &["ρ(x) = 2"])]);
+    let derivation = derivation(&[
+        (0, "op", "1 + x → 3", &["3 = 1 + 2"]),
+        (1, "int", "1 → 1", &[]),
+        (1, "var", "x → 2", &["ρ(x) = 2"]),
+    ]);
     let value = Some("3".to_owned());
     Report { command: Command::Derive, layout: Some(layout), derivation: Some(derivation), value, ..Report::default() }
 }
@@ -115,7 +124,8 @@ fn a_trace_has_a_line_for_each_step() {
 #[test]
 fn goals_end_in_a_box_and_tables_line_up() {
     let first = GoalLine { goals: vec!["1 → c".into()], ..GoalLine::default() };
-    let last = GoalLine { arrow: "↖".into(), rule: Some("int".into()), unifier: bindings("c", "1"), ..GoalLine::default() };
+    let last =
+        GoalLine { arrow: "↖".into(), rule: Some("int".into()), unifier: bindings("c", "1"), ..GoalLine::default() };
     assert_lines(&Report { goals: Some(vec![first, last]), ..Report::default() }, &["1 → c", "↖[c = 1] □  (int)"]);
     let table = Table { header: vec!["x".into(), "Γ⁰(⊥)".into()], rows: vec![vec!["-10".into(), "⊥".into()]] };
     assert_lines(&Report { table: Some(table), ..Report::default() }, &["x    Γ⁰(⊥)", "───  ─────", "-10  ⊥"]);
@@ -136,7 +146,9 @@ fn exports_set_names_as_text() {
     let latex = r"$\textsf{if} \; \textit{a\_b} \; \textsf{then} \; \textit{número} \; \tau'_{0} \; \textsf{else} \; \textit{x1} \leq {-} 2$";
     assert!(export::render(&export::Latex, &report, &sheet, false).contains(latex));
     let typst = export::render(&export::Typst, &report, &sheet, false);
-    assert!(["italic(\"a_b\")", "italic(\"número\")", "sans(\"if\")", "τ'_(0)"].iter().all(|part| typst.contains(part)));
+    assert!(
+        ["italic(\"a_b\")", "italic(\"número\")", "sans(\"if\")", "τ'_(0)"].iter().all(|part| typst.contains(part))
+    );
 }
 
 #[test]

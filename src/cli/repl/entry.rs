@@ -7,7 +7,10 @@ pub enum Entry<'a> {
     Ask(Box<Invocation>),
     /// `steps`, one step at a time.
     Step(Box<Invocation>),
-    Define { name: &'a str, term: &'a str },
+    Define {
+        name: &'a str,
+        term: &'a str,
+    },
     Definitions,
     Language(&'a str),
     Store(&'a str),

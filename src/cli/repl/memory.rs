@@ -41,7 +41,8 @@ impl Memory {
         }
         let free = library.answer(&ask(Command::Fv, &program)).free.unwrap_or_default();
         for (name, term) in self.definitions.0.iter().filter(|(name, _)| free.contains(name)) {
-            let request = Request { var: Some(name.clone()), with: Some(term.clone()), ..ask(Command::Subst, &program) };
+            let request =
+                Request { var: Some(name.clone()), with: Some(term.clone()), ..ask(Command::Subst, &program) };
             program = library.answer(&request).term.unwrap_or(program);
         }
         program

@@ -192,7 +192,9 @@ impl Repl<'_> {
                 granted = match input.read("step> ") {
                     Typed::Line(line) if line.trim().is_empty() => 1,
                     Typed::Line(line) if line.trim() == "c" => u64::MAX,
-                    Typed::Line(line) if !matches!(line.trim(), "q" | ":q" | ":quit") => line.trim().parse().unwrap_or(0),
+                    Typed::Line(line) if !matches!(line.trim(), "q" | ":q" | ":quit") => {
+                        line.trim().parse().unwrap_or(0)
+                    }
                     _ => {
                         stopped = true;
                         return Err(Limit::Interrupted);
@@ -255,7 +257,8 @@ impl Repl<'_> {
         let limit = Limits::default().source;
         if path.is_dir() || path.extension().is_some_and(|extension| extension == "md") {
             // Every chapter is read again, so that loading one a second time takes up its edits.
-            let specs: Vec<PathBuf> = self.specs.iter().filter(|spec| *spec != path).cloned().chain([path.into()]).collect();
+            let specs: Vec<PathBuf> =
+                self.specs.iter().filter(|spec| *spec != path).cloned().chain([path.into()]).collect();
             self.languages = Languages::load(&specs, limit)?;
             self.specs = specs;
             for fault in self.languages.library.faults() {

@@ -42,7 +42,8 @@ fn is_latin(letter: char) -> bool {
 
 impl Latex {
     fn name(&self, name: &Name) -> String {
-        let letter = name.letter().and_then(|letter| command(letter).or(letter.is_ascii_alphabetic().then_some(name.stem)));
+        let letter =
+            name.letter().and_then(|letter| command(letter).or(letter.is_ascii_alphabetic().then_some(name.stem)));
         let face = match name.face {
             Face::Keyword => "textsf",
             Face::Variable => "textit",
@@ -66,7 +67,11 @@ impl Latex {
             "::=" | ":=" | "::" => format!("\\mathrel{{{symbol}}}"),
             "," | ";" => format!("{symbol}\\allowbreak"),
             _ if "()[]+-*/=<>:.|@".contains(symbol) => symbol.to_owned(),
-            _ => symbol.parse().ok().and_then(command).map_or_else(|| format!("\\text{{{}}}", self.text(symbol)), str::to_owned),
+            _ => symbol
+                .parse()
+                .ok()
+                .and_then(command)
+                .map_or_else(|| format!("\\text{{{}}}", self.text(symbol)), str::to_owned),
         }
     }
 }
@@ -116,7 +121,10 @@ impl Markup for Latex {
             if markup.len() - line_start > 1000 {
                 markup.push('\n');
                 line_start = markup.len();
-            } else if !markup.is_empty() && !markup.ends_with(['(', '[']) && !word.starts_with([')', ']', ',', ';', '.']) {
+            } else if !markup.is_empty()
+                && !markup.ends_with(['(', '['])
+                && !word.starts_with([')', ']', ',', ';', '.'])
+            {
                 markup.push(' ');
             }
             markup += &word;
@@ -141,7 +149,8 @@ impl Markup for Latex {
     }
 
     fn lines(&self, rows: &[Row]) -> String {
-        let columns = "{@{}r@{\\ }>{\\raggedright}p{0.7\\linewidth}>{\\raggedright\\small\\arraybackslash}p{0.23\\linewidth}@{}}";
+        let columns =
+            "{@{}r@{\\ }>{\\raggedright}p{0.7\\linewidth}>{\\raggedright\\small\\arraybackslash}p{0.23\\linewidth}@{}}";
         let row = |Row { lead, indent, formula, note }: &Row| {
             let indent = if *indent > 0 { format!("\\leftskip={}pt ", 6 * indent) } else { String::new() };
             format!("  {} & {indent}{} & {note} \\\\[2pt]\n", dollars(lead), dollars(formula))
@@ -152,7 +161,11 @@ impl Markup for Latex {
     fn table(&self, header: &[String], rows: &[Vec<String>]) -> String {
         let row = |cells: &[String]| format!("  {} \\\\\n", cells.join(" & "));
         let body: String = rows.iter().map(|cells| row(cells)).collect();
-        environment("longtable", &format!("{{{}}}", "l".repeat(header.len())), &(row(header) + "  \\hline\\endhead\n" + &body))
+        environment(
+            "longtable",
+            &format!("{{{}}}", "l".repeat(header.len())),
+            &(row(header) + "  \\hline\\endhead\n" + &body),
+        )
     }
 
     fn tree(&self, nodes: &[Node]) -> String {
@@ -161,7 +174,11 @@ impl Markup for Latex {
             None => format!("  \\hypo{{{formula}}}\n"),
         };
         let tree = environment("prooftree", "", &nodes.iter().map(node).collect::<String>());
-        environment("center", "", &environment("adjustbox", "{max width=\\linewidth,max totalheight=0.9\\textheight}", &tree))
+        environment(
+            "center",
+            "",
+            &environment("adjustbox", "{max width=\\linewidth,max totalheight=0.9\\textheight}", &tree),
+        )
     }
 
     fn rules(&self, rules: &[Rule]) -> String {

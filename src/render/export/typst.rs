@@ -105,17 +105,25 @@ impl Markup for Typst {
 
     fn lines(&self, rows: &[Row]) -> String {
         let row = |Row { lead, indent, formula, note }: &Row| {
-            let formula = if *indent > 0 { format!("pad(left: {}pt, ${formula}$)", 6 * indent) } else { dollars(formula) };
+            let formula =
+                if *indent > 0 { format!("pad(left: {}pt, ${formula}$)", 6 * indent) } else { dollars(formula) };
             format!("  {}, {formula}, text(0.9em)[{note}],\n", dollars(lead))
         };
         format!("#grid(\n  columns: (auto, 3fr, 1fr), gutter: 0.9em,\n{})\n", rows.iter().map(row).collect::<String>())
     }
 
     fn table(&self, header: &[String], rows: &[Vec<String>]) -> String {
-        let row = |cells: &[String]| (0..header.len()).map(|at| format!("[{}],", cells.get(at).map_or("", String::as_str))).collect::<Vec<_>>().join(" ");
+        let row = |cells: &[String]| {
+            (0..header.len())
+                .map(|at| format!("[{}],", cells.get(at).map_or("", String::as_str)))
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
         let body: String = rows.iter().map(|cells| format!("  {}\n", row(cells))).collect();
         let (columns, header) = (header.len(), row(header));
-        format!("#table(\n  columns: {columns}, stroke: none,\n  table.header({header}),\n  table.hline(stroke: 0.4pt),\n{body})\n")
+        format!(
+            "#table(\n  columns: {columns}, stroke: none,\n  table.header({header}),\n  table.hline(stroke: 0.4pt),\n{body})\n"
+        )
     }
 
     fn tree(&self, nodes: &[Node]) -> String {
