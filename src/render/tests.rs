@@ -147,7 +147,7 @@ fn exports_set_names_as_text() {
     assert!(export::render(&export::Latex, &report, &sheet, false).contains(latex));
     let typst = export::render(&export::Typst, &report, &sheet, false);
     assert!(
-        ["italic(\"a_b\")", "italic(\"número\")", "sans(\"if\")", "τ'_(0)"].iter().all(|part| typst.contains(part))
+        ["word(\"a_b\")", "word(\"número\")", "sans(\"if\")", "τ'_(0)"].iter().all(|part| typst.contains(part))
     );
 }
 

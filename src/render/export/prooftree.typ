@@ -4,7 +4,7 @@
   let done = ()
   for (formula, ..rule) in nodes.pos() {
     let width = measure(formula).width
-    let tree = (width: width, start: 0pt, end: width, parts: ((0pt, 0, box(width: width, formula)),))
+    let tree = (width: width, start: 0pt, end: width, parts: ((0pt, 0, box(width: width + 1em, formula)),))
     if rule.len() > 0 {
       let (name, count) = rule
       let above = done.slice(done.len() - count)

@@ -6,6 +6,8 @@ use super::{Markup, Node, Page, Row, Rule};
 pub struct Typst;
 
 const PROOFTREE: &str = include_str!("prooftree.typ");
+/// The italics of mathematics have no accented letters, so a name is set in those of the text.
+const WORD: &str = "#let word(name) = box(text(font: \"New Computer Modern\", style: \"italic\", name))\n";
 
 fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
@@ -14,7 +16,7 @@ fn quoted(text: &str) -> String {
 fn name(name: &Name) -> String {
     let face = match name.face {
         Face::Keyword => "sans",
-        Face::Variable => "italic",
+        Face::Variable => "word",
         Face::Upright => "upright",
     };
     let letter = name.letter().filter(|letter| letter.is_ascii_alphabetic() || ('Α'..='ω').contains(letter));
@@ -33,9 +35,9 @@ fn name(name: &Name) -> String {
 fn symbol(symbol: &str) -> String {
     match symbol {
         "::" => "class(\"relation\", \"::\")".to_owned(),
-        "!" | "|" | "?" => format!("class(\"normal\", \\{symbol})"),
+        "!" | "|" | "?" | "@" => format!("class(\"normal\", \\{symbol})"),
         _ if "()[]{}⟨⟩⟦⟧/".contains(symbol) => format!("\\{symbol}"),
-        _ if "\\\"'#$&_^@~`%√".contains(symbol) || symbol.contains(char::is_control) => quoted(symbol),
+        _ if "\\\"'#$&_^~`%√".contains(symbol) || symbol.contains(char::is_control) => quoted(symbol),
         _ => symbol.to_owned(),
     }
 }
@@ -145,7 +147,7 @@ impl Markup for Typst {
             let flipped = page == Page::Landscape;
             format!("#set page(margin: 2cm, flipped: {flipped})\n#set text(10pt, font: \"New Computer Modern\")\n\n")
         });
-        let helper = if body.contains("#prooftree(") { format!("{PROOFTREE}\n") } else { String::new() };
-        setup.unwrap_or_default() + &helper + body
+        let used = [("#prooftree(", PROOFTREE), ("word(", WORD)].into_iter().filter(|(call, _)| body.contains(call));
+        setup.into_iter().chain(used.map(|(_, helper)| format!("{helper}\n"))).collect::<String>() + body
     }
 }
