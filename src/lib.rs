@@ -14,6 +14,7 @@ mod interpreters;
 mod limits;
 mod query;
 mod render;
+mod rules;
 mod syntax;
 
 pub use limits::{Fuel, Limits};

@@ -319,6 +319,11 @@ impl Grammar {
         self.sort_ids().find_map(|id| Some((id, self.sort(id).map().filter(|map| map.kind == kind)?)))
     }
 
+    /// The reserved words, sorted.
+    pub fn keywords(&self) -> Vec<String> {
+        self.vocabulary.keywords()
+    }
+
     pub fn has_binders(&self) -> bool {
         self.productions.iter().any(|production| !production.binders.is_empty())
     }

@@ -110,6 +110,7 @@ impl Term {
             size = size.saturating_add(child.size());
             ground &= child.is_ground();
         }
+        super::meter::count_made();
         Term::Node(ctor, Rc::new(Node { children, free, hash, size, ground }), origin)
     }
 
@@ -358,6 +359,7 @@ impl Hash for Term {
 impl Drop for Node {
     #[inline]
     fn drop(&mut self) {
+        super::meter::count_dropped();
         // A small node is shallow, so the ordinary recursive drop is safe.
         if self.size > 256 {
             self.dismantle();

@@ -8,7 +8,7 @@ mod reduce;
 
 use dashu_int::IBig;
 
-use super::form::{Fixity, Form, Item};
+use super::form::Fixity;
 use super::table::{Leaf, State, Table};
 use super::vocabulary::stands_for;
 use super::{Grammar, Kind, Meta, Mode, Origin, Parsed, SortId, Span, Symbol, SyntaxError, Term, Token};
@@ -86,6 +86,10 @@ impl<'a> Parser<'a> {
         (self.tokens, self.at) = (tokens, 0);
     }
 
+    pub fn tokens(&self) -> &'a [Token] {
+        self.tokens
+    }
+
     /// The token `ahead` places after the cursor.
     pub fn look(&self, ahead: usize) -> Token {
         let last = self.tokens.len() - 1;
@@ -136,18 +140,6 @@ impl<'a> Parser<'a> {
             self.metas.push(meta);
             meta
         })
-    }
-
-    /// Reads a form, such as a judgement's, and gives what fills its holes.
-    pub fn form(&mut self, form: &Form) -> Parsed<Vec<Term>> {
-        let mut children = Vec::new();
-        for (item, _) in &form.items {
-            match *item {
-                Item::Token(text) => self.expect(text.as_str())?,
-                Item::Hole(_, sort) => children.push(self.term(self.grammar.whole(sort))?),
-            }
-        }
-        Ok(children)
     }
 
     /// Reads all that is left as a term of whichever sort fits, trying that of programs first.

@@ -1,0 +1,129 @@
+//! Judgements: their inputs and outputs, the forms that they are written in, and reading one.
+
+use smallvec::SmallVec;
+
+use crate::syntax::{Form, Grammar, Item, Kind, Parsed, Parser, SortId, Symbol, SyntaxError, Term};
+
+pub type Terms = SmallVec<[Term; 2]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct JudgementId(pub usize);
+
+/// A judgement with its inputs, whose outputs are to be found.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Goal {
+    pub judgement: JudgementId,
+    pub inputs: Terms,
+}
+
+/// An input or an output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub name: Symbol,
+    pub sort: SortId,
+}
+
+/// Where a hole of a form goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    Input(usize),
+    Output(usize),
+}
+
+/// One way to write a judgement. It may leave parts out.
+#[derive(Clone, Debug)]
+pub struct Notation {
+    pub form: Form,
+    /// Whether output uses it when the parts that it leaves out are empty.
+    pub printed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Judgement {
+    pub name: String,
+    pub inputs: Vec<Part>,
+    pub outputs: Vec<Part>,
+    /// The shortest first. The last has every part.
+    pub notations: Vec<Notation>,
+    /// The input that is the term under discussion.
+    pub subject: usize,
+}
+
+/// A judgement as a text gives it. A part that its form leaves out is `None`.
+#[derive(Clone, Debug)]
+pub struct Written {
+    pub judgement: JudgementId,
+    pub inputs: Vec<Option<Term>>,
+    pub outputs: Vec<Option<Term>>,
+    /// The message, if it concludes an error in place of its outputs.
+    pub error: Option<String>,
+}
+
+impl Judgement {
+    pub fn position(&self, name: Symbol) -> Option<Position> {
+        let among = |parts: &[Part]| parts.iter().position(|part| part.name == name);
+        among(&self.inputs).map(Position::Input).or_else(|| among(&self.outputs).map(Position::Output))
+    }
+
+    /// The input that an output is the later state of, as `σ'` is of `σ`.
+    pub fn earlier(&self, output: usize) -> Option<usize> {
+        let later = self.outputs[output];
+        let name = later.name.as_str().strip_suffix('\'')?;
+        self.inputs.iter().position(|part| part.name.as_str() == name && part.sort == later.sort)
+    }
+
+    /// How many items of a form stand before an `error`: all up to the outputs and the bracket that opens them.
+    pub fn before_outputs(&self, form: &Form) -> Option<usize> {
+        let position = |item: &Item| if let Item::Hole(name, _) = item { self.position(*name) } else { None };
+        let first = form.items.iter().position(|(item, _)| matches!(position(item), Some(Position::Output(_))))?;
+        if form.items[first..].iter().any(|(item, _)| matches!(position(item), Some(Position::Input(_)))) {
+            return None;
+        }
+        let opens = |at: usize| matches!(form.items[at].0, Item::Token(token) if "⟨<(".contains(token.as_str()));
+        Some(first - usize::from(first > 0 && opens(first - 1)))
+    }
+
+    fn read_as(&self, id: JudgementId, form: &Form, parser: &mut Parser) -> Parsed<Written> {
+        let (inputs, outputs) = (vec![None; self.inputs.len()], vec![None; self.outputs.len()]);
+        let mut written = Written { judgement: id, inputs, outputs, error: None };
+        let cut = self.before_outputs(form);
+        for (at, (item, _)) in form.items.iter().enumerate() {
+            if cut == Some(at) && parser.look(1).kind == Kind::Quotation && parser.eat("error") {
+                written.error = parser.quotation();
+                break;
+            }
+            match *item {
+                Item::Token(token) => parser.expect(token.as_str())?,
+                Item::Hole(name, sort) => {
+                    let term = Some(parser.term(parser.grammar.whole(sort))?);
+                    match self.position(name) {
+                        Some(Position::Input(input)) => written.inputs[input] = term,
+                        Some(Position::Output(output)) => written.outputs[output] = term,
+                        None => {}
+                    }
+                }
+            }
+        }
+        parser.finish().map(|()| written)
+    }
+
+    /// The output that is neither a map nor one of `streams`.
+    pub fn result(&self, grammar: &Grammar, streams: &[SortId]) -> Option<usize> {
+        self.outputs.iter().position(|part| grammar.sort(part.sort).map().is_none() && !streams.contains(&part.sort))
+    }
+}
+
+/// Reads all that is left as one of the judgements, in any of its forms.
+pub fn read(judgements: &[Judgement], parser: &mut Parser) -> Parsed<Written> {
+    let (start, unknowns, mut furthest) = (parser.at, parser.unknowns, None);
+    for (index, judgement) in judgements.iter().enumerate() {
+        for notation in &judgement.notations {
+            (parser.at, parser.unknowns) = (start, unknowns);
+            match judgement.read_as(JudgementId(index), &notation.form, parser) {
+                Ok(written) => return Ok(written),
+                Err(error) => furthest = Some(SyntaxError::furthest(furthest, error)),
+            }
+        }
+    }
+    Err(furthest.unwrap_or_else(|| SyntaxError::new("this language declares no judgement", parser.peek().span)))
+}

@@ -1,0 +1,80 @@
+//! Cuts a `rules` block into rules, and lets each replace or remove an inherited one.
+
+use super::Block;
+use crate::rules::same_name;
+use crate::syntax::{Defined, Statement};
+
+/// A rule that is still text. It is read by the grammar of the language that inherits it.
+pub struct Draft {
+    pub name: String,
+    pub premises: Vec<Statement>,
+    pub conclusion: Statement,
+    pub bar: Statement,
+    pub language: String,
+    pub layer: usize,
+}
+
+fn is_bar(line: &Statement) -> bool {
+    let text = line.text.trim_start();
+    text.starts_with("---") || text.starts_with("───")
+}
+
+/// The premises of a line, which two spaces or more keep apart.
+pub fn premises(line: &Statement) -> impl Iterator<Item = Statement> {
+    let texts = line.text.split('\n').flat_map(|text| text.split("  ")).map(str::trim).filter(|text| !text.is_empty());
+    texts.map(|text| Statement { text: text.to_owned(), ..line.clone() })
+}
+
+pub fn read(block: &Block, drafts: &mut Vec<Draft>) -> Defined<()> {
+    let lines = Statement::lines(&block.file, block.definition.line, &block.definition.text);
+    for mut paragraph in lines.split(|line| line.text.is_empty()) {
+        while let Some((line, rest)) = paragraph.split_first()
+            && let Some(names) = line.text.trim_start().strip_prefix("remove ")
+        {
+            for name in names.split(',').map(str::trim) {
+                let found = drafts.iter().position(|draft| same_name(&draft.name, name));
+                drafts.remove(found.ok_or_else(|| line.error(format!("there is no rule `{name}` to remove")))?);
+            }
+            paragraph = rest;
+        }
+        if paragraph.is_empty() {
+            continue;
+        }
+        let draft = draft(paragraph, block)?;
+        match drafts.iter_mut().find(|earlier| same_name(&earlier.name, &draft.name)) {
+            Some(earlier) if earlier.language == draft.language && earlier.layer == draft.layer => {
+                let Statement { file, line, .. } = &earlier.bar;
+                return Err(draft.bar.error(format!("the rule `{}` is a duplicate of the one at {file}:{line}", draft.name)));
+            }
+            Some(earlier) => *earlier = draft,
+            None => drafts.push(draft),
+        }
+    }
+    Ok(())
+}
+
+fn draft(paragraph: &[Statement], block: &Block) -> Defined<Draft> {
+    let Some(at) = paragraph.iter().position(is_bar) else {
+        return Err(paragraph[0].error("this rule has no bar: write `--- (NAME)` between its premises and its conclusion"));
+    };
+    let (bar, below) = (&paragraph[at], &paragraph[at + 1..]);
+    if let Some(second) = below.iter().find(|line| is_bar(line)) {
+        return Err(second.error("this is a second bar: leave a blank line between rules"));
+    }
+    let label = bar.text.trim_start().trim_start_matches(['-', '─']).trim();
+    let bracketed = |opener, closer| label.strip_prefix(opener)?.strip_suffix(closer);
+    let name = bracketed('(', ')').or_else(|| bracketed('[', ']')).unwrap_or(label).trim();
+    if name.is_empty() {
+        return Err(bar.error("this rule has no name: write it after the bar, as in `--- (NAME)`"));
+    }
+    let first = below.first().ok_or_else(|| bar.error(format!("the rule `{name}` has no conclusion below its bar")))?;
+    let text = below.iter().map(|line| line.text.trim()).collect::<Vec<_>>().join(" ");
+    Ok(Draft {
+        name: name.to_owned(),
+        premises: paragraph[..at].iter().flat_map(premises).collect(),
+        conclusion: Statement { text, ..first.clone() },
+        bar: bar.clone(),
+        language: block.definition.language.clone(),
+        layer: block.layer,
+    })
+}

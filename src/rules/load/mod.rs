@@ -1,0 +1,138 @@
+//! Loads a language from the blocks that define it, those of its ancestors first.
+
+mod blocks;
+mod declarations;
+mod facts;
+mod modes;
+mod premise;
+mod threading;
+
+use std::rc::Rc;
+
+use self::blocks::Draft;
+use self::declarations::Judgements;
+use super::judgement::{JudgementId, Written};
+use super::language::Language;
+use super::rule::{Premise, Rule};
+use crate::chapter::{Definition, DefinitionKind};
+use crate::syntax::{Declarations, Defined, Meta, Mode, Parsed, Parser, Statement};
+
+/// A definition with where it comes from.
+#[derive(Clone)]
+pub struct Block<'a> {
+    pub file: Rc<str>,
+    pub definition: &'a Definition,
+    /// Blocks of a later layer may replace the rules of an earlier one in the same language.
+    pub layer: usize,
+}
+
+/// The most premises that a rule may have.
+const MOST_PREMISES: usize = 32;
+
+impl Language {
+    pub fn load(name: &str, blocks: &[Block], pristine: bool) -> Defined<Language> {
+        let (mut statements, mut languages, mut drafts) = (Vec::new(), Vec::new(), Vec::new());
+        for block in blocks {
+            match block.definition.kind {
+                DefinitionKind::Syntax => {
+                    statements.extend(Statement::all(&block.file, block.definition.line, &block.definition.text));
+                    languages.resize(statements.len(), block.definition.language.as_str());
+                }
+                DefinitionKind::Rules => blocks::read(block, &mut drafts)?,
+            }
+        }
+        let mut declarations = Declarations::read(&statements)?;
+        let mut declared = Judgements::default();
+        let (mut title, mut theorems) = (name.to_owned(), Vec::new());
+        for statement in declarations.others.clone() {
+            let stated_in = statements.element_offset(statement).map_or(name, |index| languages[index]);
+            match statement.keyword() {
+                ("language", own) if stated_in == name => own.clone_into(&mut title),
+                ("language", _) => {}
+                ("theorem" | "claim", _) => theorems.push((stated_in.to_owned(), statement.clone())),
+                _ => declared.declare(statement, &declarations)?,
+            }
+        }
+        let (judgements, asks) = declared.finish(&mut declarations)?;
+        let forms: Vec<_> = judgements.iter().flat_map(|own| &own.notations).map(|own| own.form.clone()).collect();
+        let asked: Vec<_> = asks.derive.iter().map(|id| judgements[id.0].inputs[judgements[id.0].subject].sort).collect();
+        let grammar = Rc::new(declarations.finish(&forms, &asked)?);
+        let (name, rules, requirements, facts) = (name.to_owned(), Vec::new(), Vec::new(), Vec::new());
+        let mut language = Language { name, title, pristine, grammar, judgements, rules, requirements, asks, theorems, facts };
+        for (id, statement) in &declared.requirements {
+            let requirement = language.requirement(*id, statement)?;
+            language.requirements.retain(|earlier| earlier.conclusion.judgement != *id);
+            language.requirements.push(requirement);
+        }
+        language.rules = drafts.into_iter().map(|draft| language.read_rule(draft)).collect::<Defined<_>>()?;
+        language.settle()
+    }
+
+    /// The same language with other rules, which are checked as a chapter's are.
+    pub fn with_rules(&self, rules: Vec<Rule>) -> Defined<Language> {
+        Language { rules, pristine: false, ..self.clone() }.settle()
+    }
+
+    fn settle(mut self) -> Defined<Language> {
+        for rule in self.rules.iter().chain(&self.requirements) {
+            modes::check(&self, rule)?;
+        }
+        for index in 0..self.rules.len() {
+            self.rules[index].assumed = facts::is_assumed(&self, &self.rules[index]);
+        }
+        self.facts = facts::gather(&self);
+        Ok(self)
+    }
+
+    /// Reads one part of a rule. Its new metavariables join `metas`.
+    pub fn read_part<T>(&self, part: &Statement, metas: &mut Vec<Meta>, read: impl FnOnce(&mut Parser) -> Parsed<T>) -> Defined<T> {
+        let wrong = |error: Box<crate::syntax::SyntaxError>| part.error(format!("in `{}`: {}", part.text, error.message));
+        let tokens = self.grammar.tokens(&part.text, Mode::Rule).map_err(wrong)?;
+        if tokens.len() > 400 {
+            return Err(part.error("this line is too long for a rule"));
+        }
+        let mut parser = Parser::new(&self.grammar, &part.text, &tokens, Mode::Rule);
+        parser.metas = std::mem::take(metas);
+        let result = read(&mut parser).map_err(wrong);
+        *metas = parser.metas;
+        result
+    }
+
+    fn read_rule(&self, draft: Draft) -> Defined<Rule> {
+        let mut metas = Vec::new();
+        let conclusion = self.read_part(&draft.conclusion, &mut metas, |parser| self.read_judgement(parser))?;
+        self.assemble(draft, conclusion, metas)
+    }
+
+    /// A requirement is kept as a rule whose conclusion is the judgement's own form.
+    fn requirement(&self, id: JudgementId, statement: &Statement) -> Defined<Rule> {
+        let judgement = self.judgement(id);
+        let metas: Vec<Meta> = judgement.inputs.iter().zip(0..).map(|(part, slot)| Meta { name: part.name, sort: part.sort, slot }).collect();
+        let inputs = metas.iter().map(|&meta| Some(crate::syntax::Term::Meta(meta, Default::default()))).collect();
+        let conclusion = Written { judgement: id, inputs, outputs: Vec::new(), error: None };
+        let draft = Draft {
+            name: judgement.name.clone(),
+            premises: blocks::premises(statement).collect(),
+            conclusion: statement.clone(),
+            bar: statement.clone(),
+            language: self.name.clone(),
+            layer: 0,
+        };
+        self.assemble(draft, conclusion, metas)
+    }
+
+    fn assemble(&self, draft: Draft, conclusion: Written, mut metas: Vec<Meta>) -> Defined<Rule> {
+        if draft.premises.len() > MOST_PREMISES {
+            return Err(draft.bar.error(format!("a rule can have at most {MOST_PREMISES} premises")));
+        }
+        let mut stated = Vec::new();
+        for part in &draft.premises {
+            stated.push(self.read_part(part, &mut metas, |parser| premise::read(self, parser))?);
+        }
+        let error = conclusion.error.as_deref().map(Rc::from);
+        let (premises, conclusion): (Vec<Premise>, _) =
+            threading::fill(self, stated, conclusion, &mut metas).map_err(|message| draft.bar.error(message))?;
+        let written = draft.premises.into_iter().chain([draft.conclusion]).collect();
+        Ok(Rule { name: draft.name, premises, conclusion, error, metas, assumed: false, language: draft.language, bar: draft.bar, written })
+    }
+}

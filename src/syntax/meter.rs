@@ -1,0 +1,49 @@
+//! Counts the nodes of terms as they are made and dropped, so that a run can be held to its fuel and memory.
+
+use std::cell::Cell;
+
+use crate::limits::{Budget, Limit};
+
+thread_local! {
+    static MADE: Cell<u64> = const { Cell::new(0) };
+    static DROPPED: Cell<u64> = const { Cell::new(0) };
+}
+
+/// About what a node, or an entry of a map, takes.
+const NODE_BYTES: u64 = 128;
+/// How many new nodes cost as much as one rule.
+const NODES_PER_UNIT: u64 = 4;
+
+#[inline]
+pub(super) fn count_made() {
+    MADE.set(MADE.get() + 1);
+}
+
+#[inline]
+pub(super) fn count_dropped() {
+    DROPPED.set(DROPPED.get() + 1);
+}
+
+/// Watches the nodes that one run makes.
+pub struct Meter {
+    /// The nodes that were alive before the run.
+    alive: u64,
+    /// The nodes made up to the last charge.
+    charged: u64,
+}
+
+impl Meter {
+    pub fn start() -> Meter {
+        Meter { alive: MADE.get() - DROPPED.get(), charged: MADE.get() }
+    }
+
+    /// Spends fuel for the nodes made since the last charge. `held` is the bytes that the run holds besides terms.
+    #[inline]
+    pub fn charge(&mut self, budget: &mut Budget, held: usize) -> Result<(), Limit> {
+        let (made, alive) = (MADE.get(), (MADE.get() - DROPPED.get()).saturating_sub(self.alive));
+        let units = (made - self.charged) / NODES_PER_UNIT;
+        self.charged += units * NODES_PER_UNIT;
+        budget.spend(units)?;
+        budget.hold(usize::try_from(alive * NODE_BYTES + held as u64).unwrap_or(usize::MAX))
+    }
+}
