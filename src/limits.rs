@@ -114,6 +114,11 @@ impl Budget {
         Budget::new(Limits::default(), units, None)
     }
 
+    /// The same budget, with no fewer than `units`.
+    pub fn at_least(self, units: u64) -> Self {
+        Budget { total: self.total.max(units), ..self }
+    }
+
     #[inline]
     pub fn spend(&mut self, units: u64) -> Result<(), Limit> {
         match self.slice.checked_sub(units) {

@@ -1,43 +1,225 @@
 //! The languages that a set of chapters defines.
 
+use std::cell::RefCell;
+use std::path::Path;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
 use super::Request;
-use super::report::{Fault, Report, Status, Step};
-use crate::chapter::Chapter;
-use crate::limits::Watch;
+use super::report::{Fault, Report, Step};
+use super::stop::{Asked, Stop};
+use crate::chapter::{Chapter, Definition, DefinitionKind};
+use crate::limits::{Limit, Watch};
+use crate::rules::{Block, Language};
+use crate::syntax::{Defined, Statement};
 
 /// Receives a trace's start, then each step. An error stops the run.
-pub type StepSink<'a> = &'a mut dyn FnMut(&Step) -> Result<(), crate::limits::Limit>;
+pub type StepSink<'a> = &'a mut dyn FnMut(&Step) -> Result<(), Limit>;
 
-/// The languages that a set of chapters defines.
+/// The languages that a set of chapters defines. Each is loaded when it is first asked about.
 #[derive(Clone, Default)]
 pub struct Library {
-    chapters: Vec<Chapter>,
+    /// Each chapter with its layer. The built-in book is layer 0.
+    chapters: Vec<(Rc<Chapter>, usize)>,
+    layers: usize,
+    loaded: RefCell<FxHashMap<String, Defined<Rc<Language>>>>,
+}
+
+/// The longest chain of `extends` that is followed.
+const MOST_ANCESTORS: usize = 64;
+
+/// Whether a block starts its language, and does not only add to it.
+fn founds(definition: &Definition) -> bool {
+    let is_syntax = definition.kind == DefinitionKind::Syntax;
+    definition.extends.is_some()
+        || is_syntax && definition.text.lines().any(|line| line.trim_start().starts_with("program "))
+}
+
+fn founded(chapter: &Chapter) -> impl Iterator<Item = &str> {
+    chapter.definitions.iter().filter(|definition| founds(definition)).map(|definition| definition.language.as_str())
+}
+
+/// Whether `new` is an edited copy of `old`, and not a few rules to lay over it.
+fn is_copy(new: &Chapter, old: &Chapter) -> bool {
+    let shared = |same: fn(&Definition, &Definition) -> bool| {
+        old.definitions
+            .iter()
+            .filter(|block| new.definitions.iter().any(|own| own.language == block.language && same(own, block)))
+            .count()
+    };
+    let size = |chapter: &Chapter| chapter.definitions.iter().map(|block| block.text.len()).sum::<usize>();
+    let is_named_alike = !new.title.is_empty() && new.title == old.title
+        || Path::new(&new.path).file_stem() == Path::new(&old.path).file_stem();
+    let is_alike = is_named_alike && shared(|_, _| true) > 0
+        || 2 * shared(|own, block| own.text == block.text) >= old.definitions.len().max(1);
+    is_alike && 2 * size(new) >= size(old) && founded(old).take(1).all(|name| founded(new).any(|own| own == name))
 }
 
 impl Library {
     /// The languages of the book.
     pub fn builtin() -> Self {
-        Library::default()
+        Library {
+            chapters: crate::embedded::chapters().into_iter().map(|chapter| (Rc::new(chapter), 0)).collect(),
+            ..Library::default()
+        }
     }
 
     /// Adds a chapter. A copy of one that is already loaded takes its place.
     pub(crate) fn add_chapter(&mut self, chapter: Chapter) {
-        self.chapters.push(chapter);
+        if chapter.definitions.is_empty() {
+            return;
+        }
+        self.loaded.get_mut().clear();
+        self.layers += 1;
+        match self.chapters.iter_mut().find(|(old, _)| is_copy(&chapter, old)) {
+            Some((old, _)) => *old = Rc::new(chapter),
+            None => {
+                self.forget(&founded(&chapter).collect::<Vec<_>>());
+                self.chapters.push((Rc::new(chapter), self.layers));
+            }
+        }
     }
 
     /// Adds a whole book. A language that it starts is taken from it alone.
     pub(crate) fn add_book(&mut self, chapters: Vec<Chapter>) {
-        self.chapters.extend(chapters);
+        self.loaded.get_mut().clear();
+        self.layers += 1;
+        let is_extended = |name: &&str| {
+            chapters.iter().flat_map(|chapter| &chapter.definitions).any(|block| block.extends.as_deref() == Some(name))
+        };
+        let own = chapters.iter().flat_map(|chapter| &chapter.definitions).map(|block| block.language.as_str());
+        // A base such as `common` has no program, so no block founds it. A book that states and extends it has its own.
+        let bases: Vec<&str> =
+            own.filter(|name| is_extended(name) && !self.languages().iter().any(|known| known == name)).collect();
+        self.forget(&chapters.iter().flat_map(founded).chain(bases).collect::<Vec<_>>());
+        let layer = self.layers;
+        self.chapters.extend(
+            chapters
+                .into_iter()
+                .filter(|chapter| !chapter.definitions.is_empty())
+                .map(|chapter| (Rc::new(chapter), layer)),
+        );
+    }
+
+    fn forget(&mut self, languages: &[&str]) {
+        let is_forgotten = |definition: &Definition| languages.contains(&definition.language.as_str());
+        for (chapter, _) in self.chapters.iter_mut().filter(|(chapter, _)| chapter.definitions.iter().any(is_forgotten))
+        {
+            Rc::make_mut(chapter).definitions.retain(|definition| !is_forgotten(definition));
+        }
+    }
+
+    /// Answers by this language from now on, in place of the one that the chapters define under its name.
+    pub(crate) fn set_language(&mut self, language: Language) {
+        self.loaded.get_mut().insert(language.name.clone(), Ok(Rc::new(language)));
+    }
+
+    fn blocks(&self) -> impl Iterator<Item = (&Chapter, &Definition, usize)> {
+        self.chapters.iter().flat_map(|(chapter, layer)| {
+            chapter.definitions.iter().map(move |definition| (&**chapter, definition, *layer))
+        })
     }
 
     /// The names of the languages, in the book's order.
     pub fn languages(&self) -> Vec<String> {
-        self.chapters.iter().flat_map(|c| &c.definitions).map(|d| d.language.clone()).collect()
+        let mut names: Vec<String> = Vec::new();
+        for (_, definition, _) in self.blocks().filter(|(_, definition, _)| founds(definition)) {
+            names.extend((!names.contains(&definition.language)).then(|| definition.language.clone()));
+        }
+        names
+    }
+
+    /// The blocks of a language, after those of its ancestors.
+    fn lineage(&self, name: &str) -> Defined<Vec<Block<'_>>> {
+        let (mut blocks, mut next): (Vec<Block>, _) = (Vec::new(), Some(name));
+        for generation in 0.. {
+            let Some(name) = next else { break };
+            let own = self.blocks().filter(|(_, definition, _)| definition.language == name);
+            let own: Vec<_> = own
+                .map(|(chapter, definition, layer)| Block { file: Rc::from(&*chapter.path), definition, layer })
+                .collect();
+            let mut parents = own.iter().filter_map(|block| Some((block, block.definition.extends.as_deref()?)));
+            next = parents
+                .next()
+                .map(|(block, parent)| match parents.find(|(_, other)| *other != parent) {
+                    Some((second, _)) => Err(fence(second).error(format!("`{name}` extends `{parent}` already"))),
+                    None if generation >= MOST_ANCESTORS => Err(fence(block).error(format!("`{name}` extends itself"))),
+                    None if self.blocks().all(|(_, definition, _)| definition.language != parent) => Err(fence(block)
+                        .error(format!(
+                            "no language is called `{parent}`; the languages are {}",
+                            self.languages().join(", ")
+                        ))),
+                    None => Ok(parent),
+                })
+                .transpose()?;
+            blocks.splice(..0, own);
+        }
+        Ok(blocks)
+    }
+
+    fn load(&self, name: &str) -> Defined<Rc<Language>> {
+        if let Some(loaded) = self.loaded.borrow().get(name) {
+            return loaded.clone();
+        }
+        let loaded = self.lineage(name).and_then(|blocks| {
+            let is_same = |built_in: Vec<Block>| {
+                built_in
+                    .iter()
+                    .map(|block| &block.definition.text)
+                    .eq(blocks.iter().map(|block| &block.definition.text))
+            };
+            let pristine = self.layers == 0 || Library::builtin().lineage(name).is_ok_and(is_same);
+            let language = Language::load(name, &blocks, pristine)?;
+            match blocks.iter().find(|block| block.definition.language == name) {
+                Some(first)
+                    if language.grammar.program.is_none() && blocks.iter().any(|block| founds(block.definition)) =>
+                {
+                    Err(fence(first).error(format!(
+                        "`{name}` does not say which sort its programs are; add a line such as `program e`"
+                    )))
+                }
+                _ => Ok(Rc::new(language)),
+            }
+        });
+        self.loaded.borrow_mut().insert(name.to_owned(), loaded.clone());
+        loaded
+    }
+
+    pub(crate) fn language(&self, name: &str) -> Asked<Rc<Language>> {
+        if self.blocks().any(|(_, definition, _)| definition.language == name && founds(definition)) {
+            return Ok(self.load(name)?);
+        }
+        match self.orphan(Some(name)) {
+            Some(error) => Err(error.into()),
+            None => Err(Stop::usage(format!(
+                "no language is called `{name}`; the languages are {}",
+                self.languages().join(", ")
+            ))),
+        }
+    }
+
+    /// A block for a language that nothing starts and nothing extends.
+    fn orphan(&self, name: Option<&str>) -> Option<crate::syntax::DefinitionError> {
+        let is_used = |name: &str| {
+            self.blocks().any(|(_, own, _)| own.extends.as_deref() == Some(name) || own.language == name && founds(own))
+        };
+        let (chapter, definition, layer) = self
+            .blocks()
+            .find(|(_, own, _)| name.is_none_or(|name| own.language == name) && !is_used(&own.language))?;
+        Some(fence(&Block { file: Rc::from(&*chapter.path), definition, layer }).error(format!(
+            "no block starts the language `{0}`: write `syntax {0} extends …`, or give it a grammar with a `program` line",
+            definition.language
+        )))
     }
 
     /// The first error in the definition of each language that has one.
     pub(crate) fn faults(&self) -> Vec<Fault> {
-        Vec::new()
+        let mut errors = Vec::from_iter(self.orphan(None));
+        for error in self.languages().iter().filter_map(|name| self.load(name).err()) {
+            errors.extend((!errors.contains(&error)).then_some(error));
+        }
+        errors.into_iter().map(|error| Stop::from(error).into_fault()).collect()
     }
 
     /// Answers a request.
@@ -46,10 +228,15 @@ impl Library {
     }
 
     /// Answers a request under a watch. With a sink, the report holds no trace.
-    pub(crate) fn answer_live(&self, request: &Request, watch: Option<Watch>, _: Option<StepSink>) -> Report {
-        if request.command == super::Command::Unify {
-            return Report { command: request.command, ..super::unify::answer(request, watch) };
-        }
-        Report::failure(Status::SyntaxError, Fault::new("no language is defined"))
+    pub(crate) fn answer_live(&self, request: &Request, watch: Option<Watch>, sink: Option<StepSink>) -> Report {
+        Report { command: request.command, ..super::answer(self, request, watch, sink) }
     }
+}
+
+/// The opening line of a block.
+fn fence(block: &Block) -> Statement {
+    let Definition { kind, language, extends, line, .. } = block.definition;
+    let kind = if *kind == DefinitionKind::Syntax { "syntax" } else { "rules" };
+    let extends = extends.as_ref().map_or_else(String::new, |parent| format!(" extends {parent}"));
+    Statement { file: block.file.clone(), line: *line, text: format!("```{kind} {language}{extends}") }
 }

@@ -1,9 +1,49 @@
 //! Request to report.
 
+mod derivation;
+mod evaluate;
 mod library;
 pub mod report;
 mod request;
+mod session;
+mod sheet;
+mod stop;
+mod terms;
+mod typing;
 pub mod unify;
 
 pub use library::Library;
 pub use request::{Command, Engine, Layout, Request};
+
+use self::library::StepSink;
+use self::report::Report;
+use self::session::Session;
+use self::stop::Stop;
+use crate::limits::Watch;
+
+fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Option<StepSink>) -> Report {
+    let language = match (request.command, &request.language) {
+        (Command::Unify, _) => return unify::answer(request, watch),
+        (_, Some(name)) => library.language(name),
+        (_, None) => Err(Stop::usage(format!("name a language; the languages are {}", library.languages().join(", ")))),
+    };
+    let language = match language {
+        Ok(language) => language,
+        Err(stop) => return stop.end(Report::default()),
+    };
+    let mut session = Session::new(library, request, &language, watch);
+    let asked = match request.command {
+        Command::Parse => session.parse(),
+        Command::Subst => session.substitute(),
+        Command::Fv => session.free_variables(),
+        Command::Type => session.infer(),
+        Command::Canonical => session.canonical(),
+        Command::Run | Command::Steps | Command::Derive => session.evaluate(sink),
+        Command::Rules => session.sheet(),
+        _ => Err(Stop::usage("this command is not built")),
+    };
+    match asked {
+        Ok(()) => session.report,
+        Err(stop) => stop.end(session.report),
+    }
+}

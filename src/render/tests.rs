@@ -146,9 +146,7 @@ fn exports_set_names_as_text() {
     let latex = r"$\textsf{if} \; \textit{a\_b} \; \textsf{then} \; \textit{número} \; \tau'_{0} \; \textsf{else} \; \textit{x1} \leq {-} 2$";
     assert!(export::render(&export::Latex, &report, &sheet, false).contains(latex));
     let typst = export::render(&export::Typst, &report, &sheet, false);
-    assert!(
-        ["word(\"a_b\")", "word(\"número\")", "sans(\"if\")", "τ'_(0)"].iter().all(|part| typst.contains(part))
-    );
+    assert!(["word(\"a_b\")", "word(\"número\")", "sans(\"if\")", "τ'_(0)"].iter().all(|part| typst.contains(part)));
 }
 
 #[test]

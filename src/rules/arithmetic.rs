@@ -21,7 +21,9 @@ pub fn compare(grammar: &Grammar, primitive: Primitive, left: &Term, right: &Ter
     let order = match (left, right) {
         (Term::Int(left, _), Term::Int(right, _)) => left.cmp(right),
         (Term::Int(..) | Term::Big(..), _) => left.as_integer()?.cmp(&right.as_integer()?),
-        _ if matches!(primitive, Primitive::Equal | Primitive::Unequal) => grammar.as_boolean(left)?.cmp(&grammar.as_boolean(right)?),
+        _ if matches!(primitive, Primitive::Equal | Primitive::Unequal) => {
+            grammar.as_boolean(left)?.cmp(&grammar.as_boolean(right)?)
+        }
         _ => return None,
     };
     Some(match primitive {
@@ -37,7 +39,13 @@ pub fn compare(grammar: &Grammar, primitive: Primitive, left: &Term, right: &Ter
 
 /// `None` where the operation is undefined, as on a zero divisor.
 #[inline]
-pub fn binary(grammar: &Grammar, budget: &mut Budget, primitive: Primitive, left: &Term, right: &Term) -> Result<Option<Term>, Limit> {
+pub fn binary(
+    grammar: &Grammar,
+    budget: &mut Budget,
+    primitive: Primitive,
+    left: &Term,
+    right: &Term,
+) -> Result<Option<Term>, Limit> {
     let small = match (primitive, left, right) {
         (Primitive::Add, Term::Int(left, _), Term::Int(right, _)) => left.checked_add(*right),
         (Primitive::Subtract, Term::Int(left, _), Term::Int(right, _)) => left.checked_sub(*right),
@@ -46,14 +54,21 @@ pub fn binary(grammar: &Grammar, budget: &mut Budget, primitive: Primitive, left
         (Primitive::Remainder, Term::Int(left, _), Term::Int(right, _)) => left.checked_rem(*right),
         (Primitive::And | Primitive::Or, ..) => {
             let both = grammar.as_boolean(left).zip(grammar.as_boolean(right));
-            return Ok(both.and_then(|(left, right)| grammar.boolean(if primitive == Primitive::And { left && right } else { left || right })));
+            return Ok(both.and_then(|(left, right)| {
+                grammar.boolean(if primitive == Primitive::And { left && right } else { left || right })
+            }));
         }
-        _ if primitive.is_comparison() => return Ok(compare(grammar, primitive, left, right).and_then(|truth| grammar.boolean(truth))),
+        _ if primitive.is_comparison() => {
+            return Ok(compare(grammar, primitive, left, right).and_then(|truth| grammar.boolean(truth)));
+        }
         _ => None,
     };
     match small {
         Some(value) => Ok(Some(Term::Int(value, Origin::NONE))),
-        None => left.as_integer().zip(right.as_integer()).map_or(Ok(None), |(left, right)| large(budget, primitive, left, right)),
+        None => left
+            .as_integer()
+            .zip(right.as_integer())
+            .map_or(Ok(None), |(left, right)| large(budget, primitive, left, right)),
     }
 }
 
@@ -63,7 +78,8 @@ fn large(budget: &mut Budget, primitive: Primitive, left: IBig, right: IBig) -> 
     budget.integer(if primitive == Primitive::Multiply { one + other } else { one.max(other) })?;
     // A number takes memory in proportion to its length, and a product or a quotient takes more time than that.
     let is_linear = matches!(primitive, Primitive::Add | Primitive::Subtract);
-    budget.spend((one + other) as u64 / 64 + if is_linear { 0 } else { (one as u64 / 64) * (other as u64 / 64) / 256 })?;
+    budget
+        .spend((one + other) as u64 / 64 + if is_linear { 0 } else { (one as u64 / 64) * (other as u64 / 64) / 256 })?;
     Ok(Some(Term::integer(match primitive {
         Primitive::Add => left + right,
         Primitive::Subtract => left - right,

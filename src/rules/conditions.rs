@@ -27,7 +27,8 @@ impl Matcher<'_> {
             Test::Free(false) if verdict == Err(Miss::No) => &condition.terms[..1],
             _ => return verdict,
         };
-        let is_renamed = binders.iter().filter_map(Term::as_meta).any(|binder| self.rename(rule, binder, slots).is_some());
+        let is_renamed =
+            binders.iter().filter_map(Term::as_meta).any(|binder| self.rename(rule, binder, slots).is_some());
         if is_renamed { self.decide(condition, slots) } else { verdict }
     }
 
@@ -69,7 +70,9 @@ impl Matcher<'_> {
                 let terms: Vec<Term> = self.build_all(terms, slots)?;
                 holds(terms.iter().any(|term| grammar.mentions(term, name)) == present)
             }
-            _ => holds(self.build_all::<Vec<Term>>(terms, slots)?.iter().all(|term| grammar.free_variables(term).is_empty())),
+            _ => holds(
+                self.build_all::<Vec<Term>>(terms, slots)?.iter().all(|term| grammar.free_variables(term).is_empty()),
+            ),
         }
     }
 
@@ -93,7 +96,8 @@ impl Matcher<'_> {
             Some((node, binders.iter().position(|own| node.children()[own.name].as_meta() == Some(binder))?))
         })?;
         let old = self.build(node, slots).ok()?;
-        let taken: Vec<Symbol> = slots.iter().flatten().flat_map(Term::shared_subterms).filter_map(Term::as_symbol).collect();
+        let taken: Vec<Symbol> =
+            slots.iter().flatten().flat_map(Term::shared_subterms).filter_map(Term::as_symbol).collect();
         let fresh = slots[usize::from(binder.slot)].as_ref()?.as_symbol()?.fresh(|name| taken.contains(&name));
         let mut renamed = slots.clone();
         node.metas().for_each(|meta| renamed[usize::from(meta.slot)] = None);

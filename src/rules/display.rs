@@ -41,7 +41,9 @@ impl<'a> Display<'a> {
         let parts = || judgement.inputs.iter().zip(inputs).chain(judgement.outputs.iter().zip(outputs));
         let is_enough = |form: &&Form| {
             parts().all(|(part, term)| {
-                form.holes().any(|(name, _)| name == part.name) || term.as_meta().is_some() || language.empty(part.sort).as_ref() == Some(term)
+                form.holes().any(|(name, _)| name == part.name)
+                    || term.as_meta().is_some()
+                    || language.empty(part.sort).as_ref() == Some(term)
             })
         };
         let mut forms = judgement.notations.iter().filter(|notation| notation.printed).map(|notation| &notation.form);
@@ -75,7 +77,9 @@ impl<'a> Display<'a> {
     pub fn error(&mut self, id: JudgementId, inputs: &[Term], message: &str) -> Result<String, Limit> {
         let (judgement, mut form) = (self.language.judgement(id), self.notation(id, inputs, &[]).clone());
         form.items.truncate(judgement.before_outputs(&form).unwrap_or(0));
-        let input = |(name, _)| if let Some(Position::Input(input)) = judgement.position(name) { inputs.get(input) } else { None };
+        let input = |(name, _)| {
+            if let Some(Position::Input(input)) = judgement.position(name) { inputs.get(input) } else { None }
+        };
         Ok(format!("{} error \"{message}\"", self.form(&form, &form.holes().filter_map(input).collect::<Vec<_>>())?))
     }
 
@@ -88,7 +92,8 @@ impl<'a> Display<'a> {
     }
 
     pub fn claim(&mut self, claim: &Claim, slots: &Slots) -> Result<String, Limit> {
-        let fill = |patterns: &[Term]| patterns.iter().map(|pattern| self.fill(pattern, slots, false)).collect::<Vec<_>>();
+        let fill =
+            |patterns: &[Term]| patterns.iter().map(|pattern| self.fill(pattern, slots, false)).collect::<Vec<_>>();
         let (inputs, outputs) = (fill(&claim.inputs), fill(&claim.outputs));
         self.judgement(claim.judgement, &inputs, &outputs)
     }

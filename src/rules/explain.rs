@@ -4,7 +4,7 @@ use super::display::Display;
 use super::judgement::Goal;
 use super::language::Language;
 use super::matcher::{Matcher, Slots};
-use super::proof::{Attempt, Failure, FailureId, Reason};
+use super::proof::{Attempt, Failure, FailureId, Raised, Reason};
 use super::rule::{Condition, Premise, Rule, RuleId, Test};
 use super::solver::Solver;
 use super::unifier::Miss;
@@ -29,6 +29,14 @@ pub struct Explainer<'s, 'a> {
 /// The most goals of a cycle, or rules that came near, that are listed.
 const MOST_NOTES: usize = 8;
 
+impl Raised {
+    pub fn explain(&self, language: &Language) -> Explanation {
+        let (rule, shown) = (language.rule(self.rule).name.clone(), language.grammar.print(&self.subject));
+        let message = format!("{}: `{shown}` is an error by {rule}", self.message);
+        Explanation { message, rule: Some(rule), subject: self.subject.clone(), notes: Vec::new() }
+    }
+}
+
 impl Solver<'_> {
     /// The goals from `failure` down to the one at fault, each with the rule that got furthest.
     pub fn trail(&self, failure: FailureId) -> Vec<(&Failure, Option<&Attempt>)> {
@@ -45,7 +53,8 @@ impl Solver<'_> {
     fn inner(&self, attempt: &Attempt) -> Option<&Failure> {
         let (language, Reason::Premise(inner)) = (self.language, &attempt.reason) else { return None };
         let is_step = |goal: &Goal| language.asks.steps.is_some_and(|(step, _)| step == goal.judgement);
-        Some(self.failure(*inner)).filter(|inner| !(is_step(&inner.goal) && language.is_value(language.subject(&inner.goal))))
+        Some(self.failure(*inner))
+            .filter(|inner| !(is_step(&inner.goal) && language.is_value(language.subject(&inner.goal))))
     }
 
     fn progress(&self, attempt: &Attempt) -> (bool, usize, u8) {
@@ -95,9 +104,15 @@ impl<'s, 'a> Explainer<'s, 'a> {
                 subject = self.language.subject(goal).clone();
             }
             let premise = rule.written.get(attempt.at).filter(|_| attempt.at < rule.premises.len());
-            let mut notes: Vec<_> = premise.map(|premise| format!("the premise of {} is `{}`", rule.name, premise.text)).into_iter().collect();
+            let mut notes: Vec<_> = premise
+                .map(|premise| format!("the premise of {} is `{}`", rule.name, premise.text))
+                .into_iter()
+                .collect();
             let message = self.attempt(attempt);
-            let others = last.attempts.iter().filter(|other| other.rule != attempt.rule && !self.solver.is_for_another_operator(other));
+            let others = last
+                .attempts
+                .iter()
+                .filter(|other| other.rule != attempt.rule && !self.solver.is_for_another_operator(other));
             notes.extend(others.take(MOST_NOTES).map(|other| self.attempt(other)).collect::<Vec<_>>());
             return Explanation { message, rule: Some(rule.name.clone()), subject, notes };
         }
@@ -125,7 +140,8 @@ impl<'s, 'a> Explainer<'s, 'a> {
         notes.extend((cycle.len() > MOST_NOTES).then(|| format!("{} more goals, and then", cycle.len() - MOST_NOTES)));
         let shown = self.goal(goal);
         notes.push(format!("`{shown}` again"));
-        let message = format!("the goal `{shown}` comes back within its own derivation, and no other rule is left to try");
+        let message =
+            format!("the goal `{shown}` comes back within its own derivation, and no other rule is left to try");
         Explanation { message, rule: None, subject: self.language.subject(goal).clone(), notes }
     }
 
@@ -156,7 +172,8 @@ impl<'s, 'a> Explainer<'s, 'a> {
                 }
             }
             (Reason::Mismatch { goal, found, miss }, Some(Premise::Derive(claim))) => {
-                let needed: Vec<Term> = claim.outputs.iter().map(|output| self.display.fill(output, &attempt.slots, false)).collect();
+                let needed: Vec<Term> =
+                    claim.outputs.iter().map(|output| self.display.fill(output, &attempt.slots, false)).collect();
                 let subject = self.term(language.subject(goal));
                 let mut result = |outputs| language.result(goal.judgement, outputs).map(|result| self.term(result));
                 let endless = if *miss == Miss::Occurs { ", and no finite type is both (the occur check)" } else { "" };
@@ -165,7 +182,8 @@ impl<'s, 'a> Explainer<'s, 'a> {
                         format!("`{subject}` to have type {needed}, but it has type {found}{endless}")
                     }
                     _ => {
-                        let mut judgement = |outputs| self.display.judgement(goal.judgement, &goal.inputs, outputs).unwrap_or_default();
+                        let mut judgement =
+                            |outputs| self.display.judgement(goal.judgement, &goal.inputs, outputs).unwrap_or_default();
                         format!("`{}`, but the rules give `{}`", judgement(&needed), judgement(found))
                     }
                 }
@@ -180,8 +198,16 @@ impl<'s, 'a> Explainer<'s, 'a> {
         format!("{} needs {need}", rule.name)
     }
 
+    /// What a premise that failed needs.
+    pub fn premise(&mut self, premise: &Premise, slots: &Slots) -> String {
+        match premise {
+            Premise::Check(condition) => self.condition(condition, slots),
+            Premise::Derive(claim) => format!("`{}`", self.display.claim(claim, slots).unwrap_or_default()),
+        }
+    }
+
     /// What a false condition needs, and what is the case.
-    pub fn condition(&mut self, condition: &Condition, slots: &Slots) -> String {
+    fn condition(&mut self, condition: &Condition, slots: &Slots) -> String {
         let shown = self.display.condition(condition, slots).unwrap_or_default();
         let (grammar, terms) = (&self.language.grammar, &condition.terms);
         let lookup = terms.iter().flat_map(Term::subterms).find(|part| part.ctor() == Some(computed::LOOKUP));
@@ -214,7 +240,8 @@ impl<'s, 'a> Explainer<'s, 'a> {
 
     /// The first computed form that has no value.
     fn undefined(&mut self, patterns: &[Term], slots: &Slots) -> Option<String> {
-        let mut forms = patterns.iter().flat_map(Term::subterms).filter(|part| part.ctor().is_some_and(computed::is_computed));
+        let mut forms =
+            patterns.iter().flat_map(Term::subterms).filter(|part| part.ctor().is_some_and(computed::is_computed));
         let form = forms.find(|form| self.with_matcher(|matcher| matcher.build(form, &mut slots.clone()).is_err()))?;
         Some(format!("`{}`", self.term(&self.display.fill(form, slots, true))))
     }
@@ -239,8 +266,12 @@ impl<'s, 'a> Explainer<'s, 'a> {
             }
             _ => false,
         };
-        let &(pattern, term) = misses.first().filter(|_| !for_others && !misses.iter().any(|(_, term)| is_operator(term)))?;
-        let need = match (pattern.as_meta().filter(|meta| slots[usize::from(meta.slot)].is_none()), self.display.fill(pattern, &slots, false)) {
+        let &(pattern, term) =
+            misses.first().filter(|_| !for_others && !misses.iter().any(|(_, term)| is_operator(term)))?;
+        let need = match (
+            pattern.as_meta().filter(|meta| slots[usize::from(meta.slot)].is_none()),
+            self.display.fill(pattern, &slots, false),
+        ) {
             (Some(meta), _) => format!("be {}", grammar.sort(meta.sort).a_noun()),
             (None, needed) if needed.is_ground() => format!("be `{}`", self.term(&needed)),
             (None, needed) => format!("have the form `{}`", self.term(&needed)),

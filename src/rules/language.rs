@@ -183,13 +183,17 @@ impl Language {
     }
 
     fn store_among<'t>(&self, parts: &[judgement::Part], terms: &'t [Term]) -> Option<&'t Map> {
-        let is_store = |part: &judgement::Part| self.grammar.sort(part.sort).map().is_some_and(|map| map.kind == MapKind::Store);
+        let is_store =
+            |part: &judgement::Part| self.grammar.sort(part.sort).map().is_some_and(|map| map.kind == MapKind::Store);
         terms.get(parts.iter().position(is_store)?)?.as_map()
     }
 
     /// What was printed, last first, as these inputs or outputs of a judgement record it.
     pub fn printed<'t>(&self, terms: &'t [Term]) -> impl Iterator<Item = &'t Term> + use<'t> {
-        let list = self.asks.output.and_then(|stream| Some((stream, terms.iter().find(|term| term.ctor() == Some(stream.link))?)));
+        let list = self
+            .asks
+            .output
+            .and_then(|stream| Some((stream, terms.iter().find(|term| term.ctor() == Some(stream.link))?)));
         list.into_iter().flat_map(|(stream, list)| stream.items(list))
     }
 

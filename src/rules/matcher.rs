@@ -115,14 +115,15 @@ impl<'a> Matcher<'a> {
                 Some(primitive) => arithmetic::binary(grammar, self.budget, primitive, left, right)?,
                 None => None,
             },
-            (Some(computed::UNARY), [operator, operand]) => {
-                arithmetic::primitive(grammar, operator).and_then(|primitive| arithmetic::unary(grammar, primitive, operand))
-            }
+            (Some(computed::UNARY), [operator, operand]) => arithmetic::primitive(grammar, operator)
+                .and_then(|primitive| arithmetic::unary(grammar, primitive, operand)),
             (Some(computed::SUBSTITUTE_BEFORE), [replacement, Term::Variable(name, _), body])
             | (Some(computed::SUBSTITUTE_AFTER), [body, replacement, Term::Variable(name, _)]) => {
                 Some(grammar.substitute(body, *name, replacement))
             }
-            (Some(computed::LOOKUP), [Term::Map(map), key]) => map.get(key).or_else(|| default_of(grammar, pattern)).cloned(),
+            (Some(computed::LOOKUP), [Term::Map(map), key]) => {
+                map.get(key).or_else(|| default_of(grammar, pattern)).cloned()
+            }
             (Some(computed::UPDATE_OVER), [Term::Map(map), value, key])
             | (Some(computed::UPDATE | computed::EXTEND), [Term::Map(map), key, value]) => update(map, key, value),
             (Some(computed::HAT), [Term::Variable(name, _)]) => {

@@ -111,7 +111,9 @@ impl<'a> Solver<'a> {
             (self.choices, self.chosen, self.matcher.unifier) = (Some(choices), 0, known.clone());
             match self.pass(goal)? {
                 Ok(answer) => answers.push(answer),
-                Err(new) if failure.is_none_or(|old| self.failure(new).diverges && !self.failure(old).diverges) => failure = Some(new),
+                Err(new) if failure.is_none_or(|old| self.failure(new).diverges && !self.failure(old).diverges) => {
+                    failure = Some(new)
+                }
                 Err(_) => {}
             }
             choices = self.choices.take().unwrap_or_default();
@@ -132,7 +134,8 @@ impl<'a> Solver<'a> {
         loop {
             match self.advance(&mut frame)? {
                 Some(goal) if may_repeat(&goal) && !ancestors.insert(goal.clone()) => {
-                    let failure = self.fail(Failure { goal: goal.clone(), repeated: true, diverges: true, attempts: Vec::new() });
+                    let failure =
+                        self.fail(Failure { goal: goal.clone(), repeated: true, diverges: true, attempts: Vec::new() });
                     self.receive(&mut frame, goal, Err(failure))?;
                 }
                 Some(goal) => {
@@ -149,7 +152,12 @@ impl<'a> Solver<'a> {
                         ancestors.remove(&goal);
                     }
                     if let Some(trial) = frame.trial.as_ref().filter(|_| !frame.rules.is_empty()) {
-                        frame.memo.push(Remembered { goal: goal.clone(), before: entry, verdict: verdict.clone(), user: trial.rule });
+                        frame.memo.push(Remembered {
+                            goal: goal.clone(),
+                            before: entry,
+                            verdict: verdict.clone(),
+                            user: trial.rule,
+                        });
                     }
                     self.receive(&mut frame, goal, verdict)?;
                 }
@@ -183,11 +191,15 @@ impl<'a> Solver<'a> {
             };
             let rule = self.language.rule(trial.rule);
             let progress = match rule.checked().get(trial.at) {
-                Some(Premise::Check(condition)) => self.matcher.check(rule, condition, &mut trial.slots).map(|()| trial.at += 1),
+                Some(Premise::Check(condition)) => {
+                    self.matcher.check(rule, condition, &mut trial.slots).map(|()| trial.at += 1)
+                }
                 Some(Premise::Derive(claim)) => match self.matcher.build_all(&claim.inputs, &mut trial.slots) {
                     Ok(inputs) => {
                         let (goal, unifier) = (Goal { judgement: claim.judgement, inputs }, &self.matcher.unifier);
-                        let fits = |old: &&mut Remembered| old.user != trial.rule && old.before.is(unifier) && old.goal == goal;
+                        let fits = |old: &&mut Remembered| {
+                            old.user != trial.rule && old.before.is(unifier) && old.goal == goal
+                        };
                         let Some(old) = frame.memo.iter_mut().find(fits) else { return Ok(Some(goal)) };
                         old.user = trial.rule;
                         let verdict = old.verdict.clone();
@@ -220,13 +232,18 @@ impl<'a> Solver<'a> {
     fn outcome(&mut self, rule: &Rule, trial: &mut Trial, goal: &Goal) -> Result<Outcome, Miss> {
         let subject = self.language.subject(goal);
         if let Some(message) = &rule.error {
-            return Ok(Outcome::Error(Rc::new(Raised { message: message.clone(), rule: trial.rule, subject: subject.clone() })));
+            return Ok(Outcome::Error(Rc::new(Raised {
+                message: message.clone(),
+                rule: trial.rule,
+                subject: subject.clone(),
+            })));
         }
         // A term that is rebuilt around a part that stepped still stands where it was typed.
         let placed = |term: crate::syntax::Term| {
             if term.origin() == Origin::NONE && term.same_root(subject) { term.at(subject.origin()) } else { term }
         };
-        let outputs = rule.conclusion.outputs.iter().map(|output| self.matcher.build(output, &mut trial.slots).map(placed));
+        let outputs =
+            rule.conclusion.outputs.iter().map(|output| self.matcher.build(output, &mut trial.slots).map(placed));
         outputs.collect::<Result<_, _>>().map(Outcome::Values)
     }
 
@@ -242,7 +259,9 @@ impl<'a> Solver<'a> {
         };
         trial.premises.extend(answer.proof);
         self.matcher.unifier.clone_from(&answer.unifier);
-        let (Outcome::Values(found), Some(Claim { outputs, .. })) = (&answer.outcome, self.language.rule(trial.rule).premises[trial.at].claim()) else {
+        let (Outcome::Values(found), Some(Claim { outputs, .. })) =
+            (&answer.outcome, self.language.rule(trial.rule).premises[trial.at].claim())
+        else {
             self.succeed(frame, answer.outcome);
             return Ok(());
         };

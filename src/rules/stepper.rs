@@ -104,7 +104,8 @@ impl Solver<'_> {
             let inner = rule.claims().zip(&proof.premises).find(|(claim, _)| claim.judgement == judgement);
             next = inner.map(|(_, premise)| *premise);
             let subject = language.judgement(judgement).subject;
-            let part = inner.and_then(|(claim, _)| locate(&rule.conclusion.inputs[subject], &claim.inputs[subject], term));
+            let part =
+                inner.and_then(|(claim, _)| locate(&rule.conclusion.inputs[subject], &claim.inputs[subject], term));
             is_inside &= part.is_some();
             term = part.filter(|_| is_inside).unwrap_or(term);
         }

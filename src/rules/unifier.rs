@@ -59,7 +59,9 @@ impl Unifier {
             match (self.walk(&left).clone(), self.walk(&right).clone()) {
                 (Term::Unknown(0), _) | (_, Term::Unknown(0)) => {}
                 (Term::Unknown(one), Term::Unknown(other)) if one == other => {}
-                (Term::Unknown(one), Term::Unknown(other)) => self.0.insert(Term::Unknown(one.max(other)), Term::Unknown(one.min(other))),
+                (Term::Unknown(one), Term::Unknown(other)) => {
+                    self.0.insert(Term::Unknown(one.max(other)), Term::Unknown(one.min(other)))
+                }
                 (Term::Unknown(unknown), term) | (term, Term::Unknown(unknown)) => {
                     self.refuse_cycle(budget, unknown, &term)?;
                     self.0.insert(Term::Unknown(unknown), term);

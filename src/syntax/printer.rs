@@ -85,14 +85,12 @@ impl<'g> Printer<'g> {
         self.whole(tasks)
     }
 
-    /// The text, and the characters of it that `part` takes. `part` must be borrowed from `term`.
-    pub fn marked(&mut self, term: &Term, part: &Term) -> Result<(String, Option<(usize, usize)>), Limit> {
+    /// The characters that `part` takes in the text of `term`, from which it must be borrowed. It costs no budget.
+    pub fn marked(&mut self, term: &Term, part: &Term) -> Option<(usize, usize)> {
         self.mark = Some((part, None));
-        let text = self.term(term);
-        let bytes = self.mark.take().and_then(|(_, bytes)| bytes);
-        let text = text?;
-        let characters = bytes.map(|(start, end)| (text[..start].chars().count(), text[..end].chars().count()));
-        Ok((text, characters))
+        let text = self.run(vec![Task::Print(term, Context::open(ANY))], self.limit);
+        let (start, end) = self.mark.take()?.1?;
+        Some((text[..start].chars().count(), text[..end].chars().count()))
     }
 
     /// The start of the term's text, which costs nothing of the budget.
@@ -123,7 +121,7 @@ impl<'g> Printer<'g> {
     /// Stops once the text is longer than `most`.
     fn run(&mut self, mut tasks: Vec<Task>, most: usize) -> String {
         let mut text = String::new();
-        while let Some(task) = tasks.pop().filter(|_| text.len() <= most) {
+        while let Some(task) = tasks.pop().filter(|_| text.len() <= most && !matches!(self.mark, Some((_, Some(_))))) {
             match task {
                 Task::Text(piece) => text.push_str(piece),
                 Task::EndMark(start) => self.mark = Some((std::ptr::null(), Some((start, text.len())))),

@@ -44,7 +44,9 @@ pub fn read(block: &Block, drafts: &mut Vec<Draft>) -> Defined<()> {
         match drafts.iter_mut().find(|earlier| same_name(&earlier.name, &draft.name)) {
             Some(earlier) if earlier.language == draft.language && earlier.layer == draft.layer => {
                 let Statement { file, line, .. } = &earlier.bar;
-                return Err(draft.bar.error(format!("the rule `{}` is a duplicate of the one at {file}:{line}", draft.name)));
+                return Err(draft
+                    .bar
+                    .error(format!("the rule `{}` is a duplicate of the one at {file}:{line}", draft.name)));
             }
             Some(earlier) => *earlier = draft,
             None => drafts.push(draft),
@@ -55,7 +57,9 @@ pub fn read(block: &Block, drafts: &mut Vec<Draft>) -> Defined<()> {
 
 fn draft(paragraph: &[Statement], block: &Block) -> Defined<Draft> {
     let Some(at) = paragraph.iter().position(is_bar) else {
-        return Err(paragraph[0].error("this rule has no bar: write `--- (NAME)` between its premises and its conclusion"));
+        return Err(
+            paragraph[0].error("this rule has no bar: write `--- (NAME)` between its premises and its conclusion")
+        );
     };
     let (bar, below) = (&paragraph[at], &paragraph[at + 1..]);
     if let Some(second) = below.iter().find(|line| is_bar(line)) {

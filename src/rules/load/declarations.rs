@@ -75,7 +75,8 @@ impl<'a> Judgements<'a> {
         }
         let mut outputs = Vec::new();
         for word in gives.split([',', ' ']).filter(|word| !word.is_empty()) {
-            let part = grammar.metavariable(word).map(|(name, sort)| Part { name, sort }).filter(|part| holes.contains(part));
+            let part =
+                grammar.metavariable(word).map(|(name, sort)| Part { name, sort }).filter(|part| holes.contains(part));
             outputs.push(part.ok_or_else(|| statement.error(format!("`{word}` does not stand in `{form}`")))?);
         }
         let inputs: Vec<Part> = holes.iter().copied().filter(|part| !outputs.contains(part)).collect();
@@ -107,19 +108,28 @@ impl<'a> Judgements<'a> {
             let (judgement, command) = (&self.judgements[id.0], statement.keyword().0);
             let result = judgement.result(grammar, &streams);
             let sort = |parts: &[Part], at: usize| grammar.whole(parts[at].sort);
-            let is_state = |output| judgement.earlier(output).is_some() || Some(output) == result && sort(&judgement.outputs, output) == sort(&judgement.inputs, judgement.subject);
+            let is_state = |output| {
+                judgement.earlier(output).is_some()
+                    || Some(output) == result
+                        && sort(&judgement.outputs, output) == sort(&judgement.inputs, judgement.subject)
+            };
             let lack = match command {
-                _ if judgement.inputs.iter().filter(|part| is_term(part)).count() != 1 => "have exactly one input that is a term",
+                _ if judgement.inputs.iter().filter(|part| is_term(part)).count() != 1 => {
+                    "have exactly one input that is a term"
+                }
                 "steps" if result.is_none() || !(0..judgement.outputs.len()).all(is_state) => {
                     "give the next term, and name each other output after its input, as `σ'` after `σ`"
                 }
                 "type" if result.is_none() => "give a type",
                 _ => continue,
             };
-            return Err(statement.error(format!("for `{command}` to ask it, the judgement `{}` must {lack}", judgement.name)));
+            return Err(
+                statement.error(format!("for `{command}` to ask it, the judgement `{}` must {lack}", judgement.name))
+            );
         }
         let typing = self.asks.typing.map(|id| &self.judgements[id.0]);
-        grammar.types = typing.and_then(|typing| Some(grammar.whole(typing.outputs[typing.result(grammar, &streams)?].sort)));
+        grammar.types =
+            typing.and_then(|typing| Some(grammar.whole(typing.outputs[typing.result(grammar, &streams)?].sort)));
         Ok((std::mem::take(&mut self.judgements), self.asks.clone()))
     }
 }

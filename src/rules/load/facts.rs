@@ -48,8 +48,12 @@ pub fn gather(language: &Language) -> Vec<Facts> {
         own.terminates &= rule.claims().all(|claim| pattern.subterms().skip(1).any(|part| *part == subject(claim)));
     }
     // A judgement terminates only if those that it asks do.
-    let calls = || language.rules.iter().flat_map(|rule| rule.claims().map(|claim| (rule.conclusion.judgement, claim.judgement)));
-    let is_stale = |facts: &[Facts], (caller, callee): &(JudgementId, JudgementId)| facts[caller.0].terminates && !facts[callee.0].terminates;
+    let calls = || {
+        language.rules.iter().flat_map(|rule| rule.claims().map(|claim| (rule.conclusion.judgement, claim.judgement)))
+    };
+    let is_stale = |facts: &[Facts], (caller, callee): &(JudgementId, JudgementId)| {
+        facts[caller.0].terminates && !facts[callee.0].terminates
+    };
     while let Some((caller, _)) = calls().find(|call| is_stale(&facts, call)) {
         facts[caller.0].terminates = false;
     }

@@ -55,10 +55,12 @@ impl Language {
         }
         let (judgements, asks) = declared.finish(&mut declarations)?;
         let forms: Vec<_> = judgements.iter().flat_map(|own| &own.notations).map(|own| own.form.clone()).collect();
-        let asked: Vec<_> = asks.derive.iter().map(|id| judgements[id.0].inputs[judgements[id.0].subject].sort).collect();
+        let asked: Vec<_> =
+            asks.derive.iter().map(|id| judgements[id.0].inputs[judgements[id.0].subject].sort).collect();
         let grammar = Rc::new(declarations.finish(&forms, &asked)?);
         let (name, rules, requirements, facts) = (name.to_owned(), Vec::new(), Vec::new(), Vec::new());
-        let mut language = Language { name, title, pristine, grammar, judgements, rules, requirements, asks, theorems, facts };
+        let mut language =
+            Language { name, title, pristine, grammar, judgements, rules, requirements, asks, theorems, facts };
         for (id, statement) in &declared.requirements {
             let requirement = language.requirement(*id, statement)?;
             language.requirements.retain(|earlier| earlier.conclusion.judgement != *id);
@@ -85,8 +87,14 @@ impl Language {
     }
 
     /// Reads one part of a rule. Its new metavariables join `metas`.
-    pub fn read_part<T>(&self, part: &Statement, metas: &mut Vec<Meta>, read: impl FnOnce(&mut Parser) -> Parsed<T>) -> Defined<T> {
-        let wrong = |error: Box<crate::syntax::SyntaxError>| part.error(format!("in `{}`: {}", part.text, error.message));
+    pub fn read_part<T>(
+        &self,
+        part: &Statement,
+        metas: &mut Vec<Meta>,
+        read: impl FnOnce(&mut Parser) -> Parsed<T>,
+    ) -> Defined<T> {
+        let wrong =
+            |error: Box<crate::syntax::SyntaxError>| part.error(format!("in `{}`: {}", part.text, error.message));
         let tokens = self.grammar.tokens(&part.text, Mode::Rule).map_err(wrong)?;
         if tokens.len() > 400 {
             return Err(part.error("this line is too long for a rule"));
@@ -107,7 +115,12 @@ impl Language {
     /// A requirement is kept as a rule whose conclusion is the judgement's own form.
     fn requirement(&self, id: JudgementId, statement: &Statement) -> Defined<Rule> {
         let judgement = self.judgement(id);
-        let metas: Vec<Meta> = judgement.inputs.iter().zip(0..).map(|(part, slot)| Meta { name: part.name, sort: part.sort, slot }).collect();
+        let metas: Vec<Meta> = judgement
+            .inputs
+            .iter()
+            .zip(0..)
+            .map(|(part, slot)| Meta { name: part.name, sort: part.sort, slot })
+            .collect();
         let inputs = metas.iter().map(|&meta| Some(crate::syntax::Term::Meta(meta, Default::default()))).collect();
         let conclusion = Written { judgement: id, inputs, outputs: Vec::new(), error: None };
         let draft = Draft {
@@ -133,6 +146,16 @@ impl Language {
         let (premises, conclusion): (Vec<Premise>, _) =
             threading::fill(self, stated, conclusion, &mut metas).map_err(|message| draft.bar.error(message))?;
         let written = draft.premises.into_iter().chain([draft.conclusion]).collect();
-        Ok(Rule { name: draft.name, premises, conclusion, error, metas, assumed: false, language: draft.language, bar: draft.bar, written })
+        Ok(Rule {
+            name: draft.name,
+            premises,
+            conclusion,
+            error,
+            metas,
+            assumed: false,
+            language: draft.language,
+            bar: draft.bar,
+            written,
+        })
     }
 }

@@ -15,7 +15,9 @@ pub fn check(language: &Language, rule: &Rule) -> Defined<()> {
     let mut known = Known { language, slots: vec![false; rule.metas.len()] };
     let at = |part: usize, advice: &'static str| {
         let line = rule.written.get(part).unwrap_or(&rule.bar);
-        move |meta: Meta| line.error(format!("in the rule `{}`, nothing determines `{}`: {advice}", rule.name, meta.name))
+        move |meta: Meta| {
+            line.error(format!("in the rule `{}`, nothing determines `{}`: {advice}", rule.name, meta.name))
+        }
     };
     let conclusion = rule.written.len().saturating_sub(1);
     for input in &rule.conclusion.inputs {
@@ -59,7 +61,9 @@ impl Known<'_> {
     }
 
     fn condition(&mut self, Condition { test, terms }: &Condition) -> Result<(), Meta> {
-        let is_address = |term: &Term| term.as_meta().is_some_and(|meta| self.language.grammar.sort(meta.sort).kind == SortKind::Address);
+        let is_address = |term: &Term| {
+            term.as_meta().is_some_and(|meta| self.language.grammar.sort(meta.sort).kind == SortKind::Address)
+        };
         match (test, &terms[..]) {
             (Test::Compare(own @ (Primitive::Equal | Primitive::Unequal)), [left, right]) => {
                 let (given, pattern) = if self.lacks(right).is_none() { (right, left) } else { (left, right) };
@@ -71,7 +75,9 @@ impl Known<'_> {
                 Ok(())
             }
             (Test::InDomain(false), [key, map]) if is_address(key) => self.builds(map).and_then(|()| self.matches(key)),
-            (Test::Entry, [key, value, map]) => self.builds(key).and(self.builds(map)).and_then(|()| self.matches(value)),
+            (Test::Entry, [key, value, map]) => {
+                self.builds(key).and(self.builds(map)).and_then(|()| self.matches(value))
+            }
             _ => terms.iter().try_for_each(|term| self.builds(term)),
         }
     }

@@ -56,13 +56,18 @@ fn condition(parser: &mut Parser) -> Option<Parsed<Condition>> {
     if tokens[last].is("closed") {
         return Some(terms(parser, &tokens[..=last]).map(|terms| Condition { test: Test::Closed, terms }));
     }
-    let is_set = |at: usize| tokens[at + 1].is("{") || ["Dom", "dom", "fv", "FV"].iter().any(|name| tokens[at + 1].is(name));
-    let is_map = |at: usize| matches!(tokens[at + 1].kind, Kind::Meta(_, sort) if parser.grammar.sort(sort).map().is_some());
-    let is_member = |&at: &usize| ["∈", "∉", "notin"].iter().any(|sign| tokens[at].is(sign)) || tokens[at].is("in") && (is_set(at) || is_map(at));
+    let is_set =
+        |at: usize| tokens[at + 1].is("{") || ["Dom", "dom", "fv", "FV"].iter().any(|name| tokens[at + 1].is(name));
+    let is_map =
+        |at: usize| matches!(tokens[at + 1].kind, Kind::Meta(_, sort) if parser.grammar.sort(sort).map().is_some());
+    let is_member = |&at: &usize| {
+        ["∈", "∉", "notin"].iter().any(|sign| tokens[at].is(sign)) || tokens[at].is("in") && (is_set(at) || is_map(at))
+    };
     if let Some(at) = outermost(tokens).find(is_member) {
         return Some(membership(parser, tokens, at));
     }
-    let comparison = |at: usize| Some((at, Primitive::named(tokens[at].key()?.as_str()).filter(|own| own.is_comparison())?));
+    let comparison =
+        |at: usize| Some((at, Primitive::named(tokens[at].key()?.as_str()).filter(|own| own.is_comparison())?));
     let (at, primitive) = outermost(tokens).find_map(comparison)?;
     let sides = [&tokens[..=at], &tokens[at + 1..]].map(|side| term(parser, side));
     Some(sides.into_iter().collect::<Parsed<_>>().map(|terms| Condition { test: Test::Compare(primitive), terms }))
@@ -70,7 +75,9 @@ fn condition(parser: &mut Parser) -> Option<Parsed<Condition>> {
 
 fn membership<'a>(parser: &mut Parser<'a>, tokens: &'a [Token], at: usize) -> Parsed<Condition> {
     let (left, right, present) = (&tokens[..=at], &tokens[at + 1..], tokens[at].is("∈") || tokens[at].is("in"));
-    let is_enclosed = |opener: usize, brackets: [&str; 2]| right.len() > opener + 2 && right[opener].is(brackets[0]) && right[right.len() - 2].is(brackets[1]);
+    let is_enclosed = |opener: usize, brackets: [&str; 2]| {
+        right.len() > opener + 2 && right[opener].is(brackets[0]) && right[right.len() - 2].is(brackets[1])
+    };
     let (test, inner) = match right[0].kind {
         _ if is_enclosed(0, ["{", "}"]) => (Test::Among(present), &right[1..right.len() - 1]),
         Kind::Word(name) if is_enclosed(1, ["(", ")"]) && name.as_str().eq_ignore_ascii_case("dom") => {

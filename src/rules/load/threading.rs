@@ -13,10 +13,17 @@ struct Threads<'a> {
     current: Vec<(Part, Term)>,
 }
 
-pub fn fill(language: &Language, stated: Vec<Stated>, conclusion: Written, metas: &mut Vec<Meta>) -> Result<(Vec<Premise>, Claim), String> {
+pub fn fill(
+    language: &Language,
+    stated: Vec<Stated>,
+    conclusion: Written,
+    metas: &mut Vec<Meta>,
+) -> Result<(Vec<Premise>, Claim), String> {
     let judgement = language.judgement(conclusion.judgement);
     let mut threads = Threads { language, metas, current: Vec::new() };
-    let inputs: Terms = (judgement.inputs.iter().zip(conclusion.inputs)).map(|(part, term)| term.unwrap_or_else(|| threads.fresh(*part))).collect();
+    let inputs: Terms = (judgement.inputs.iter().zip(conclusion.inputs))
+        .map(|(part, term)| term.unwrap_or_else(|| threads.fresh(*part)))
+        .collect();
     threads.current = judgement.inputs.iter().copied().zip(inputs.iter().cloned()).collect();
     let mut premises = Vec::new();
     for premise in stated {
@@ -28,7 +35,10 @@ pub fn fill(language: &Language, stated: Vec<Stated>, conclusion: Written, metas
     let mut outputs = Terms::new();
     for (output, term) in conclusion.outputs.into_iter().enumerate().filter(|_| conclusion.error.is_none()) {
         let threaded = judgement.earlier(output).map(|input| threads.current[input].1.clone());
-        outputs.push(term.or(threaded).ok_or_else(|| format!("the conclusion leaves out `{}`", judgement.outputs[output].name))?);
+        outputs.push(
+            term.or(threaded)
+                .ok_or_else(|| format!("the conclusion leaves out `{}`", judgement.outputs[output].name))?,
+        );
     }
     Ok((premises, Claim { judgement: conclusion.judgement, inputs, outputs }))
 }

@@ -76,15 +76,12 @@ impl Statement {
         self.text.lines().next().is_some_and(|line| line.contains("::="))
     }
 
-    /// The sorts and alternatives that a production statement shows in the typeset grammar.
-    pub fn typeset(&self) -> Option<(Vec<String>, String, Vec<String>)> {
-        let header = sorts::Header::read(self).ok()?;
-        let alternatives = header.alternatives.iter().map(|alternative| alternative.text.clone());
-        Some((
-            header.names,
-            header.noun.unwrap_or_default(),
-            alternatives.filter(|text| !text.starts_with('<') || !text.ends_with('>')).collect(),
-        ))
+    /// The metavariables and alternatives that a production statement shows in the typeset grammar.
+    pub fn typeset(&self) -> Option<(Vec<String>, Vec<String>)> {
+        let header = sorts::Header::read(self).ok().filter(|_| self.is_production())?;
+        let alternatives = header.alternatives.iter().filter(|_| header.builtin().is_none());
+        let alternatives = alternatives.map(|alternative| alternative.text.clone()).collect();
+        Some((header.names, alternatives))
     }
 }
 

@@ -67,13 +67,12 @@ impl<'a> Header<'a> {
         self.alternatives[0].text == "..."
     }
 
-    fn builtin(&self) -> Option<&str> {
+    /// The inside of `<integer>` and its like. A production such as `<e, e>` has a comma after its first word.
+    pub fn builtin(&self) -> Option<&str> {
         let [only] = &self.alternatives[..] else { return None };
-        only.text.strip_prefix('<')?.strip_suffix('>').filter(|inner| {
-            inner.starts_with(char::is_alphabetic)
-                && inner.len() > 5
-                && !inner.split(' ').next().is_some_and(|word| word.contains(','))
-        })
+        let inner = only.text.strip_prefix('<')?.strip_suffix('>')?;
+        let word = inner.split(' ').next()?;
+        (word.len() > 2 && word.chars().all(|letter| letter.is_ascii_lowercase())).then_some(inner)
     }
 }
 

@@ -1,0 +1,186 @@
+//! The commands `type` and `canonical`, and the checks that come before a program is evaluated.
+
+use super::report::{Bindings, Fault, Status};
+use super::session::{Session, Subject};
+use super::stop::{Asked, Stop};
+use crate::rules::{Explainer, Explanation, Goal, JudgementId, Miss, Outcome, Premise, Situation, Solver};
+use crate::syntax::{Map, MapKind, Term};
+
+impl Session<'_> {
+    pub(super) fn infer(&mut self) -> Asked<()> {
+        let (language, request) = (self.language, self.request);
+        let (typing, types) =
+            language.asks.typing.zip(language.grammar.types).ok_or_else(|| self.lacks("typing rules"))?;
+        let subject = self.subject()?;
+        let situation = Situation { environment: self.environment()?, ..self.situation(subject.term())? };
+        let expected =
+            request.is.as_ref().map(|text| self.flag("--is", text, |parser| parser.term(types))).transpose()?;
+        let mut budget = self.budget(Solver::DEFAULT_FUEL);
+        let mut solver = Solver::new(language, &mut budget, request.show.is_some());
+        let given = situation.environment.entries();
+        solver.matcher.hats =
+            given.into_iter().filter_map(|(name, ty)| Some((name.as_symbol()?, ty.clone()))).collect();
+        let (goal, verdict) = self.type_goal(&mut solver, typing, &subject, &situation)?;
+        let found = verdict.as_ref().ok().and_then(|answer| language.result(typing, answer.outcome.values()?)).cloned();
+        let mut refusal = None;
+        if let Some((found, expected)) = found.as_ref().zip(expected.as_ref()) {
+            let principal = solver.matcher.unifier.clone();
+            if let Err(miss) = solver.matcher.unify(found, expected) {
+                (solver.matcher.unifier, refusal) = (principal, Some(miss));
+            }
+        }
+        self.display.unifier = solver.matcher.unifier.clone();
+        self.report.ty = found.map(|found| self.display.term(&found)).transpose()?;
+        self.show(&solver, &goal, &verdict)?;
+        self.accept(&solver, &subject, verdict, Status::TypeError)?;
+        if let (Some(miss), Some(found), Some(expected)) = (refusal, self.report.ty.clone(), expected) {
+            let message = format!("the program has type {found}, not {}", self.display.term(&expected)?);
+            let fault = Fault { place: subject.place(subject.term()), ..Fault::new(message) };
+            return Err(if let Miss::Limit(limit) = miss { limit.into() } else { Stop::new(Status::TypeError, fault) });
+        }
+        let mut free = language.grammar.free_variables(subject.term());
+        free.sort_by_key(|name| name.as_str());
+        if language.grammar.map_sort(MapKind::Environment).is_none() && !free.is_empty() {
+            let hats = free.iter().filter_map(|name| Some((name.to_string(), solver.matcher.hats.get(name)?)));
+            let hats = hats.map(|(name, hat)| Ok((name, self.display.term(hat)?)));
+            self.report.environment = Some(Bindings(hats.collect::<Asked<_>>()?));
+        }
+        Ok(())
+    }
+
+    /// Solves the program's typing. Locations whose type the grammar does not fix get it from their values.
+    fn type_goal(
+        &mut self,
+        solver: &mut Solver,
+        typing: JudgementId,
+        subject: &Subject,
+        situation: &Situation,
+    ) -> Asked<(Goal, crate::rules::Verdict)> {
+        let (language, mut situation) = (self.language, situation.clone());
+        if language.grammar.map_sort(MapKind::Typing).is_some_and(|(_, map)| map.initially.is_none()) {
+            let cells = situation.store.clone();
+            let types: Map =
+                cells.sorted().into_iter().map(|(location, _)| (location.clone(), solver.matcher.fresh())).collect();
+            situation.typing = Some(types.clone());
+            for (location, value) in cells.sorted() {
+                let answer = solver.solve(&language.goal(typing, value, &situation))?.ok();
+                let found = answer.as_ref().and_then(|answer| language.result(typing, answer.outcome.values()?));
+                if found.zip(types.get(location)).is_none_or(|(found, own)| solver.matcher.unify(found, own).is_err()) {
+                    let message =
+                        format!("the value that --store gives to {} has no type", language.grammar.print(location));
+                    return Err(Stop::new(Status::TypeError, Fault::new(message)));
+                }
+            }
+        }
+        let goal = language.goal(typing, subject.term(), &situation);
+        let verdict = solver.solve(&goal)?;
+        Ok((goal, verdict))
+    }
+
+    /// The outputs of a goal that was solved, or else its failure under `status`.
+    fn accept(
+        &self,
+        solver: &Solver,
+        subject: &Subject,
+        verdict: crate::rules::Verdict,
+        status: Status,
+    ) -> Asked<Vec<Term>> {
+        match verdict.map(|answer| answer.outcome) {
+            Ok(Outcome::Values(outputs)) => Ok(outputs.into_vec()),
+            Ok(Outcome::Error(raised)) => Err(subject.stop(status, raised.explain(self.language))),
+            Err(failure) => Err(subject.stop(status, Explainer::new(solver).explain(failure))),
+        }
+    }
+
+    /// Refuses a program that `judgement` gives no meaning to, or that has no type. Reports the type.
+    pub fn admit(&mut self, subject: &Subject, situation: &Situation, judgement: Option<JudgementId>) -> Asked<()> {
+        let language = self.language;
+        if self.request.unchecked {
+            return Ok(());
+        }
+        // `--fuel` is for the run. The check gets what any program within the other limits needs.
+        let mut budget = self.budget(Solver::DEFAULT_FUEL).at_least(Solver::DEFAULT_FUEL);
+        let mut solver = Solver::new(language, &mut budget, false);
+        let typing =
+            language.asks.typing.filter(|&id| language.grammar.is_within(subject.sort, language.subject_sort(id)));
+        for requirement in language.requirements.iter().filter(|own| Some(own.conclusion.judgement) == judgement) {
+            let goal = language.goal(requirement.conclusion.judgement, subject.term(), situation);
+            let mut slots: Vec<_> = goal.inputs.into_iter().map(Some).collect();
+            slots.resize(requirement.metas.len(), None);
+            for premise in requirement
+                .premises
+                .iter()
+                .filter(|premise| premise.claim().is_none_or(|claim| Some(claim.judgement) != typing))
+            {
+                let is_met = match premise {
+                    Premise::Check(condition) => solver.matcher.check(requirement, condition, &mut slots).is_ok(),
+                    Premise::Derive(claim) => {
+                        let inputs = solver
+                            .matcher
+                            .build_all(&claim.inputs, &mut slots)
+                            .unwrap_or_else(|_| claim.inputs.clone());
+                        let verdict = solver.solve(&Goal { judgement: claim.judgement, inputs })?;
+                        let outputs = self.accept(&solver, subject, verdict, Status::TypeError)?;
+                        solver.matcher.bind_all(&claim.outputs, &outputs, &mut slots).is_ok()
+                    }
+                };
+                if !is_met {
+                    let need = Explainer::new(&solver).premise(premise, &slots);
+                    let culprit = language
+                        .grammar
+                        .free_occurrences(subject.term())
+                        .into_iter()
+                        .next()
+                        .unwrap_or_else(|| subject.term().clone());
+                    let message = format!("{} needs {need}", requirement.name);
+                    return Err(subject.stop(
+                        Status::TypeError,
+                        Explanation { message, rule: None, subject: culprit, notes: Vec::new() },
+                    ));
+                }
+            }
+        }
+        let Some(typing) = typing else { return Ok(()) };
+        let (_, verdict) = self.type_goal(&mut solver, typing, subject, situation)?;
+        let outputs = self.accept(&solver, subject, verdict, Status::TypeError)?;
+        let found =
+            language.result(typing, &outputs).map(|found| solver.matcher.unifier.resolve(&language.grammar, found));
+        self.report.ty = found
+            .map(|found| crate::rules::Display::new(language, self.request.limits.output).term(&found))
+            .transpose()?;
+        Ok(())
+    }
+
+    pub(super) fn canonical(&mut self) -> Asked<()> {
+        let language = self.language;
+        let canonical = language.asks.canonical.ok_or_else(|| self.lacks("canonical forms"))?;
+        let subject = self.subject()?;
+        let goal = language.goal(canonical, subject.term(), &self.situation(subject.term())?);
+        let mut budget = self.budget(Solver::DEFAULT_FUEL);
+        let mut solver = Solver::new(language, &mut budget, true);
+        let verdict = solver.solve(&goal)?;
+        self.display.unifier = solver.matcher.unifier.clone();
+        let rule = verdict
+            .as_ref()
+            .ok()
+            .and_then(|answer| answer.proof)
+            .map(|proof| &language.rule(solver.proof(proof).rule).name);
+        let found = verdict.as_ref().ok().and_then(|answer| language.result(canonical, answer.outcome.values()?));
+        self.report.ty = found.map(|found| self.display.term(found)).transpose()?;
+        self.show(&solver, &goal, &verdict)?;
+        if let Err(mut stop) = self.accept(&solver, &subject, verdict, Status::Refuted) {
+            let shapes = language.rules.iter().filter(|rule| rule.conclusion.judgement == canonical);
+            let shapes = shapes.map(|rule| {
+                format!("`{}`", language.grammar.print(&rule.conclusion.inputs[language.judgement(canonical).subject]))
+            });
+            if language.candidates(canonical, subject.term().head()).is_empty() {
+                stop.1.message = format!("it has none of the shapes {}", shapes.collect::<Vec<_>>().join(", "));
+            }
+            stop.1.message.insert_str(0, "not a canonical form: ");
+            return Err(stop);
+        }
+        let of_type = self.report.ty.as_ref().map_or_else(String::new, |ty| format!(" of type {ty}"));
+        self.report.summary = rule.map(|rule| format!("a canonical form{of_type}, by {rule}"));
+        Ok(())
+    }
+}
