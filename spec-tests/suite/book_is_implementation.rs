@@ -12,14 +12,14 @@ const EXAMPLE: &str = "# Title\n\n```l1 sum\n1 + 2\n--- run\n3\n```\n";
 
 #[test]
 fn a_rule_changed_in_a_copy_changes_the_answer_and_fails_an_example() {
-    let original = chapter("pisa/imp.md");
+    let original = chapter("pisa/imp.md") + "\n```imp seven\nx := 5 + 2\n--- run\n{x ↦ 7}\n```\n";
     let changed = original.replace("⟦n0 + n1⟧", "⟦n0 - n1⟧");
     assert_ne!(original, changed);
     let scratch = Scratch::default();
     for (text, store, code) in [(original, "{x ↦ 7}\n", 0), (changed, "{x ↦ 3}\n", 1)] {
         scratch.write("copy.md", text);
         assert_eq!(scratch.rulebook(&["run", "-l", "imp", "--spec", "copy.md", "-e", "x := 5 + 2"]).stdout, store);
-        let outcome = scratch.rulebook(&["test", "copy.md"]);
+        let outcome = scratch.rulebook(&["test", "copy.md", "--only", "seven"]);
         assert_eq!(outcome.code, code, "{outcome:?}");
     }
 }
@@ -62,6 +62,14 @@ fn a_golden_file_fails_at_its_chapters_line() {
     let failure = run(&EXAMPLE.replace("\n3\n", "\n4\n"), "l1/sum").unwrap_err();
     assert!(failure.starts_with("book/src/a.md:5: ") && failure.contains("-4\n+3\n"), "{failure}");
     assert!(run("\n```l1\n1\n```\n", "line=2").unwrap_err().starts_with("book/src/a.md:2: "));
+}
+
+#[test]
+fn a_rule_for_a_misspelled_language_is_not_passed_over() {
+    let scratch = Scratch::default();
+    scratch.write("c.md", "```rules l11\n----- (R)\nn → n\n```\n");
+    let outcome = scratch.rulebook(&["run", "-l", "l1", "--spec", "c.md", "-e", "1"]);
+    assert!(outcome.code == 2 && outcome.stdout.contains("c.md:1"), "{outcome:?}");
 }
 
 #[test]

@@ -23,6 +23,9 @@ pub fn run(mut invocation: Invocation, console: &mut Console) -> Result<u8, Refu
         return Err(Refusal::Usage("--standalone needs --format latex, typst or html".to_owned()));
     }
     let mut languages = Languages::load(&invocation.specs, invocation.request.limits.source)?;
+    if let Some(fault) = languages.first_fault() {
+        return Err(Refusal::Definition(Box::new(fault)));
+    }
     invocation.request.programs = read_programs(&invocation)?;
     if invocation.request.command != Command::Unify {
         let language = languages.choose(invocation.request.language.as_deref(), &files(&invocation))?;

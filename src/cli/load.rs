@@ -6,7 +6,7 @@ use super::Refusal;
 use crate::chapter::{Chapter, ChapterError};
 use crate::disk::{Book, FileError, TextFile};
 use crate::query::Library;
-use crate::query::report::Place;
+use crate::query::report::{Fault, Place};
 
 /// The built-in languages, and those of the chapters that were added.
 pub struct Languages {
@@ -34,6 +34,15 @@ impl Languages {
             languages.chapters.extend(chapters);
         }
         Ok(languages)
+    }
+
+    /// The first wrong definition in the chapters that were added, whichever language it belongs to.
+    pub fn first_fault(&self) -> Option<Fault> {
+        let is_added = |fault: &Fault| {
+            let file = fault.place.as_ref().and_then(|place| place.file.as_ref());
+            self.chapters.iter().any(|chapter| file == Some(&chapter.path))
+        };
+        if self.chapters.is_empty() { None } else { self.library.faults().into_iter().find(is_added) }
     }
 
     fn read(&self, files: &[PathBuf]) -> Result<Vec<Chapter>, FileError> {

@@ -18,7 +18,7 @@ use console::Console;
 use crate::disk::FileError;
 use crate::flags::{self, QUESTIONS, Question};
 use crate::query::report::{Fault, Report, Status};
-use crate::render::{json, limit_fault};
+use crate::render::{json, limit_fault, text};
 
 /// The commands that ask no question about a program.
 #[derive(Subcommand)]
@@ -45,6 +45,8 @@ enum Tool {
 enum Refusal {
     #[error("{0}")]
     Usage(String),
+    #[error("{}", .0.message)]
+    Definition(Box<Fault>),
     #[error(transparent)]
     File(#[from] FileError),
 }
@@ -60,6 +62,7 @@ impl Refusal {
                 let place = errors.first().map(load::place);
                 Report::failure(Status::SyntaxError, Fault { place, ..Fault::new(message) })
             }
+            Refusal::Definition(fault) => Report::failure(Status::SyntaxError, (**fault).clone()),
             _ => Report::failure(Status::SyntaxError, Fault::new(message)),
         }
     }
@@ -92,6 +95,8 @@ pub fn run_command_line() -> ExitCode {
         report.command = question.map(|question| question.command).unwrap_or_default();
         if wants_json {
             console.print(&(json::render(&report) + "\n"));
+        } else if matches!(refusal, Refusal::Definition(_)) {
+            console.print(&text::answer(&report, text::Style { colour: console.colour(), file: None }));
         } else {
             console
                 .complain(&format!("{}: {refusal}\n", if report.status == Status::Limit { "limit" } else { "error" }));

@@ -140,6 +140,15 @@ fn a_fault_underlines_characters_and_shows_no_control_character() {
 }
 
 #[test]
+fn a_related_place_on_another_line_gets_its_own_excerpt() {
+    let place =
+        |line, excerpt: &str| Place { line, column: 1, excerpt: excerpt.into(), underline: (0, 1), ..Place::default() };
+    let fault = Fault { place: Some(place(3, "]")), related: Some(place(1, "(1")), ..Fault::new("open") };
+    let lines = ["syntax-error: open", "  |", "1 | (1", "  | -", "  |", "3 | ]", "  | ^"];
+    assert_lines(&Report::failure(Status::SyntaxError, fault), &lines);
+}
+
+#[test]
 fn exports_set_names_as_text() {
     let report = Report { value: Some("if a_b then número τ0' else x1 ≤ -2".into()), ..Report::default() };
     let sheet = Sheet { keywords: ["if", "then", "else"].map(String::from).into(), ..Sheet::default() };

@@ -242,15 +242,15 @@ impl Repl<'_> {
         Ok(())
     }
 
-    /// Only a run reads a store, so it is given to one that does nothing.
+    /// Only a run reads a store, so it is given to a program of one word, such as `0` or `skip`.
     fn set_store(&mut self, store: &str) {
-        let request = Request { store: Some(store.to_owned()), ..Request::new(Command::Run, &self.language, "0") };
-        let report = self.languages.library.answer(&request);
-        match &report.store {
-            Some(_) if report.status == Status::Ok => self.memory().keep(&report),
-            None if report.status == Status::Ok => self.console.complain("error: this language has no store\n"),
-            _ => self.show(&report),
-        }
+        let library = &self.languages.library;
+        let ask = |command, program: &str| Request::new(command, &self.language, program);
+        let keywords = library.answer(&ask(Command::Rules, "")).sheet.unwrap_or_default().keywords;
+        let mut words = std::iter::once("0").chain(keywords.iter().map(String::as_str));
+        let program = words.find(|word| library.answer(&ask(Command::Run, word)).status == Status::Ok).unwrap_or("0");
+        let report = library.answer(&Request { store: Some(store.to_owned()), ..ask(Command::Run, program) });
+        if report.status == Status::Ok { self.memory().keep(&report) } else { self.show(&report) }
     }
 
     fn load(&mut self, path: &Path) -> Result<(), Refusal> {

@@ -56,7 +56,9 @@ fn excerpts(place: &Place, related: Option<&Place>, style: Style) -> String {
         Snippet::source(excerpt).line_start(*line).annotations(marks.iter().map(|&(at, kind)| underline(at, kind)))
     });
     let renderer = if style.colour { Renderer::styled() } else { Renderer::plain() };
-    renderer.term_width(WIDTH).render(&[Group::with_level(Level::ERROR).elements(snippets)]) + "\n"
+    let text = renderer.term_width(WIDTH).render(&[Group::with_level(Level::ERROR).elements(snippets)]);
+    // A second excerpt gets a `:::` line for its file's name, and both are from one file.
+    text.lines().filter(|line| line.contains('|')).flat_map(|line| [line, "\n"]).collect()
 }
 
 fn underline(Place { excerpt, underline: (start, end), label, .. }: &Place, kind: AnnotationKind) -> Annotation<'_> {
