@@ -1,6 +1,7 @@
 //! Report to text, JSON, HTML, LaTeX and Typst.
 
 mod export;
+pub mod html;
 pub mod json;
 #[cfg(test)]
 mod tests;
@@ -42,17 +43,19 @@ pub enum Format {
 impl Format {
     /// The report in this format, ending in a line break. `standalone` asks for a whole document.
     pub fn render(self, report: &Report, library: &Library, standalone: bool) -> String {
+        let sheet = || sheet_of(report.language.as_deref(), library);
         match self {
             Format::Json => json::render(report) + "\n",
-            Format::Text | Format::Html => text::plain(report),
-            Format::Latex => export::render(&export::Latex, report, &sheet_of(report, library), standalone),
-            Format::Typst => export::render(&export::Typst, report, &sheet_of(report, library), standalone),
+            Format::Text => text::plain(report),
+            Format::Html => html::render(report, &sheet(), standalone),
+            Format::Latex => export::render(&export::Latex, report, &sheet(), standalone),
+            Format::Typst => export::render(&export::Typst, report, &sheet(), standalone),
         }
     }
 }
 
-/// The sheet of the language that answered, which tells its keywords and metavariables from other words.
-fn sheet_of(report: &Report, library: &Library) -> Sheet {
-    let request = Request { command: Command::Rules, language: report.language.clone(), ..Request::default() };
+/// The sheet of a language, which tells its keywords and metavariables from other words.
+pub fn sheet_of(language: Option<&str>, library: &Library) -> Sheet {
+    let request = Request { command: Command::Rules, language: language.map(str::to_owned), ..Request::default() };
     library.answer(&request).sheet.unwrap_or_default()
 }

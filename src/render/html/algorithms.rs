@@ -1,0 +1,61 @@
+//! Typesets the working of an algorithm: a goal-oriented derivation, a unification, a table of approximants.
+
+use super::{MOST_ROWS, Typesetter, each, element, escape, omitted, pairs, sentence, table, unless_empty};
+use crate::query::report::{GoalLine, Table, Unification};
+
+impl Typesetter<'_> {
+    pub(super) fn goals(self, lines: &[GoalLine]) -> String {
+        let rows = each(lines.iter().take(MOST_ROWS), |line| {
+            let goals: Vec<_> =
+                line.goals.iter().map(|goal| element("span", "goal", &self.abbreviated(goal))).collect();
+            let goals = if goals.is_empty() { "□".to_owned() } else { goals.join(", ") };
+            let reason =
+                each(&line.rule, |rule| self.rule_name(rule) + " ") + &self.abbreviated(&pairs(&line.unifier, " = "));
+            let reason = unless_empty(&reason, |reason| element("div", "reason", reason));
+            let note = each(&line.note, |note| format!(" <span class=\"muted\">{}</span>", sentence(note)));
+            format!("<li><span class=\"arrow\">{}</span><div>{reason}{goals}{note}</div></li>", escape(&line.arrow))
+        });
+        element("ol", "goals", &rows) + &omitted(lines.len(), "lines")
+    }
+
+    fn equations<'e>(self, equations: impl Iterator<Item = &'e String>) -> String {
+        let equations: Vec<_> =
+            equations.map(|equation| element("span", "equation", &self.formula(equation))).collect();
+        format!("{{ {} }}", equations.join(", "))
+    }
+
+    pub(super) fn unification(self, unification: &Unification) -> String {
+        let Unification { equations, steps, .. } = unification;
+        let origins = each(equations.iter().take(MOST_ROWS), |equation| {
+            each(&equation.from, |from| {
+                format!(
+                    "<tr><td class=\"math\">{}</td><td>{}</td></tr>",
+                    self.formula(&equation.equation),
+                    self.code(from)
+                )
+            })
+        });
+        let origins = unless_empty(&origins, |rows| table("origins", &["equation", "from"], rows));
+        let start = self.equations(equations.iter().map(|equation| &equation.equation));
+        let rows = each(steps.iter().take(MOST_ROWS), |step| {
+            let name = element("span", "rule-name", &escape(&step.rule));
+            let reason = element("div", "reason", &format!("{name} {}", self.formula(&step.on)));
+            let after = match &step.equations {
+                Some(equations) => self.equations(equations.iter()),
+                None => element("span", "remark", "✗ fails"),
+            };
+            format!("<li><span class=\"arrow\">⇒</span><div>{reason}{after}</div></li>")
+        });
+        let rows = format!("<li><span class=\"arrow\"></span><div>{start}</div></li>{rows}");
+        origins + &element("ol", "goals", &rows) + &omitted(steps.len(), "steps")
+    }
+}
+
+pub(super) fn approximants(Table { header, rows }: &Table) -> String {
+    let cell = |text: &String| element("td", if text == "⊥" { "bottom" } else { "defined" }, &escape(text));
+    let body = each(rows.iter().take(MOST_ROWS), |row| match row.split_first() {
+        Some((first, rest)) => format!("<tr><th scope=\"row\">{}</th>{}</tr>", escape(first), each(rest, cell)),
+        None => String::new(),
+    });
+    table("approximants", header, &body) + &omitted(rows.len(), "rows")
+}

@@ -1,0 +1,92 @@
+//! Typesets a derivation. A tree and an outline have the same markup, so that a page can switch between them.
+
+use super::{MOST_ROWS, Typesetter, each, element, omitted, scrolling};
+use crate::query::Layout;
+use crate::query::report::{Derivation, Inference, State};
+
+/// The deepest derivation that is drawn with nested elements, since a browser nests only a few hundred.
+const DEEPEST: usize = 100;
+
+fn state(node: &Inference) -> &'static str {
+    match node.state {
+        State::Derived => "derived",
+        State::Open => "open",
+        State::Failed => "failed",
+        State::Repeated => "repeated",
+    }
+}
+
+impl Typesetter<'_> {
+    /// A derivation in a box of its own. One too large to nest becomes a numbered outline.
+    pub fn derivation(self, derivation: &Derivation, layout: Layout) -> String {
+        let nodes = &derivation.nodes;
+        let large = nodes.len() > MOST_ROWS || nodes.iter().any(|node| node.depth > DEEPEST);
+        let (class, content) = match layout {
+            Layout::List => ("derivation list", self.list(nodes)),
+            _ if large => ("derivation flat", self.flat(nodes)),
+            Layout::Outline => ("derivation outline", self.nested(nodes)),
+            _ => ("derivation tree", self.nested(nodes)),
+        };
+        element("div", class, &(scrolling(&content) + &omitted(nodes.len(), "judgements")))
+    }
+
+    fn line(self, node: &Inference) -> String {
+        let name = if node.rule.is_empty() { String::new() } else { self.rule_name(&node.rule) };
+        let remark = match node.state {
+            State::Failed => " <span class=\"remark\">✗ fails</span>",
+            State::Repeated => " <span class=\"remark\">↺ repeats</span>",
+            State::Derived | State::Open => "",
+        };
+        let conclusion = element("span", "conclusion", &(self.abbreviated(&node.conclusion) + remark));
+        element("div", "line", &format!("{conclusion} {}", element("span", "label", &name)))
+    }
+
+    fn conditions(self, node: &Inference) -> String {
+        each(&node.conditions, |condition| element("div", "condition", &self.abbreviated(condition)))
+    }
+
+    fn nested(self, nodes: &[Inference]) -> String {
+        let mut html = String::new();
+        let mut open: Vec<&Inference> = Vec::new();
+        let close = |html: &mut String, open: &mut Vec<&Inference>, depth: usize| {
+            while let Some(node) = open.pop_if(|node| node.depth >= depth) {
+                *html += &(self.conditions(node) + "</div></div>");
+            }
+        };
+        for node in nodes {
+            close(&mut html, &mut open, node.depth);
+            let goal = if node.rule.is_empty() { " goal" } else { "" };
+            html += &format!("<div class=\"node {}{goal}\">{}<div class=\"premises\">", state(node), self.line(node));
+            open.push(node);
+        }
+        close(&mut html, &mut open, 0);
+        html
+    }
+
+    fn flat(self, nodes: &[Inference]) -> String {
+        each(nodes.iter().take(MOST_ROWS), |node| {
+            let depth = element("span", "depth", &node.depth.to_string());
+            format!("<div class=\"node {}\">{depth}{}{}</div>", state(node), self.line(node), self.conditions(node))
+        })
+    }
+
+    /// Each use of a rule, drawn as a rule, with premises before their conclusions.
+    fn list(self, nodes: &[Inference]) -> String {
+        let mut completed = Vec::new();
+        let mut open: Vec<&Inference> = Vec::new();
+        for node in nodes {
+            completed.extend(std::iter::from_fn(|| open.pop_if(|above| above.depth >= node.depth)));
+            open.push(node);
+        }
+        completed.extend(open.into_iter().rev());
+        let shown = completed.into_iter().filter(|node| node.state != State::Open).take(MOST_ROWS);
+        let items = each(shown, |node| {
+            let premises = each(node.premises.iter().filter_map(|&index| nodes.get(index)), |premise| {
+                element("div", "premise", &self.abbreviated(&premise.conclusion))
+            });
+            let premises = element("div", "premises", &(premises + &self.conditions(node)));
+            format!("<li><div class=\"node {}\">{}{premises}</div></li>", state(node), self.line(node))
+        });
+        format!("<ol>{items}</ol>")
+    }
+}

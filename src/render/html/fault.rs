@@ -1,0 +1,30 @@
+//! Typesets the reason for a failure, with the text at fault underlined.
+
+use super::notation::around;
+use super::{Typesetter, badge, each, element, escape, notes, sentence};
+use crate::query::report::{Fault, Place, Status};
+
+impl Typesetter<'_> {
+    pub(super) fn fault(self, status: Status, fault: &Fault) -> String {
+        let mut message = sentence(&fault.message);
+        if let Some(rule) = &fault.rule
+            && let Some(rest) = fault.message.strip_prefix(&format!("{rule} "))
+        {
+            message = format!("{} {}", self.rule_name(rule), sentence(rest));
+        }
+        let places = each(fault.place.iter().chain(&fault.related), |place| self.excerpt(place));
+        element("div", "fault", &format!("<p>{} {message}</p>{places}{}", badge(status), notes(&fault.notes)))
+    }
+
+    fn excerpt(self, place: &Place) -> String {
+        let [left, wrong, right] = around(&place.excerpt, place.underline).map(|part| self.program(part));
+        let wrong = if wrong.is_empty() { " " } else { &wrong };
+        let file = each(&place.file, |file| format!("{}, ", escape(file)));
+        let label = each(&place.label, |label| format!(": {}", sentence(label)));
+        format!(
+            "<p class=\"excerpt\"><samp>{left}<span class=\"wrong\">{wrong}</span>{right}</samp> \
+             <span class=\"muted\">{file}line {}, column {}{label}</span></p>",
+            place.line, place.column,
+        )
+    }
+}

@@ -1,0 +1,190 @@
+//! Report to HTML. Every piece is one line, so that it can stand in Markdown, and every text passes through [`escape`].
+//! Programs stand in `samp`, because mdbook's script rewrites each `code` element.
+
+mod algorithms;
+mod derivation;
+mod fault;
+mod notation;
+mod rules;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+use crate::query::report::{Bindings, Report, RuleText, Sheet, Status, Theorem};
+use crate::query::{Command, Layout};
+
+/// Typesets the reports and rules of one language.
+#[derive(Clone, Copy)]
+pub struct Typesetter<'a> {
+    /// Tells keywords and metavariables from other words, and what each rule's name stands for.
+    pub sheet: &'a Sheet,
+    /// The address at which a rule is stated, if it has one.
+    pub address: &'a dyn Fn(&RuleText) -> Option<String>,
+}
+
+/// A report by itself, with no book to link to. `standalone` asks for a whole document with its style sheet.
+pub fn render(report: &Report, sheet: &Sheet, standalone: bool) -> String {
+    let body = Typesetter { sheet, address: &|_| None }.report(report);
+    if !standalone {
+        return body + "\n";
+    }
+    let style = include_str!("../../../book/src/site/notation.css");
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>Rulebook</title>\n<style>\n{style}</style>\n<main>{body}</main>\n</html>\n"
+    )
+}
+
+/// Makes any text safe as an element's content or as a quoted attribute.
+pub fn escape(text: &str) -> String {
+    let mut html = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => html.push_str("&amp;"),
+            '<' => html.push_str("&lt;"),
+            '>' => html.push_str("&gt;"),
+            '"' => html.push_str("&quot;"),
+            '\n' => html.push_str("&#10;"),
+            '\r' => {}
+            _ => html.push(character),
+        }
+    }
+    html
+}
+
+/// An element of a class, around content that is HTML already.
+pub fn element(tag: &str, class: &str, content: &str) -> String {
+    format!("<{tag} class=\"{class}\">{content}</{tag}>")
+}
+
+/// Joins the HTML of each item.
+pub fn each<T>(items: impl IntoIterator<Item = T>, html: impl FnMut(T) -> String) -> String {
+    items.into_iter().map(html).collect()
+}
+
+/// Wraps `content`, if there is any.
+pub fn unless_empty(content: &str, wrap: impl FnOnce(&str) -> String) -> String {
+    if content.is_empty() { String::new() } else { wrap(content) }
+}
+
+/// A box in which wide content scrolls. It takes the focus, so that a keyboard can scroll it.
+pub fn scrolling(content: &str) -> String {
+    format!("<div class=\"scroll\" tabindex=\"0\">{content}</div>")
+}
+
+/// A table whose header is plain text and whose rows are HTML.
+pub fn table(class: &str, header: &[impl AsRef<str>], rows: &str) -> String {
+    let header = each(header, |name| format!("<th scope=\"col\">{}</th>", escape(name.as_ref())));
+    scrolling(&element("table", class, &format!("<thead><tr>{header}</tr></thead><tbody>{rows}</tbody>")))
+}
+
+/// A sentence in which terms stand between backquotes.
+pub fn sentence(text: &str) -> String {
+    if text.matches('`').count() % 2 == 1 {
+        return escape(text);
+    }
+    each(text.split('`').enumerate(), |(index, part)| {
+        if index % 2 == 1 { format!("<samp>{}</samp>", escape(part)) } else { escape(part) }
+    })
+}
+
+fn notes(lines: &[String]) -> String {
+    each(lines, |line| element("p", "note", &sentence(line)))
+}
+
+/// The most rows or nodes that a page shows of one answer. A browser stalls long before the output limit.
+const MOST_ROWS: usize = 2000;
+
+/// Says how many of `total` rows are left out.
+fn omitted(total: usize, noun: &str) -> String {
+    match total.saturating_sub(MOST_ROWS) {
+        0 => String::new(),
+        more => element("p", "note", &format!("{more} more {noun} are not shown. The command line prints them all.")),
+    }
+}
+
+fn pairs(bindings: &Bindings, between: &str) -> String {
+    let pairs: Vec<_> = bindings.0.iter().map(|(name, value)| format!("{name}{between}{value}")).collect();
+    pairs.join(", ")
+}
+
+fn store(bindings: &Bindings) -> String {
+    format!("{{{}}}", pairs(bindings, " ↦ "))
+}
+
+fn substitution(bindings: &Bindings) -> String {
+    format!("[{}]", pairs(bindings, " = "))
+}
+
+impl Typesetter<'_> {
+    /// The working, then the result, then what went wrong.
+    pub fn report(self, report: &Report) -> String {
+        let parts = [
+            Some(each(&report.warnings, |warning| element("p", "caution", &sentence(warning)))),
+            report.sheet.as_ref().map(|sheet| self.sheet(sheet, |_| None)),
+            report.start.as_ref().map(|start| self.trace(start, report.steps.as_deref().unwrap_or_default())),
+            report.derivation.as_ref().filter(|_| report.goals.is_none()).map(|derivation| match report.layout {
+                Some(Layout::Equations) => String::new(),
+                layout => self.derivation(derivation, layout.unwrap_or(Layout::Tree)),
+            }),
+            report.goals.as_ref().map(|goals| self.goals(goals)),
+            report.unification.as_ref().map(|unification| self.unification(unification)),
+            report.table.as_ref().map(algorithms::approximants),
+            report.theorems.as_ref().map(|theorems| element("ul", "theorems", &each(theorems, |t| self.theorem(t)))),
+            Some(self.results(report)),
+            report.summary.as_ref().map(|summary| element("p", "summary", &sentence(summary))),
+            report.error.as_ref().map(|error| self.fault(report.status, error)),
+        ];
+        let content: String = parts.into_iter().flatten().collect();
+        format!("<div class=\"report\" data-status=\"{}\">{content}</div>", report.status.name())
+    }
+
+    fn results(self, report: &Report) -> String {
+        let term = if matches!(report.command, Command::Parse | Command::Subst) { "term" } else { "stopped at" };
+        let unifier = report.unification.as_ref().and_then(|unification| unification.mgu.as_ref());
+        let filled = |bindings: &&Bindings| !bindings.0.is_empty();
+        let rows = [
+            (term, report.term.clone().filter(|_| report.start.is_none())),
+            ("unifier", unifier.map(substitution)),
+            ("value", report.value.clone()),
+            ("type", report.ty.clone()),
+            ("where", report.environment.as_ref().filter(filled).map(|types| pairs(types, " : "))),
+            ("store", report.store.as_ref().filter(|it| filled(it) || report.value.is_none()).map(store)),
+            ("output", Some(report.output.join(" ")).filter(|output| !output.is_empty())),
+            ("free", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", ")))),
+            ("witness", report.witness.as_ref().map(store)),
+        ];
+        let rows = each(rows, |(label, text)| {
+            text.map_or_else(String::new, |text| format!("<div><dt>{label}</dt><dd>{}</dd></div>", self.code(&text)))
+        });
+        unless_empty(&rows, |rows| element("dl", "results", rows))
+    }
+
+    fn theorem(self, theorem: &Theorem) -> String {
+        let marked = if theorem.claimed { "" } else { ", marked as false" };
+        let cases = if theorem.tested == 1 { "case" } else { "cases" };
+        let example = theorem.counterexample.as_ref();
+        format!(
+            "<li><strong>{}</strong> {} <span class=\"muted\">{} {cases}{marked}</span>{}{}</li>",
+            escape(&theorem.name),
+            badge(theorem.status),
+            theorem.tested,
+            each(example, |example| element("p", "counterexample", &self.code(example))),
+            notes(&theorem.notes),
+        )
+    }
+
+    /// A rule's name, as a link to the rule where there is one.
+    pub fn rule_name(self, name: &str) -> String {
+        let rule = self.sheet.rules.iter().find(|rule| rule.name == name);
+        match rule.and_then(self.address) {
+            Some(address) => format!("<a class=\"rule-name\" href=\"{}\">{}</a>", escape(&address), escape(name)),
+            None => element("span", "rule-name", &escape(name)),
+        }
+    }
+}
+
+fn badge(status: Status) -> String {
+    format!("<span class=\"badge\" data-status=\"{0}\">{0}</span>", status.name())
+}

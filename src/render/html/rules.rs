@@ -1,0 +1,55 @@
+//! Typesets rules and grammars.
+
+use super::{Typesetter, each, element, escape, scrolling, unless_empty};
+use crate::query::report::{RuleText, Sheet, SortText};
+
+impl Typesetter<'_> {
+    /// Each rule as premises over a bar, with the name beside it. `anchor` gives the `id` of one that has it here.
+    pub fn rules<'r>(
+        self,
+        rules: impl IntoIterator<Item = &'r RuleText>,
+        anchor: impl Fn(&RuleText) -> Option<String>,
+    ) -> String {
+        let rules = each(rules, |rule| {
+            let premises = each(&rule.premises, |premise| format!("<span>{}</span> ", self.pattern(premise)));
+            let premises = element("div", "premises", &premises);
+            let conclusion = element("div", "conclusion", &self.pattern(&rule.conclusion));
+            let id = each(anchor(rule), |id| format!(" id=\"{}\"", escape(&id)));
+            format!("<div class=\"rule\"{id}>{premises}{conclusion}{}</div>", self.rule_name(&rule.name))
+        });
+        unless_empty(&rules, |rules| element("div", "rules", rules))
+    }
+
+    /// The rules that a language drops from the one that it extends.
+    pub fn removals<'n>(self, names: impl Iterator<Item = &'n str>) -> String {
+        each(names, |name| element("p", "removal", &format!("without {}", element("s", "rule-name", &escape(name)))))
+    }
+
+    /// One row for each sort: its metavariables, its productions and what it is called.
+    pub fn grammar(self, sorts: &[SortText]) -> String {
+        let rows = each(sorts, |sort| {
+            let noun = element("span", "noun", &escape(&sort.noun));
+            let (sign, body) = if sort.productions.is_empty() {
+                ("∈", noun)
+            } else {
+                let production = |text: &String| match text.as_str() {
+                    "..." => "<span class=\"production\">…</span> ".to_owned(),
+                    text => element("span", "production", &self.pattern(text)) + " ",
+                };
+                ("::=", each(&sort.productions, production) + &noun)
+            };
+            format!("<span>{}</span><span>{sign}</span><div>{body}</div>", self.pattern(&sort.names.join(", ")))
+        });
+        unless_empty(&rows, |rows| scrolling(&element("div", "grammar", rows)))
+    }
+
+    /// The grammar, then the rules of each judgement.
+    pub fn sheet(self, shown: &Sheet, anchor: impl Fn(&RuleText) -> Option<String>) -> String {
+        let caption = |text: &str| element("p", "caption", &escape(text));
+        let grammar = unless_empty(&self.grammar(&shown.grammar), |grammar| caption("syntax") + grammar);
+        let judgements = each(shown.rules.chunk_by(|one, next| one.judgement == next.judgement), |rules| {
+            caption(&rules[0].judgement) + &self.rules(rules, &anchor)
+        });
+        element("div", "sheet", &(grammar + &judgements))
+    }
+}

@@ -1,0 +1,91 @@
+//! What the typesetter promises about any report.
+
+use super::Typesetter;
+use crate::query::Layout;
+use crate::query::report::*;
+
+const HOSTILE: &str = "</script><img onerror=\"x\">\n\n`<img>`";
+
+fn typeset(run: impl Fn(Typesetter) -> String) -> String {
+    let words = |text: &str| text.split(' ').map(str::to_owned).collect();
+    let sheet = Sheet { metavariables: words("e T"), keywords: words("if fn"), ..Sheet::default() };
+    run(Typesetter { sheet: &sheet, address: &|_| None })
+}
+
+fn chain(length: usize) -> Derivation {
+    let node = |depth| Inference { rule: "R".into(), conclusion: "a → b".into(), depth, ..Inference::default() };
+    Derivation { nodes: (0..length).map(node).collect() }
+}
+
+#[test]
+fn a_metavariable_gets_its_subscript_and_primes() {
+    assert_eq!(typeset(|it| it.pattern("if e1' < Dom")), "<b>if</b> <var>e<sub>1</sub>′</var> &lt; Dom");
+}
+
+#[test]
+fn a_long_environment_keeps_its_newest_binding() {
+    let html = typeset(|it| it.abbreviated("1:2 → 3, 4:5 → 6, 7:8 → 9, 0:1 ⊢ 2 : 3"));
+    assert_eq!(html, "<span class=\"long\">1:2 → 3, 4:5 → 6, 7:8 → 9</span>, 0:1 ⊢ 2 : 3");
+}
+
+#[test]
+fn a_deep_derivation_is_cut_short_and_not_nested() {
+    let html = typeset(|it| it.derivation(&chain(100_000), Layout::Tree));
+    assert!(html.contains("98000 more judgements") && !html.contains("premises"));
+    let html = typeset(|it| it.derivation(&chain(3), Layout::Tree));
+    assert_eq!((html.matches("premises").count(), html.matches("<div").count()), (3, html.matches("</div").count()));
+}
+
+#[test]
+fn no_text_of_a_report_becomes_markup() {
+    let text = || HOSTILE.to_owned();
+    let bindings = || Some(Bindings(vec![(text(), text())]));
+    let node =
+        Inference { rule: text(), conclusion: text().repeat(4), conditions: vec![text()], ..Inference::default() };
+    let derivation = Some(Derivation { nodes: vec![node] });
+    let step = Step {
+        rules: vec![text()],
+        term: text(),
+        store: bindings(),
+        output: vec![text()],
+        redex: Some((3, 12)),
+        derivation: derivation.clone(),
+    };
+    let place = Some(Place {
+        file: Some(text()),
+        excerpt: text(),
+        underline: (2, 99),
+        label: Some(text()),
+        ..Place::default()
+    });
+    let mut report = Report {
+        value: Some(text()),
+        store: bindings(),
+        summary: Some(text()),
+        warnings: vec![text()],
+        start: Some(step.clone()),
+        steps: Some(vec![step]),
+        derivation,
+        unification: Some(Unification {
+            equations: vec![Equation { equation: text(), from: Some(text()) }],
+            steps: vec![UnificationStep { rule: text(), on: text(), equations: Some(vec![text()]) }],
+            mgu: bindings(),
+            ..Unification::default()
+        }),
+        table: Some(Table { header: vec![text()], rows: vec![vec![text(), text()]] }),
+        theorems: Some(vec![Theorem {
+            name: text(),
+            counterexample: Some(text()),
+            notes: vec![text()],
+            ..Theorem::default()
+        }]),
+        error: Some(Fault { place, notes: vec![text()], ..Fault::new(text()) }),
+        ..Report::default()
+    };
+    let mut html = typeset(|it| it.report(&report));
+    report.goals =
+        Some(vec![GoalLine { arrow: text(), goals: vec![text()], note: Some(text()), ..GoalLine::default() }]);
+    html += &typeset(|it| it.report(&report));
+    assert!(html.contains("&lt;img"));
+    assert!(!html.contains("<img") && !html.contains("</script") && !html.contains('\n'), "{html}");
+}

@@ -1,0 +1,50 @@
+//! Typesets a trace as a table, with each redex and each change to the store marked.
+
+use super::notation::around;
+use super::{MOST_ROWS, Typesetter, each, element, escape, omitted};
+use crate::query::Layout;
+use crate::query::report::{Bindings, Step};
+
+impl Typesetter<'_> {
+    pub(super) fn trace(self, start: &Step, steps: &[Step]) -> String {
+        let all: Vec<&Step> = std::iter::once(start).chain(steps).collect();
+        let has_store = all.iter().any(|step| step.store.as_ref().is_some_and(|store| !store.0.is_empty()));
+        let rows = each(all.iter().enumerate().take(MOST_ROWS), |(index, step)| {
+            let before = index.checked_sub(1).map(|previous| all[previous]);
+            let term = match all.get(index + 1).and_then(|next| next.redex) {
+                Some(redex) => {
+                    let [left, redex, right] = around(&step.term, redex).map(|part| self.program(part));
+                    format!("{left}<span class=\"redex\">{redex}</span>{right}")
+                }
+                None => self.program(&step.term),
+            };
+            let printed = each(&step.output, |text| element("span", "printed", &format!("prints {}", escape(text))));
+            let store = each(step.store.as_ref().filter(|_| has_store), |store| {
+                element("td", "store", &self.changes(before.and_then(|step| step.store.as_ref()), store))
+            });
+            let rules = element("td", "by", &each(&step.rules, |rule| self.rule_name(rule) + " "));
+            let why = each(&step.derivation, |derivation| {
+                let columns = if has_store { 4 } else { 3 };
+                format!(
+                    "<tr class=\"why\"><td colspan=\"{columns}\">{}</td></tr>",
+                    self.derivation(derivation, Layout::Tree)
+                )
+            });
+            format!(
+                "<tbody><tr><th scope=\"row\">{index}</th><td class=\"term\"><samp>{term}</samp>{printed}</td>{store}{rules}</tr>{why}</tbody>"
+            )
+        });
+        let store = if has_store { "<th scope=\"col\">store</th>" } else { "" };
+        let header = format!("<th scope=\"col\">step</th><th scope=\"col\">term</th>{store}<th scope=\"col\">by</th>");
+        let table = format!("<table><thead><tr>{header}</tr></thead>{rows}</table>");
+        element("div", "trace", &(table + &omitted(all.len(), "steps")))
+    }
+
+    fn changes(self, before: Option<&Bindings>, after: &Bindings) -> String {
+        let cells = after.0.iter().map(|(name, value)| {
+            let changed = before.is_some_and(|before| before.get(name) != Some(value));
+            element("span", if changed { "cell changed" } else { "cell" }, &self.program(&format!("{name} ↦ {value}")))
+        });
+        format!("<samp>{{{}}}</samp>", cells.collect::<Vec<_>>().join(", "))
+    }
+}
