@@ -12,10 +12,14 @@ mod examples;
 mod flags;
 mod interpreters;
 mod limits;
+#[cfg(feature = "publish")]
+mod publish;
 mod query;
 mod render;
 mod rules;
 mod syntax;
+#[cfg(any(feature = "publish", feature = "web"))]
+mod web;
 
 pub use limits::{Fuel, Limits};
 pub use query::{Command, Engine, Layout, Library, Request, report, report::Report, report::Status};

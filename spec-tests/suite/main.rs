@@ -3,6 +3,8 @@
 mod book_is_implementation;
 mod command_line;
 mod encodings;
+mod publishing;
+mod serving;
 pub mod support;
 mod terminal;
 mod testing_chapters;

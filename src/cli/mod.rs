@@ -5,6 +5,7 @@ mod console;
 mod export_tests;
 mod load;
 mod progress;
+mod publish;
 mod repl;
 mod test;
 
@@ -32,6 +33,8 @@ enum Tool {
     /// Writes the book's examples and their answers as JSON Lines
     #[command(after_help = "Example:\n  rulebook export-tests -l l1")]
     ExportTests(export_tests::Arguments),
+    #[command(flatten)]
+    Publish(publish::Command),
     /// Prints a shell's completion script
     #[command(after_help = "Example:\n  rulebook completions bash")]
     Completions {
@@ -117,6 +120,7 @@ fn dispatch(matches: &ArgMatches, console: &mut Console) -> Result<u8, Refusal> 
         Tool::Test(arguments) => test::run(&arguments, console),
         Tool::Repl(arguments) => repl::run(arguments, console),
         Tool::ExportTests(arguments) => export_tests::run(&arguments, console),
+        Tool::Publish(command) => publish::run(command, console),
         Tool::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut definition(), "rulebook", &mut script);

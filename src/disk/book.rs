@@ -35,6 +35,10 @@ impl Book {
         folder.join(CONFIGURATION).is_file().then(|| Book { root: folder.to_owned() })
     }
 
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
     /// The chapters, in the order of the summary.
     pub fn chapters(&self) -> Result<Vec<PathBuf>, FileError> {
         let file = self.root.join(CONFIGURATION);

@@ -40,7 +40,8 @@ pub fn request(example: &Example, section: &Section) -> Result<Request, String> 
     Ok(invocation(example, section)?.request)
 }
 
-fn invocation(example: &Example, section: &Section) -> Result<Invocation, String> {
+/// The same, with the format that it asks for.
+pub fn invocation(example: &Example, section: &Section) -> Result<Invocation, String> {
     let words = shlex::split(&section.command).ok_or("a quotation on this line is never closed")?;
     let (name, flags) = words.split_first().ok_or("this line names no command")?;
     let question = Question::named(name).ok_or_else(|| {

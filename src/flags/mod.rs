@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 pub use commands::{QUESTIONS, Question};
-use table::{FLAGS, Flag, Takes};
+pub use table::{FLAGS, Flag, Takes};
 
 use crate::query::{Command, Request};
 use crate::render::Format;

@@ -115,7 +115,8 @@ impl Library {
         self.loaded.get_mut().insert(language.name.clone(), Ok(Rc::new(language)));
     }
 
-    fn blocks(&self) -> impl Iterator<Item = (&Chapter, &Definition, usize)> {
+    /// Each definition that counts, with its chapter and its layer.
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = (&Chapter, &Definition, usize)> {
         self.chapters.iter().flat_map(|(chapter, layer)| {
             chapter.definitions.iter().map(move |definition| (&**chapter, definition, *layer))
         })

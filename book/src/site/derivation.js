@@ -1,0 +1,75 @@
+// Makes derivations fit: subtrees fold, long terms shrink, and a tree that is far too wide becomes an outline.
+
+import { all, button, one, tools } from "./dom.js";
+
+/** A tree scrolls up to this many times the width of its box. */
+const WIDEST = 1.6;
+/** A derivation of more nodes than this starts with its deep subtrees folded. */
+const LARGE = 60;
+const UNFOLDED_DEPTH = 3;
+
+/** What to do with each derivation when it first has a width. One in a folded solution has none. */
+const pending = /** @type {WeakMap<Element, () => void>} */ (new WeakMap());
+const sizes = new ResizeObserver((entries) => {
+  for (const { target } of entries.filter(({ contentRect }) => contentRect.width > 0)) {
+    sizes.unobserve(target);
+    requestAnimationFrame(() => pending.get(target)?.());
+  }
+});
+
+/** @param {HTMLElement} parent */
+export function enhanceDerivations(parent) {
+  for (const long of all(parent, ".long")) {
+    const more = button("…", () => more.remove(), { class: "more", "aria-label": "Show what is left out" });
+    more.title = long.textContent;
+    long.before(more);
+  }
+  for (const derivation of all(parent, ".derivation:is(.tree, .outline)")) enhance(derivation);
+}
+
+/**
+ * @param {HTMLElement} node
+ * @param {boolean} folded
+ */
+function fold(node, folded) {
+  node.classList.toggle("folded", folded);
+  one(node, ":scope > .line .fold").setAttribute("aria-expanded", String(!folded));
+}
+
+/** @param {HTMLElement} derivation */
+function enhance(derivation) {
+  const box = one(derivation, ".scroll");
+  const parents = all(box, ".node:has(> .premises > .node)");
+  if (parents.length === 0) return;
+  const isLarge = all(box, ".node").length > LARGE;
+  const deep = `.node${" .node".repeat(UNFOLDED_DEPTH)}`;
+  for (const node of parents) {
+    const toggle = () => fold(node, !node.classList.contains("folded"));
+    one(node, ".label").append(button("", toggle, { class: "fold", "aria-label": "Premises" }));
+    fold(node, isLarge && node.matches(`${deep}.derived`));
+  }
+  const setTree = (/** @type {boolean} */ isTree) => {
+    derivation.classList.toggle("tree", isTree);
+    derivation.classList.toggle("outline", !isTree);
+    layout.textContent = isTree ? "As outline" : "As tree";
+    // The root stands in the middle.
+    box.scrollLeft = isTree ? (box.scrollWidth - box.clientWidth) / 2 : 0;
+  };
+  const isTree = () => derivation.classList.contains("tree");
+  const layout = button(isTree() ? "As outline" : "As tree", () => setTree(!isTree()));
+  const expand = button("Expand all", () => {
+    for (const node of parents) fold(node, false);
+    for (const more of all(box, ".more")) more.remove();
+  });
+  derivation.prepend(tools(...(box.querySelector(".more, .folded") ? [expand] : []), layout));
+  pending.set(derivation, () => setTree(isTree() && box.scrollWidth <= box.clientWidth * WIDEST));
+  sizes.observe(derivation);
+}
+
+// Paper does not scroll, so a tree wider than a page's text is printed as an outline.
+const PAPER = 640;
+addEventListener("beforeprint", () => {
+  const wide = all(document, ".derivation.tree").filter((tree) => one(tree, ".node").offsetWidth * 0.8 > PAPER);
+  for (const tree of wide) tree.classList.replace("tree", "outline");
+  addEventListener("afterprint", () => wide.forEach((tree) => tree.classList.replace("outline", "tree")), { once: true });
+});

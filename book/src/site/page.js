@@ -1,0 +1,61 @@
+// Starts a page's scripts. The page can be read without them.
+
+import { all, make } from "./dom.js";
+import { showRuleCards } from "./cards.js";
+import { enlivenDefinitions } from "./definition.js";
+import { ENGINE, load } from "./engine.js";
+import { enlivenExamples } from "./example.js";
+
+/** How often `rulebook serve` is asked for news of its build, in milliseconds. */
+const POLL = 700;
+
+/** Lets a keyboard and a finger work mdbook's page and ours without one disturbing the other. */
+function adaptTheme() {
+  document.getElementById("mdbook-sidebar-toggle")?.setAttribute("role", "button");
+  for (const box of all(document, ".table-wrapper, main pre > code, .formula.display")) box.tabIndex = 0;
+  const overflowing = new ResizeObserver((entries) => {
+    for (const { target } of entries) if (target.scrollWidth > target.clientWidth) target.setAttribute("tabindex", "0");
+  });
+  for (const formula of all(document, ".formula")) overflowing.observe(formula);
+  // mdbook reads an arrow as turning the page, and a swipe as opening the contents.
+  for (const type of ["keydown", "touchstart"]) {
+    document.querySelector("main")?.addEventListener(type, (event) => {
+      const isOurs = event.target instanceof Element && event.target.closest("[tabindex='0'], .tools");
+      if (isOurs && !(event instanceof KeyboardEvent && !event.key.startsWith("Arrow"))) event.stopPropagation();
+    }, { passive: true });
+  }
+}
+
+/** Paper cannot be unfolded. */
+function printSolutions() {
+  addEventListener("beforeprint", () => {
+    const folded = all(document, "main details:not([open], .source, .uses)");
+    const unfold = (/** @type {boolean} */ open) => folded.forEach((details) => details.toggleAttribute("open", open));
+    unfold(true);
+    addEventListener("afterprint", () => unfold(false), { once: true });
+  }, { capture: true });
+}
+
+/** Loads the page again after each new build, and shows why one failed. */
+async function followBuilds() {
+  const reasons = make("pre", { class: "export" });
+  const banner = make("aside", { class: "banner", role: "alert", hidden: "" }, reasons);
+  document.body.append(banner);
+  for (let known; ; await new Promise((resolve) => setTimeout(resolve, POLL))) {
+    if (document.hidden) continue;
+    // A server that has stopped may start again.
+    const build = await load("build").then((response) => response.json(), () => undefined);
+    if (!build) continue;
+    if ((known ??= build.version) !== build.version) return location.reload();
+    banner.hidden = !build.failure;
+    if (reasons.textContent !== (build.failure ?? "")) reasons.textContent = build.failure;
+  }
+}
+
+adaptTheme();
+printSolutions();
+showRuleCards();
+enlivenExamples();
+if (ENGINE) enlivenDefinitions();
+if (ENGINE && document.querySelector(".playground-page") && !/\/print(\.html)?$/.test(location.pathname)) import("./playground.js");
+if (ENGINE === "server") followBuilds();

@@ -1,0 +1,162 @@
+//! `rulebook book`, `init` and the preprocessor, on small books.
+
+use std::io::Write;
+use std::process::Stdio;
+
+use serde_json::{Value, json};
+
+use crate::support::{Outcome, Scratch};
+
+/// A book in `course/` whose first chapter is `text`.
+pub fn book(text: &str) -> Scratch {
+    let scratch = Scratch::default();
+    scratch.write("course/book.toml", "[book]\ntitle = \"Course\"\n");
+    scratch.write("course/src/SUMMARY.md", "- [One](part/one.md)\n- [Two](two.md)\n");
+    scratch.write("course/src/part/one.md", format!("# One\n\n{text}\n"));
+    scratch.write("course/src/two.md", "# Two\n\n## Área 2\n\n{{#sheet l1}}\n\n{{#rule-index}}\n");
+    scratch
+}
+
+fn build(scratch: &Scratch) -> Outcome {
+    scratch.rulebook(&["book", "course", "--out", "site", "--no-wasm"])
+}
+
+/// What the first chapter becomes.
+fn typeset(text: &str) -> String {
+    let scratch = book(text);
+    let outcome = build(&scratch);
+    assert_eq!(outcome.code, 0, "{outcome:?}");
+    let page = scratch.read("site/part/one.html");
+    page[page.find("<main>").unwrap()..page.find("</main>").unwrap()].to_owned()
+}
+
+#[test]
+fn a_rule_is_premises_over_a_conclusion_and_links_to_its_examples() {
+    let rule = "```rules more extends l1\ne1 → e1'\n--- (LEFT*)\ntrue + e1 → e1'\n\n--- (ZERO)\nb + b → b\n```";
+    let page =
+        typeset(&format!("{rule}\n\n[LEFT*](rule:more)\n\n```more zero\ntrue + true\n--- run --unchecked\ntrue\n```"));
+    assert!(page.contains("<div class=\"premises\"><span><var>e<sub>1</sub></var> → <var>e<sub>1</sub>′</var>"));
+    assert!(page.contains("<p><a class=\"rule-name\" href=\"../part/one.html#rule-more.LEFT_2a_\">LEFT*</a></p>"));
+    assert!(page.contains("ZERO</dt><dd><a href=\"../part/one.html#example-zero\""), "{page}");
+}
+
+#[test]
+fn a_formula_is_not_read_as_markdown_and_code_is_not_read_as_a_formula() {
+    let page = typeset("$a_1 * b_2 * \\text{_c_}$ and `$x$` cost \\$5.\n\n| A |\n| - |\n| $$\\vert x \\vert$$ |");
+    assert!(page.contains("<msub><mi>a</mi><mn>1</mn></msub>") && page.contains("_c_") && !page.contains("<em>"));
+    assert!(page.contains("<code>$x$</code> cost $5."), "{page}");
+    assert!(page.contains("<td><span class=\"formula display\"><math display=\"block\">"), "{page}");
+}
+
+#[test]
+fn an_example_stays_inside_its_list_or_quotation() {
+    let page = typeset(
+        "1. Try:\n   ```l1\n   1 + 2\n   --- run\n   3\n   ```\n   *after*\n\n> ```l1\n> 4\n> --- run\n> 4\n> ```\n> *quoted*",
+    );
+    assert!(
+        page.contains("<p><em>after</em></p>\n</li>") && page.contains("<p><em>quoted</em></p>\n</blockquote>"),
+        "{page}"
+    );
+}
+
+#[test]
+fn sound_links_pass() {
+    typeset("[a](../two.md#área-2) [b](#one) [c](../two.md) [d](https://example.org/x#y) [e](rule:l1/TAPP) [f](../)");
+}
+
+#[test]
+fn each_fault_fails_the_build_at_its_line_and_writes_nothing() {
+    for (text, code, message) in [
+        ("```l1\n1 + 1\n--- run\n3\n```", 1, "one.md:5: `--- run` gives another result"),
+        ("[a](three.md)", 1, "one.md:3: the broken link `three.md`"),
+        ("[a](../two.md#nowhere)", 1, "one.md:3: the broken link `../two.md#nowhere`"),
+        ("[a](#nowhere)", 1, "one.md:3: the broken link `#nowhere`"),
+        ("[a](/two.md)", 1, "one.md:3: the broken link"),
+        ("![a](lost.png)", 1, "one.md:3: the broken link `lost.png`"),
+        ("[TNONE](rule:l1)", 1, "one.md:3: unknown rule: l1 has no rule `TNONE`"),
+        ("[TAPP](rule:l9)", 1, "one.md:3: no chapter defines a language `l9`"),
+        ("{{#sheet l9}}", 1, "one.md:3: no chapter defines a language `l9`"),
+        ("$\\nonsense$", 1, "one.md:3: the formula `\\nonsense` is wrong"),
+        ("```l1\n1\n```", 2, "one.md:3: this example has no `---` line"),
+        ("```rules bad extends l1\n--- (BAD)\ne → mystery\n```", 2, "one.md:5"),
+    ] {
+        let scratch = book(text);
+        let outcome = build(&scratch);
+        assert!(outcome.code == code && outcome.stderr.contains(message), "{text}: {outcome:?}");
+        assert!(!scratch.path().join("site").exists());
+    }
+}
+
+#[test]
+fn a_build_replaces_its_own_files_and_no_others() {
+    let scratch = book("");
+    scratch.write("site/thesis.tex", "mine");
+    assert_eq!(build(&scratch).code, 2);
+    assert_eq!(scratch.rulebook(&["book", "course", "--out", "course/src/out", "--no-wasm"]).code, 2);
+    std::fs::rename(scratch.path().join("site"), scratch.path().join("kept")).unwrap();
+    assert_eq!(scratch.read("kept/thesis.tex"), "mine");
+
+    assert_eq!(build(&scratch).code, 0);
+    scratch.write("site/CNAME", "mine");
+    scratch.write("course/src/SUMMARY.md", "- [Two](two.md)\n");
+    assert_eq!(build(&scratch).code, 0);
+    assert!(!scratch.path().join("site/part/one.html").exists());
+    assert_eq!(scratch.read("site/CNAME"), "mine");
+}
+
+#[test]
+fn without_the_target_the_book_is_static_unless_the_engine_is_required() {
+    let scratch = book("");
+    let without_rust = |flags: &[&str]| {
+        Outcome::of(scratch.command(&["book", "course"]).args(flags).env("RUSTC", scratch.path().join("no-rustc")))
+    };
+    let required = without_rust(&["--require-wasm"]);
+    assert!(required.code == 2 && !scratch.path().join("course/book").exists(), "{required:?}");
+    let outcome = without_rust(&[]);
+    assert!(outcome.code == 0 && outcome.stderr.contains("rustup target add wasm32-unknown-unknown"), "{outcome:?}");
+    assert!(!scratch.read("course/book/two.html").contains("data-engine"));
+    assert_eq!(without_rust(&["--wasm", "course/book.toml"]).code, 2);
+}
+
+#[test]
+fn a_new_book_passes_its_tests_and_theorems_and_builds() {
+    let scratch = Scratch::default();
+    assert_eq!(scratch.rulebook(&["init", "."]).code, 0);
+    for arguments in [&["test"][..], &["book", "--no-wasm"]] {
+        let outcome = scratch.rulebook(arguments);
+        assert_eq!(outcome.code, 0, "{outcome:?}");
+    }
+    assert!(scratch.read("book/repeat.html").contains("href=\"sheet.html#rule-imp.whff\""));
+    assert!(
+        scratch.read("book/repeat.html").contains("site/notation.css")
+            && !scratch.read("book/site/notation.css").is_empty()
+    );
+}
+
+#[test]
+fn init_overwrites_nothing() {
+    let scratch = Scratch::default();
+    scratch.write("course/src/repeat.md", "mine");
+    let outcome = scratch.rulebook(&["init", "course"]);
+    assert!(outcome.code == 2 && outcome.stderr.contains("repeat.md exists already"), "{outcome:?}");
+    assert!(scratch.read("course/src/repeat.md") == "mine" && !scratch.path().join("course/book.toml").exists());
+
+    scratch.write("repository/.gitignore", "mine");
+    assert_eq!(scratch.rulebook(&["init", "repository"]).code, 0);
+    assert_eq!(scratch.read("repository/.gitignore"), "mine");
+}
+
+#[test]
+fn the_preprocessor_speaks_mdbook_s_protocol() {
+    let scratch = book("");
+    let supports = |renderer| scratch.rulebook(&["preprocess", "supports", renderer]).code;
+    assert_eq!((supports("html"), supports("epub")), (0, 1));
+    let context =
+        json!({"root": scratch.path().join("course"), "config": {}, "renderer": "html", "mdbook_version": "0.5.4"});
+    let content = "```l1\n20 + 22\n--- run\n42\n```\n";
+    let chapter = json!({"name": "Two", "content": content, "sub_items": [], "path": "two.md", "parent_names": []});
+    let mut child = scratch.command(&["preprocess"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    write!(child.stdin.take().unwrap(), "{}", json!([context, {"items": [{"Chapter": chapter}]}])).unwrap();
+    let book: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+    assert!(book["items"][0]["Chapter"]["content"].as_str().unwrap().contains("<dd><samp>42</samp></dd>"));
+}

@@ -1,0 +1,97 @@
+//! `rulebook serve`, asked over HTTP.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, ChildStdout, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::publishing::book;
+use crate::support::Scratch;
+
+const JSON: &str = "Content-Type: application/json\r\n";
+
+struct Server {
+    scratch: Scratch,
+    child: Child,
+    news: BufReader<ChildStdout>,
+    host: String,
+}
+
+impl Server {
+    fn start(text: &str) -> Self {
+        let scratch = book(text);
+        let mut child = scratch.command(&["serve", "course", "--port", "0"]).stdout(Stdio::piped()).spawn().unwrap();
+        let news = BufReader::new(child.stdout.take().unwrap());
+        let mut server = Server { scratch, child, news, host: String::new() };
+        server.host = server.wait_for("http://127.0.0.1:").split('/').nth(2).unwrap().to_owned();
+        server
+    }
+
+    fn wait_for(&mut self, text: &str) -> String {
+        self.news.by_ref().lines().map(Result::unwrap).find(|line| line.contains(text)).expect("the server goes on")
+    }
+
+    /// The status and the body. The host is the server's own unless `headers` name another.
+    fn send(&self, line: &str, headers: &str, body: &str) -> (u16, String) {
+        let mut stream = TcpStream::connect(&self.host).unwrap();
+        let host = if headers.contains("Host:") { String::new() } else { format!("Host: {}\r\n", self.host) };
+        let length = body.len();
+        write!(stream, "{line} HTTP/1.0\r\n{host}{headers}Content-Length: {length}\r\n\r\n{body}").unwrap();
+        let mut response = String::new();
+        stream.read_to_string(&mut response).unwrap();
+        (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.to_owned())
+    }
+
+    fn ask(&self, message: &Value) -> Value {
+        serde_json::from_str(&self.send("POST /site/answer", JSON, &message.to_string()).1).unwrap()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.child.kill().and_then(|()| self.child.wait()).expect("the server ends");
+    }
+}
+
+#[test]
+fn a_change_rebuilds_the_book_and_a_fault_keeps_the_last_build() {
+    let mut server = Server::start("before");
+    assert!(server.send("GET /", "", "").1.contains("before"));
+    server.scratch.write("course/src/part/one.md", "after");
+    server.wait_for("rebuilt");
+    server.scratch.write("course/src/part/one.md", "```l1\n1\n--- run\n2\n```\n");
+    server.wait_for("it was not built");
+    assert!(server.send("GET /part/one.html", "", "").1.contains("after"));
+    assert!(server.send("GET /site/build", "", "").1.contains("one.md:3"));
+}
+
+#[test]
+fn only_the_book_s_own_pages_are_answered() {
+    let server = Server::start("");
+    let message = json!({"request": {"command": "run", "language": "l1", "programs": ["1"]}}).to_string();
+    let status = |headers: &str| server.send("POST /site/answer", headers, &message).0;
+    assert_eq!(status(&format!("{JSON}Origin: http://{}\r\n", server.host)), 200);
+    assert_eq!(status(&format!("{JSON}Origin: http://elsewhere.example\r\n")), 403);
+    assert_eq!(status(&format!("{JSON}Origin: http://elsewhere.example\r\nHost: elsewhere.example\r\n")), 403);
+    assert_eq!(status("Content-Type: text/plain\r\n"), 415);
+    assert_eq!(server.send("GET /../book.toml", "", "").0, 404);
+    let port = server.host.rsplit(':').next().unwrap();
+    assert!(
+        server.scratch.rulebook(&["serve", "course", "--port", port]).stderr.contains("choose another with --port")
+    );
+}
+
+#[test]
+fn a_message_gets_its_answer_within_the_server_s_limits() {
+    let server = Server::start("");
+    let run = |program: &str| json!({"command": "run", "language": "imp", "programs": [program]});
+    assert!(server.ask(&json!({"request": run("x := 6 * 7")}))["content"].as_str().unwrap().contains("x ↦ 42"));
+    assert_eq!(server.ask(&json!({"request": run("x := )")}))["place"]["column"], 6);
+    assert_eq!(server.ask(&json!({"request": 7}))["status"], "syntax-error");
+
+    let mut greedy = run("x := 2; while true do x := x * x");
+    greedy["limits"] = json!({"fuel": "none", "integer": 1_u64 << 40});
+    let reply = server.ask(&json!({"request": greedy}));
+    assert!(reply["content"].as_str().unwrap().contains("integer size limit of 1048576 bits"), "{reply}");
+}

@@ -1,0 +1,100 @@
+//! Runs a book's examples on every core, and remembers the answers for the next build.
+
+use std::collections::HashMap;
+use std::num::NonZero;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{panic, thread};
+
+use super::Failure;
+use crate::chapter::{Chapter, Definition, Example};
+use crate::examples;
+use crate::query::report::Report;
+use crate::query::{Library, Request};
+use crate::render::Format;
+
+/// The answer to one section of an example.
+#[derive(Clone)]
+pub struct Answer {
+    pub request: Request,
+    pub report: Report,
+    /// The format and the output, if the section asks for another than text.
+    pub export: Option<(Format, String)>,
+    /// Each rule that was used, after the language that states it.
+    pub rules: Vec<(String, String)>,
+}
+
+/// An example, less its place in the chapter.
+type Key = (String, String, Vec<(String, String)>);
+
+fn key(Example { language, program, sections, .. }: &Example) -> Key {
+    let sections = sections.iter().map(|section| (section.command.clone(), section.expected.clone()));
+    (language.clone(), program.clone(), sections.collect())
+}
+
+/// The examples that are known to pass under `definitions`.
+#[derive(Default)]
+pub struct Answers {
+    definitions: Vec<Definition>,
+    known: HashMap<Key, Vec<Answer>>,
+}
+
+/// The built-in languages and those of a book.
+pub fn library_of(chapters: &[Chapter]) -> Library {
+    let mut library = Library::builtin();
+    library.add_book(chapters.to_vec());
+    library
+}
+
+impl Answers {
+    pub fn of(&self, example: &Example) -> Vec<Answer> {
+        self.known.get(&key(example)).cloned().unwrap_or_default()
+    }
+
+    /// Runs each example of `chapters` that is not known to pass.
+    pub fn run(&mut self, chapters: &[Chapter]) -> Result<(), Failure> {
+        let definitions = chapters.iter().flat_map(|chapter| &chapter.definitions);
+        let definitions: Vec<_> = definitions.map(|block| Definition { line: 0, ..block.clone() }).collect();
+        if definitions != self.definitions {
+            *self = Answers { definitions, known: HashMap::new() };
+        }
+        let all = chapters.iter().flat_map(|chapter| chapter.examples.iter().map(move |example| (chapter, example)));
+        let pending: Vec<_> = all.filter(|(_, example)| !self.known.contains_key(&key(example))).collect();
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let library = library_of(chapters);
+            let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let done = taken.map_while(|index| pending.get(index).map(|&(chapter, example)| (index, chapter, example)));
+            done.map(|(index, chapter, example)| (index, answer(&library, chapter, example))).collect::<Vec<_>>()
+        };
+        let mut results: Vec<_> = thread::scope(|scope| {
+            let cores = thread::available_parallelism().map_or(1, NonZero::get);
+            let workers: Vec<_> = (0..cores.min(pending.len())).map(|_| scope.spawn(work)).collect();
+            workers
+                .into_iter()
+                .flat_map(|worker| worker.join().unwrap_or_else(|why| panic::resume_unwind(why)))
+                .collect()
+        });
+        results.sort_by_key(|(index, _)| *index);
+        let mut faults = Vec::new();
+        for (index, result) in results {
+            match result {
+                Ok(answers) => drop(self.known.insert(key(pending[index].1), answers)),
+                Err(fault) => faults.push(fault),
+            }
+        }
+        if faults.is_empty() { Ok(()) } else { Err(Failure::Wrong(faults)) }
+    }
+}
+
+fn answer(library: &Library, chapter: &Chapter, example: &Example) -> Result<Vec<Answer>, String> {
+    let outcomes = examples::check(library, example);
+    if let Some(fault) = examples::describe("rulebook", &chapter.path, example, &outcomes) {
+        return Err(fault);
+    }
+    let answers = outcomes.into_iter().map(|outcome| {
+        let asked = examples::invocation(example, outcome.section)?;
+        let export = (asked.format != Format::Text).then_some((asked.format, outcome.actual));
+        Ok(Answer { rules: library.rules_used(&asked.request), request: asked.request, report: outcome.report, export })
+    });
+    answers.collect()
+}

@@ -1,0 +1,167 @@
+//! A whole book, read and tested: what must be known before any one page can be typeset.
+
+use std::collections::{BTreeMap, HashMap};
+use std::env;
+use std::path::{Path, PathBuf};
+
+use mdbook_driver::book::{self, Book};
+use mdbook_preprocessor::PreprocessorContext;
+
+use super::Failure;
+use super::answers::{Answer, Answers, library_of};
+use super::markdown::{Directive, directives};
+use crate::chapter::{Chapter, ChapterError, Example, files};
+use crate::disk::{FileError, TextFile, with_line_feeds};
+use crate::limits::Limits;
+use crate::query::Library;
+use crate::query::report::{Report, Sheet, Status};
+use crate::render::html::Typesetter;
+use crate::render::{sheet_of, text};
+use crate::web;
+use crate::web::catalogue::{Block, Catalogue, anchor};
+
+/// A chapter that the summary lists.
+pub struct Page {
+    /// Its path under the sources, as mdbook knows it.
+    pub path: PathBuf,
+    /// Its path in the site.
+    pub address: String,
+    /// The way from it to the site's top.
+    pub root: String,
+    pub title: String,
+    /// Its number in the summary with a final dot, or nothing.
+    pub number: String,
+    pub text: String,
+    pub chapter: Chapter,
+    /// For each example, the answer to each section.
+    pub answers: Vec<Vec<Answer>>,
+}
+
+impl Page {
+    fn read(sources: &Path, listed: &book::Chapter, path: &Path) -> Result<Page, Vec<ChapterError>> {
+        let file = sources.join(listed.source_path.as_deref().unwrap_or(path));
+        let text = with_line_feeds(listed.content.clone());
+        let address = files::portable(&path.with_extension("html"));
+        Ok(Page {
+            path: path.to_owned(),
+            root: "../".repeat(address.matches('/').count()),
+            address: address.replace('%', "%25").replace(' ', "%20").replace('#', "%23"),
+            title: listed.name.clone(),
+            number: listed.number.as_ref().map(ToString::to_string).unwrap_or_default(),
+            chapter: Chapter::parse(&file.display().to_string(), &text)?,
+            text,
+            answers: Vec::new(),
+        })
+    }
+
+    /// The `id` of the example at `index`.
+    pub fn example_anchor(&self, index: usize) -> String {
+        match &self.chapter.examples[index] {
+            Example { name: Some(name), .. } => format!("example-{name}"),
+            _ => format!("example.{}", index + 1),
+        }
+    }
+}
+
+pub struct Edition {
+    pub pages: Vec<Page>,
+    pub library: Library,
+    pub catalogue: Catalogue,
+    pub sheets: BTreeMap<String, Sheet>,
+    /// For each rule's anchor, the page and position of each example that uses it.
+    pub uses: HashMap<String, Vec<(usize, usize)>>,
+    /// The address of the playground, if the book has one.
+    pub playground: Option<String>,
+}
+
+impl Edition {
+    pub fn read(context: &PreprocessorContext, book: &Book, answers: &mut Answers) -> Result<Edition, Failure> {
+        let sources = context.root.join(&context.config.book.src);
+        let here = env::current_dir().unwrap_or_default();
+        let sources = sources.strip_prefix(here).or(sources.strip_prefix(".")).unwrap_or(&sources);
+        let (mut pages, mut malformed) = (Vec::new(), Vec::new());
+        for (listed, path) in book.chapters().filter_map(|listed| Some((listed, listed.path.as_ref()?))) {
+            match Page::read(sources, listed, path) {
+                Ok(page) => pages.push(page),
+                Err(errors) => malformed.extend(errors.iter().map(ToString::to_string)),
+            }
+        }
+        if !malformed.is_empty() {
+            return Err(Failure::Malformed(malformed));
+        }
+        let mut chapters: Vec<_> = pages.iter().map(|page| page.chapter.clone()).collect();
+        chapters.extend(unlisted(sources, &chapters)?);
+        let library = library_of(&chapters);
+        check_definitions(&library, &chapters)?;
+        answers.run(&chapters)?;
+        for page in &mut pages {
+            page.answers = page.chapter.examples.iter().map(|example| answers.of(example)).collect();
+        }
+        let sheets =
+            library.languages().into_iter().map(|name| (name.clone(), sheet_of(Some(&name), &library))).collect();
+        let blocks = library.blocks().map(|(_, definition, layer)| Block::new(definition, layer == 0)).collect();
+        let catalogue = Catalogue { blocks, pages: BTreeMap::new() };
+        let mut edition = Edition { pages, library, catalogue, sheets, uses: HashMap::new(), playground: None };
+        edition.cross_reference();
+        Ok(edition)
+    }
+
+    /// A rule's home is the block that states it, or failing that the first sheet that shows it.
+    fn cross_reference(&mut self) {
+        for (number, page) in self.pages.iter().enumerate() {
+            for directive in directives(&page.text) {
+                match directive {
+                    Directive::Playground => drop(self.playground.get_or_insert_with(|| page.address.clone())),
+                    Directive::Sheet(language) => {
+                        for rule in self.sheets.get(language).iter().flat_map(|sheet| &sheet.rules) {
+                            let home = self.catalogue.pages.entry(anchor(&rule.language, &rule.name));
+                            home.or_insert_with(|| page.address.clone());
+                        }
+                    }
+                    Directive::RuleIndex => {}
+                }
+            }
+            for (index, definition) in page.chapter.definitions.iter().enumerate() {
+                let sheet = self.sheets.get(&definition.language);
+                for rule in sheet.into_iter().flat_map(|sheet| web::stated(sheet, &page.chapter, index)) {
+                    self.catalogue.pages.insert(anchor(&rule.language, &rule.name), page.address.clone());
+                }
+            }
+            for (index, answers) in page.answers.iter().enumerate() {
+                for (language, rule) in answers.iter().flat_map(|answer| &answer.rules) {
+                    let uses = self.uses.entry(anchor(language, rule)).or_default();
+                    if uses.last() != Some(&(number, index)) {
+                        uses.push((number, index));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Calls `write` with the typesetter for `language` on `page`.
+    pub fn typeset<T>(&self, page: &Page, language: &str, write: impl FnOnce(Typesetter) -> T) -> T {
+        let none = Sheet::default();
+        let sheet = self.sheets.get(language).unwrap_or(&none);
+        write(Typesetter { sheet, address: &|rule| self.catalogue.address(&page.root, rule) })
+    }
+}
+
+/// The definitions of the chapters that the summary leaves out. They count, as they do for `rulebook test`.
+fn unlisted(sources: &Path, listed: &[Chapter]) -> Result<Vec<Chapter>, Failure> {
+    let folder = Path::new(".").join(sources);
+    let paths = files::chapters(&folder).map_err(Failure::to("read", sources))?;
+    let paths = paths.into_iter().map(|path| sources.join(path));
+    let chapters = paths.filter(|path| listed.iter().all(|chapter| Path::new(&chapter.path) != path)).map(|path| {
+        let chapter = TextFile::open(&path, Limits::default().source)?.chapter()?;
+        Ok(Chapter { examples: Vec::new(), listings: Vec::new(), ..chapter })
+    });
+    chapters.collect::<Result<_, FileError>>().map_err(|error| Failure::Malformed(vec![error.to_string()]))
+}
+
+fn check_definitions(library: &Library, chapters: &[Chapter]) -> Result<(), Failure> {
+    let languages = library.languages();
+    let misnamed = chapters.iter().flat_map(|chapter| chapter.check_names(&languages)).map(|error| error.to_string());
+    let wrong = library.faults().into_iter().map(|fault| text::plain(&Report::failure(Status::SyntaxError, fault)));
+    let faults: Vec<_> = misnamed.chain(wrong).collect();
+    if faults.is_empty() { Ok(()) } else { Err(Failure::Malformed(faults)) }
+}

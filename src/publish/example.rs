@@ -1,0 +1,90 @@
+//! Typesets an example: its program, then each command with its answer.
+
+use serde_json::Value;
+
+use super::answers::Answer;
+use super::edition::{Edition, Page};
+use crate::chapter::Section;
+use crate::query::{Command, Layout, Request};
+use crate::render::html::{each, element, escape, unless_empty};
+
+impl Edition {
+    pub fn example(&self, page: &Page, index: usize) -> String {
+        let example = &page.chapter.examples[index];
+        let id = escape(&page.example_anchor(index));
+        let (class, noun) = if example.exercise { ("example exercise", "Problem") } else { ("example", "Example") };
+        let number = format!("<a class=\"number\" href=\"#{id}\">{noun} {}{}</a>", page.number, index + 1);
+        let head = element("div", "head", &format!("{number} {}", element("span", "language", &example.language)));
+        let program = self.typeset(page, &example.language, |typesetter| typesetter.program(&example.program));
+        let program = unless_empty(&program, |program| element("pre", "program", program));
+        let sections = each(example.sections.iter().zip(&page.answers[index]), |(section, answer)| {
+            self.section(page, section, answer, example.exercise)
+        });
+        format!("<div class=\"{class}\" id=\"{id}\"{}>{head}{program}{sections}</div>", self.playground_attribute(page))
+    }
+
+    fn section(&self, page: &Page, section: &Section, answer: &Answer, exercise: bool) -> String {
+        let Answer { request, report, export, .. } = answer;
+        let content = match export {
+            Some((_, text)) => element("pre", "export", &escape(text)),
+            None => self.typeset(page, request.language.as_deref().unwrap_or_default(), |it| it.report(report)),
+        };
+        let mut body = element("div", "answer", &content);
+        let (name, flags) = section.command.split_once(' ').unwrap_or((&section.command, ""));
+        let mut asked =
+            format!("<samp class=\"command\"><b>{}</b> <span>{}</span></samp>", escape(name), escape(flags));
+        if exercise {
+            body = element("details", "solution", &format!("<summary>Solution</summary>{body}"));
+            asked = format!("{} {asked}", element("span", "task", task(request)));
+        }
+        let format = each(export, |(format, _)| format!(" data-format=\"{}\"", format!("{format:?}").to_lowercase()));
+        let request = escape(&brief(request));
+        format!(
+            "<div class=\"question\" data-request=\"{request}\"{format}>{}{body}</div>",
+            element("div", "asked", &asked)
+        )
+    }
+}
+
+/// What an exercise asks of the reader.
+fn task(request: &Request) -> &'static str {
+    match (request.command, request.show) {
+        (Command::Parse, _) => "How is it read?",
+        (Command::Type, None) if request.is.is_some() => "Does it have this type?",
+        (Command::Type, None | Some(Layout::Equations)) => "Find its type.",
+        (Command::Type, _) => "Derive its type.",
+        (Command::Run, _) => "Find its result.",
+        (Command::Steps, _) => "Write its steps.",
+        (Command::Derive, _) => "Write its derivation.",
+        (Command::Denote, _) => "Find its denotation.",
+        (Command::Unify, _) => "Find the most general unifier.",
+        (Command::Subst, _) => "Carry out the substitution.",
+        (Command::Fv, _) => "List its free variables.",
+        (Command::Canonical, _) => "Is it a canonical form?",
+        (Command::Equiv, _) => "Are the two equivalent?",
+        (Command::Check, _) => "Does it follow the rules?",
+        (Command::Theorems, _) => "Which theorems fail?",
+        (Command::Rules, _) => "Write the rules.",
+    }
+}
+
+/// The request as JSON, with its command and whatever else is not as by default.
+fn brief(request: &Request) -> String {
+    let json = |request: &Request| serde_json::to_value(request).unwrap_or_default();
+    let (mut value, mut usual) = (json(request), json(&Request::default()));
+    usual["command"] = Value::Null;
+    drop_usual(&mut value, &usual);
+    value.to_string()
+}
+
+fn drop_usual(value: &mut Value, usual: &Value) {
+    let Value::Object(fields) = value else { return };
+    fields.retain(|key, field| *field != usual[key]);
+    for (key, field) in fields {
+        drop_usual(field, &usual[key]);
+        // A size that the browser's 32 bits cannot hold means no limit there either.
+        if usual[key].is_u64() && field.as_u64() > Some(u32::MAX.into()) {
+            *field = (u32::MAX >> 1).into();
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! A book's Markdown to its site, through mdbook.
+
+mod answers;
+mod edition;
+mod example;
+mod generated;
+mod links;
+mod manuscript;
+mod markdown;
+mod playground;
+mod serve;
+mod site;
+mod starter;
+pub mod wasm;
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use answers::Answers;
+use edition::Edition;
+pub use manuscript::Manuscript;
+use mdbook_driver::book::Book;
+use mdbook_preprocessor::PreprocessorContext;
+pub use serve::Server;
+pub use site::Site;
+pub use starter::start_book;
+
+use crate::web::catalogue::Catalogue;
+
+/// Why there is no site.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// A file, a folder, a port or a tool cannot be used.
+    #[error("{0}")]
+    Unusable(String),
+    /// Blocks or definitions cannot be read.
+    #[error("{}\nerror: the book has malformed blocks, so it was not built", .0.join("\n"))]
+    Malformed(Vec<String>),
+    /// Examples fail, or links, references or formulas are wrong.
+    #[error("{}\nerror: the book has {} fault(s), so it was not built", .0.join("\n"), .0.len())]
+    Wrong(Vec<String>),
+}
+
+impl Failure {
+    /// For `map_err`: the failure to `act` on `path`.
+    fn to<'a>(act: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Failure + 'a {
+        move |error| Failure::Unusable(format!("cannot {act} {}: {error}", path.display()))
+    }
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        error.downcast().unwrap_or_else(|other| Failure::Unusable(format!("{other:#}")))
+    }
+}
+
+/// What runs the examples that a reader changes.
+#[derive(Clone)]
+pub enum Live {
+    No,
+    /// This WebAssembly module, in the reader's browser.
+    Wasm(Vec<u8>),
+    /// `rulebook serve`.
+    Server,
+}
+
+/// Builds a book, perhaps many times. An example runs again only if it or a definition has changed.
+#[derive(Default)]
+pub struct Publisher {
+    answers: Answers,
+}
+
+impl Publisher {
+    /// Replaces each chapter's blocks, formulas and references by HTML.
+    fn typeset(&mut self, context: &PreprocessorContext, book: &mut Book, live: &Live) -> Result<Catalogue, Failure> {
+        let edition = Edition::read(context, book, &mut self.answers)?;
+        let mut faults = Vec::new();
+        let texts: Vec<_> = edition.pages.iter().map(|page| markdown::typeset(&edition, page, &mut faults)).collect();
+        if !faults.is_empty() {
+            return Err(Failure::Wrong(faults));
+        }
+        let engine = match live {
+            Live::No => "",
+            Live::Wasm(_) => "\n\n<div hidden data-engine=\"wasm\"></div>\n",
+            Live::Server => "\n\n<div hidden data-engine=\"server\"></div>\n",
+        };
+        book.for_each_chapter_mut(|chapter| {
+            if let Some(index) = edition.pages.iter().position(|page| Some(&page.path) == chapter.path.as_ref()) {
+                chapter.content = texts[index].clone() + engine;
+            }
+        });
+        Ok(edition.catalogue)
+    }
+}
+
+/// Answers mdbook, which sends a book as JSON and takes the typeset one back.
+pub fn preprocess(input: impl Read) -> Result<String, Failure> {
+    let (context, mut book) = mdbook_preprocessor::parse_input(input)?;
+    Publisher::default().typeset(&context, &mut book, &Live::No)?;
+    serde_json::to_string(&book).map_err(|error| Failure::Unusable(error.to_string()))
+}

@@ -1,0 +1,191 @@
+//! Answers a page's messages. The WebAssembly worker and `rulebook serve` both call [`Session::reply`].
+
+pub mod catalogue;
+#[cfg(feature = "web")]
+mod exports;
+
+use std::collections::BTreeMap;
+
+use catalogue::{Block, Catalogue, as_chapters};
+use serde::{Deserialize, Serialize};
+
+use crate::chapter::{Chapter, DefinitionKind};
+use crate::limits::{Limits, Watch};
+use crate::query::report::{Fault, Place, Report, RuleText, Sheet, Status};
+use crate::query::{Layout, Library, Request};
+use crate::render::html::Typesetter;
+use crate::render::{self, Format, sheet_of};
+
+/// What a page asks.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Message {
+    request: Request,
+    want: Want,
+    /// Blocks that take the place of all those of their languages.
+    edits: Vec<Block>,
+    /// The way from the page to the site's top.
+    root: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Want {
+    /// The typeset report.
+    #[default]
+    Report,
+    /// The report as the command line writes it.
+    Export(Format),
+    /// The typeset derivation of this step, counted from 1.
+    Step(usize),
+    /// This block of the request's language, counted from 1, typeset.
+    Block(usize),
+}
+
+#[derive(Serialize)]
+struct Reply {
+    status: Status,
+    /// HTML, or for an export its text.
+    content: String,
+    /// The text at fault.
+    place: Option<Place>,
+}
+
+/// A set of definitions, ready to answer.
+struct Loaded {
+    chapters: Vec<Chapter>,
+    library: Library,
+    sheets: BTreeMap<String, Sheet>,
+}
+
+impl Loaded {
+    fn new(blocks: &[Block]) -> Self {
+        let (mut library, chapters) = (Library::default(), as_chapters(blocks));
+        for builtin in [true, false] {
+            let layer = chapters.iter().zip(blocks).filter(|(_, block)| block.builtin == builtin);
+            library.add_book(layer.map(|(chapter, _)| chapter.clone()).collect());
+        }
+        Loaded { chapters, library, sheets: BTreeMap::new() }
+    }
+}
+
+/// The engine behind one book.
+pub struct Session {
+    catalogue: Catalogue,
+    original: Loaded,
+    /// The last edits, which the next message is likely to repeat.
+    edited: Option<(Vec<Block>, Loaded)>,
+}
+
+/// Bounds that a message cannot lift.
+pub struct Allowance {
+    pub limits: Limits,
+    pub watch: Watch,
+}
+
+impl Session {
+    pub fn new(catalogue: Catalogue) -> Self {
+        Session { original: Loaded::new(&catalogue.blocks), catalogue, edited: None }
+    }
+
+    /// The JSON reply to a JSON message.
+    pub fn reply(&mut self, message: &[u8], allowance: Option<Allowance>) -> String {
+        let reply = match serde_json::from_slice(message) {
+            Ok(message) => self.answer(message, allowance),
+            Err(error) => {
+                let fault = Fault::new(format!("the request cannot be read: {error}"));
+                let content =
+                    render::html::render(&Report::failure(Status::SyntaxError, fault), &Sheet::default(), false);
+                Reply { status: Status::SyntaxError, content, place: None }
+            }
+        };
+        serde_json::to_string(&reply).unwrap_or_default()
+    }
+
+    fn answer(&mut self, Message { mut request, want, edits, root }: Message, allowance: Option<Allowance>) -> Reply {
+        let watch = allowance.map(|Allowance { limits, watch }| {
+            request.limits = within(request.limits, limits);
+            watch
+        });
+        let Loaded { chapters, library, sheets } = if edits.is_empty() {
+            &mut self.original
+        } else {
+            self.edited.take_if(|(known, _)| *known != edits);
+            let load = || {
+                let kept =
+                    self.catalogue.blocks.iter().filter(|old| edits.iter().all(|new| new.language != old.language));
+                (edits.clone(), Loaded::new(&kept.chain(&edits).cloned().collect::<Vec<_>>()))
+            };
+            &mut self.edited.get_or_insert_with(load).1
+        };
+        if matches!(want, Want::Step(_)) {
+            request.show = Some(Layout::Tree);
+        }
+        let language = request.language.clone().unwrap_or_default();
+        let is_language = library.languages().contains(&language);
+        let mut report = match &want {
+            // A base such as `common` can only be judged in the languages that extend it.
+            Want::Block(_) if !is_language => {
+                library.faults().pop().map(|fault| Report::failure(Status::SyntaxError, fault)).unwrap_or_default()
+            }
+            _ => library.answer_live(&request, watch, None),
+        };
+        let unknown = Sheet::default();
+        let sheet = match is_language {
+            true => sheets.entry(language.clone()).or_insert_with(|| sheet_of(Some(&language), library)),
+            false => &unknown,
+        };
+        let typesetter = Typesetter { sheet, address: &|rule| self.catalogue.address(&root, rule) };
+        let part = match want {
+            Want::Report => None,
+            Want::Export(format) => {
+                render::fit_outline(&mut report, request.limits.output);
+                Some(format.render(&report, library, false))
+            }
+            Want::Step(number) => (report.steps.as_ref())
+                .and_then(|steps| steps.get(number.checked_sub(1)?)?.derivation.as_ref())
+                .map(|derivation| typesetter.derivation(derivation, Layout::Tree)),
+            Want::Block(number) => (chapters.iter().filter(|_| report.status == Status::Ok))
+                .filter(|chapter| chapter.definitions[0].language == language)
+                .nth(number.saturating_sub(1))
+                .map(|chapter| block(library, typesetter, chapter, 0)),
+        };
+        let content = part.unwrap_or_else(|| typesetter.report(&report));
+        Reply { status: report.status, content, place: report.error.and_then(|fault| fault.place) }
+    }
+}
+
+/// The sizes that were asked for, as far as `most` allows. The watch bounds the work.
+fn within(asked: Limits, most: Limits) -> Limits {
+    Limits {
+        source: asked.source.min(most.source),
+        nesting: asked.nesting.min(most.nesting),
+        integer: asked.integer.min(most.integer),
+        output: asked.output.min(most.output),
+        memory: asked.memory.min(most.memory),
+        ..asked
+    }
+}
+
+/// The rules of `sheet` that a chapter's definition at `index` states, in the order of the text.
+pub fn stated<'a>(sheet: &'a Sheet, chapter: &Chapter, index: usize) -> Vec<&'a RuleText> {
+    let definition = &chapter.definitions[index];
+    let lines = definition.line..=definition.line + definition.text.lines().count();
+    let mut rules: Vec<_> =
+        sheet.rules.iter().filter(|rule| rule.file == chapter.path && lines.contains(&rule.line)).collect();
+    rules.sort_by_key(|rule| rule.line);
+    rules
+}
+
+/// Typesets the productions or rules of a chapter's definition at `index`. A block with none gives nothing.
+pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index: usize) -> String {
+    let definition = &chapter.definitions[index];
+    match definition.kind {
+        DefinitionKind::Syntax => typesetter.grammar(&library.productions(chapter, definition)),
+        DefinitionKind::Rules => {
+            let removed = definition.text.lines().filter_map(|line| line.trim().strip_prefix("remove "));
+            let anchor = |rule: &RuleText| Some(catalogue::anchor(&rule.language, &rule.name));
+            typesetter.removals(removed) + &typesetter.rules(stated(typesetter.sheet, chapter, index), anchor)
+        }
+    }
+}
