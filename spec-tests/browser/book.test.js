@@ -1,0 +1,127 @@
+// What holds of every page of the real book, on a plain file server under a sub-path.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { gzipSync } from "node:zlib";
+import axe from "axe-core";
+import { askAll, bookRequests, CHAPTERS, cleanUp, host, htmlOf, PHONE, playground, press, serve, shows, SITE, visit } from "./support.js";
+
+after(cleanUp);
+const site = await host(SITE);
+
+/** @param {import("./support.js").Page} page */
+const unfold = (page) => page.evaluate(() => document.querySelectorAll("details").forEach((it) => (it.open = true)));
+
+for (const [language, program, answer] of [
+  ["l1", "(fn x:int => x + 1000) 234", "1234"],
+  ["l2", "if 2 >= 1 then 1000 + 234 else 0", "1234"],
+  ["l2ref", "let r: ref int = new 1000 in !r + 234", "1234"],
+  ["imp", "x := 1000 + 234", "x ↦ 1234"],
+  ["hofl", "(\\x. x + 1000) 234", "1234"],
+  ["hofl-eager", "(\\x. x + 1000) 234", "1234"],
+  ["unify", "f(x, b) = f(zebra(b), y)", "x = zebra(b)"],
+]) {
+  test(`an example in ${language} is edited and run, and no engine is loaded before`, async () => {
+    const start = language === "unify" ? `{"command":"unify","programs"` : `{"command":"run","language":"${language}"`;
+    const found = bookRequests().find(({ request }) => JSON.stringify(request).startsWith(start));
+    await visit(site + (found?.chapter ?? assert.fail("the book has no such example")), async (page, requests) => {
+      const example = page.locator(`.example:has([data-request^='${start}'])`).first();
+      await unfold(page);
+      await press(example, "Edit");
+      await example.getByLabel("The program").fill(program);
+      assert.deepEqual(requests.filter((url) => /\.wasm|worker|catalogue/.test(url)), []);
+      await press(example, "Run");
+      await shows(example.locator(".results"), answer);
+    });
+  });
+}
+
+test("every example gives the same report in WebAssembly as natively", async () => {
+  const sections = bookRequests();
+  assert.ok(sections.length > 100);
+  const messages = sections.map(({ request }) => ({ request, want: { export: "json" } }));
+  /** @type {string[][]} */
+  const [inWasm, natively] = [[], []];
+  const collect = (/** @type {string} */ at, /** @type {string[]} */ reports) =>
+    visit(`${at}playground.html`, async (page) => reports.push(...(await askAll(page, at, messages)).map((it) => it.content)));
+  await Promise.all([collect(site, inWasm), serve(new URL("../../book", import.meta.url).pathname).then((at) => collect(at, natively))]);
+  sections.forEach((section, index) => {
+    assert.equal(JSON.parse(inWasm[index]).command, section.request.command);
+    assert.deepEqual({ section, report: JSON.parse(inWasm[index]) }, { section, report: JSON.parse(natively[index]) });
+  });
+});
+
+test("the engine is at most 600 kB gzipped", () => {
+  const size = gzipSync(readFileSync(join(SITE, "site/engine.wasm"))).length;
+  assert.ok(size <= 600_000, `${size} bytes`);
+});
+
+for (const word of ["whtt", "TLETREC", "occur-check"]) {
+  test(`search finds ${word}`, () =>
+    visit(`${site}index.html`, async (page) => {
+      await page.locator("#mdbook-search-toggle").click();
+      await page.locator("#mdbook-searchbar").pressSequentially(word);
+      await shows(page.locator("#mdbook-searchresults-header"), `for '${word}'`);
+      await page.locator("#mdbook-searchresults a").first().click();
+      await page.waitForURL(/highlight=/);
+      await shows(page.locator("main"), word);
+    }));
+}
+
+/**
+ * Neither the page nor mdbook's frame inside it scrolls sideways.
+ * @param {import("./support.js").Page} page
+ */
+async function fitsItsWidth(page) {
+  const excess = await page.evaluate(() => [...document.querySelectorAll("html, body, .content")].map((box) => box.scrollWidth - box.clientWidth));
+  assert.deepEqual(excess, [0, 0, 0], page.url());
+}
+
+test("with no JavaScript every rule, example and solution can be read, and fits a phone", () =>
+  visit(site + CHAPTERS[0], async (page) => {
+    for (const chapter of CHAPTERS) {
+      await page.goto(site + chapter);
+      await unfold(page);
+      const parts = await page.evaluate(() =>
+        [...document.querySelectorAll(".rule, .program, .answer, .long, .node, .trace tbody")].map((part) => part.checkVisibility()),
+      );
+      assert.ok(parts.length >= htmlOf(chapter).split('class="answer"').length - 1 && !parts.includes(false), chapter);
+      await fitsItsWidth(page);
+    }
+  }, { ...PHONE, javaScriptEnabled: false }));
+
+/** @type {[string, import("playwright-core").BrowserContextOptions][]} */
+const LOOKS = [["light, on a phone", PHONE], ["dark, on a desk", { colorScheme: "dark" }]];
+for (const [look, options] of LOOKS) {
+  test(`${look}: no page scrolls sideways, and axe-core finds nothing serious`, () =>
+    visit(site + CHAPTERS[0], async (page) => {
+      const busy = playground(site, { language: "imp", command: "derive", "beside-command": "denote", program: "x := 1 + 2" });
+      const faults = [];
+      for (const address of [busy, ...CHAPTERS.map((chapter) => site + chapter)]) {
+        await page.goto(address);
+        if (address === busy) await page.locator(".pane:nth-child(2) .question:not([aria-busy]) .report").waitFor();
+        await unfold(page);
+        await page.evaluate(axe.source);
+        await fitsItsWidth(page);
+        const { violations } = /** @type {axe.AxeResults} */ (await page.evaluate("axe.run({ resultTypes: ['violations'] })"));
+        const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+        faults.push(...serious.map(({ id, nodes }) => `${address}: ${id} at ${nodes[0].target}: ${nodes[0].failureSummary}`));
+      }
+      assert.deepEqual(faults, []);
+    }, options));
+}
+
+test("the print page is dark on light, with its solutions open and no controls", () =>
+  visit(`${site}index.html`, async (page) => {
+    await page.addInitScript(() => (window.print = () => undefined));
+    await page.goto(`${site}print.html`);
+    await page.emulateMedia({ media: "print" });
+    const printed = await page.evaluate(() => {
+      dispatchEvent(new Event("beforeprint"));
+      const visible = (/** @type {string} */ selector) => [...new Set([...document.querySelectorAll(selector)].map((it) => it.checkVisibility()))];
+      return { answers: visible(".answer, .trace tbody, .node"), controls: visible(".tools, .attempt"), ink: getComputedStyle(document.body).color };
+    });
+    assert.deepEqual(printed, { answers: [true], controls: [false], ink: "rgb(0, 0, 0)" });
+  }, { colorScheme: "dark" }));

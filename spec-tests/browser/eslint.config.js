@@ -1,0 +1,13 @@
+// Run from the top of the repository, so that the site's scripts are in reach.
+
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  js.configs.recommended,
+  {
+    languageOptions: { globals: globals.browser },
+    rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error", "no-shadow": "error" },
+  },
+  { files: ["spec-tests/**"], languageOptions: { globals: globals.node } },
+];

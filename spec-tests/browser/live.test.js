@@ -1,0 +1,186 @@
+// What a reader does with an example, an exercise and a rule: on the static site, and under `rulebook serve`.
+
+import assert from "node:assert/strict";
+import { appendFileSync, cpSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { cleanUp, FIXTURE, hostFixture, PHONE, press, scratch, serve, shows, visit } from "./support.js";
+
+after(cleanUp);
+const sites = { wasm: await hostFixture(), server: await serve(FIXTURE) };
+
+for (const [engine, site] of Object.entries(sites)) {
+  const chapter = `${site}examples.html`;
+
+  test(`${engine}: an error is underlined in the text, and Reset brings the example back`, () =>
+    visit(chapter, async (page) => {
+      const example = page.locator("#example-doubled");
+      await press(example, "Edit");
+      await example.getByRole("textbox").fill("(* 𝒜 *) 1 +\n(* 𝒜 *) twice true");
+      await page.keyboard.press("Control+Enter");
+      await shows(example.locator(".fault"), "TTWICE");
+      assert.equal(await example.locator(".editor .wrong").textContent(), "true");
+      await press(example, "Reset");
+      assert.equal(await example.locator(".program").textContent(), "twice 21");
+      await shows(example.locator(".results"), "42");
+    }));
+
+  test(`${engine}: an endless program is stopped, and the next one runs`, () =>
+    visit(`${site}playground.html`, async (page) => {
+      await page.locator("[name=language]").selectOption("imp");
+      await page.locator("[name=command]").selectOption("run");
+      await page.locator("[name=fuel]").fill("none");
+      // More runs than the server has threads, so that one which went on would hold up the last.
+      for (let turn = 0; turn < 3; turn += 1) {
+        await page.getByLabel("The program").fill("while true do x := x + 1");
+        await press(page, "Run");
+        await press(page, "Stop");
+        await shows(page.locator(".pane"), "Stopped.");
+      }
+      await page.getByLabel("The program").fill("x := 6 * 7");
+      await press(page, "Run");
+      await page.locator(".pane", { hasText: "x ↦ 42" }).waitFor({ timeout: 15_000 });
+    }));
+
+  test(`${engine}: a rule changed in the page changes the examples, and can be restored`, () =>
+    visit(chapter, async (page) => {
+      const block = page.locator(".definition").nth(1);
+      const results = page.locator("#example-doubled .results");
+      await block.locator(".source summary").click();
+      const text = await block.getByRole("textbox").inputValue();
+      await block.getByRole("textbox").fill(text.replace("e + e", "e + mystery"));
+      await press(block, "Apply");
+      await shows(block.locator(".feedback"), "mystery");
+      await block.locator(".editor .wrong").waitFor();
+      await block.getByRole("textbox").fill(text.replace("e + e", "e + e + e"));
+      await press(block, "Apply");
+      await shows(block.locator(".typeset"), "e + e + e");
+      await shows(results, "63");
+      await press(page, "Restore the book's");
+      await shows(results, "42");
+    }));
+
+  test(`${engine}: a wrong derivation is marked at its line, and a right one passes`, () =>
+    visit(chapter, async (page) => {
+      const exercise = page.locator("#example-derivation");
+      const lines = ["<x := 1 + 2, {}> -> {x |-> 3}  (assign)", "  <1 + 2, {}> -> 3  (sum)", "    <1, {}> -> 1  (num)", "    <2, {}> -> 2  (num)"];
+      await exercise.getByLabel("Your answer").fill(lines.join("\n").replace("(sum)", "(prod)"));
+      await press(exercise, "Check");
+      await shows(exercise.locator(".feedback [data-status=refuted]"), "sum");
+      assert.ok(lines[1].replace("sum", "prod").includes((await exercise.locator(".editor .wrong").textContent()) ?? "none"));
+      await exercise.getByLabel("Your answer").fill(lines.join("\n"));
+      await press(exercise, "Check");
+      await exercise.locator(".feedback .report[data-status=ok]").waitFor();
+      assert.equal(await exercise.locator(".answer").isVisible(), false);
+    }));
+}
+
+test("a type is marked by its meaning", () =>
+  visit(`${sites.wasm}examples.html`, async (page) => {
+    const exercise = page.locator("#example-principal");
+    for (const [answer, status] of [["int -> int -> int", "refuted"], ["β -> (α -> β)", "ok"]]) {
+      await exercise.getByLabel("Your answer").fill(answer);
+      await press(exercise, "Check");
+      await exercise.locator(`.feedback .report[data-status=${status}]`).waitFor();
+    }
+  }));
+
+test("a trace steps by button and key, with its redex, its changes and its derivation", () =>
+  visit(`${sites.wasm}examples.html`, async (page) => {
+    const trace = page.locator("#example-trace .trace");
+    await press(trace, "Step through");
+    await press(trace, "Next →");
+    assert.equal(await trace.locator(".previous .redex").textContent(), "1 + 2");
+    await page.keyboard.press("ArrowRight");
+    assert.equal(await trace.locator(".current .changed").textContent(), "l ↦ 3");
+    await press(trace, "Derivation");
+    await shows(trace.locator(".current .derivation"), "ATR1");
+    await page.keyboard.press("ArrowLeft");
+    await shows(trace.locator(".current .derivation"), "OP+");
+    await page.keyboard.press("End");
+    await press(trace, "← Back");
+    assert.equal(await trace.locator("output").textContent(), "3 of 4");
+    assert.equal(await trace.locator(":scope > table > tbody:visible").count(), 2);
+  }));
+
+test("a flag of an example is edited with it, and goes with it to the playground", () =>
+  visit(`${sites.wasm}examples.html`, async (page) => {
+    const example = page.locator("#example-trace");
+    await press(example, "Edit");
+    await example.getByLabel("store").fill("l=0, k=77");
+    await press(example, "Run");
+    await shows(example.locator(".trace"), "k ↦ 77");
+    await press(example, "Playground");
+    await shows(page.locator(".pane .trace"), "k ↦ 77");
+  }));
+
+test("on a phone a wide tree becomes an outline, which folds and opens", () =>
+  visit(`${sites.wasm}examples.html`, async (page) => {
+    const derivation = page.locator("#example-tree .derivation");
+    await page.locator("#example-tree .derivation.outline").waitFor();
+    const [nodes, hidden] = [derivation.locator(".node:visible"), derivation.locator(".more + .long")];
+    const [whole, abbreviated] = [await nodes.count(), await hidden.count()];
+    await press(derivation, "Show what is left out");
+    assert.equal(await hidden.count(), abbreviated - 1);
+    await press(derivation, "Premises");
+    assert.equal(await nodes.count(), 1);
+    await press(derivation, "Expand all");
+    await press(derivation, "As tree");
+    assert.equal(await nodes.count(), whole);
+    assert.ok(await derivation.locator(".scroll").evaluate((box) => box.scrollWidth > box.clientWidth));
+  }, PHONE));
+
+test("a rule's name shows the rule, which leads to it and to the examples that use it", () =>
+  visit(`${sites.wasm}examples.html`, async (page) => {
+    await page.locator("#example-tree").getByRole("link", { name: "TIF" }).tap();
+    await shows(page.locator(".card .conclusion"), "if e1 then e2 else e3");
+    await page.getByRole("link", { name: "Go to the rule" }).tap();
+    await shows(page.locator(".rule:target"), "TIF");
+    await page.goBack();
+    await page.locator(".rule").getByRole("link", { name: "TWICE", exact: true }).tap();
+    await page.locator(".card").getByRole("link", { name: "1.1" }).tap();
+    await shows(page.locator(".example:target"), "twice 21");
+  }, PHONE));
+
+test("text from a program, a rule or a comment stays text", () =>
+  visit(`${sites.wasm}hostile.html`, async (page) => {
+    const stillText = async () => {
+      assert.equal(await page.locator("img, main script").count(), 0);
+      await shows(page.locator("#example-comment .derivation"), "</script><img/src=x/onerror=alert`3`>");
+      await shows(page.locator("#example-comment .program"), "</script><img src=x onerror=alert(4)>");
+      await shows(page.locator("#example-program .excerpt"), "/script><img src=x onerror=alert(5)>");
+    };
+    await stillText();
+    await page.evaluate(() => document.querySelectorAll(".answer").forEach((answer) => answer.replaceChildren()));
+    for (const example of await page.locator(".example").all()) {
+      await press(example, "Edit");
+      await press(example, "Run");
+    }
+    await page.locator("#example-comment a.rule-name").first().hover();
+    await shows(page.locator(".card"), "</script><img");
+    await stillText();
+    await page.locator(".definition").nth(1).locator(".source summary").click();
+    await press(page.locator(".definition").nth(1), "Playground");
+    await shows(page.locator(".playground-page summary"), "</script><img");
+    assert.equal(await page.locator("img, main script").count(), 0);
+  }));
+
+test("a static book offers no run, and its traces still step", async () =>
+  visit(`${await hostFixture(["--no-wasm"])}examples.html`, async (page) => {
+    await press(page, "Step through");
+    await press(page, "Next →");
+    await shows(page.locator(".trace .current"), "l := 3");
+    assert.equal(await page.getByRole("button", { name: /^(Run|Edit|Check|Derivation)$/ }).count(), 0);
+  }));
+
+test("a served page follows its chapter, and shows why a build fails", async () => {
+  const book = scratch();
+  cpSync(FIXTURE, book, { recursive: true });
+  await visit(`${await serve(book)}examples.html`, async (page) => {
+    await page.waitForResponse(/site\/build/);
+    appendFileSync(join(book, "src/examples.md"), "\nA new sentence.\n");
+    await shows(page.locator("main"), "A new sentence.");
+    appendFileSync(join(book, "src/examples.md"), "\n[TNOTHING](rule:l1)\n");
+    await shows(page.getByRole("alert"), "no rule `TNOTHING`");
+  });
+});
