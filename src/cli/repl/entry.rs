@@ -17,6 +17,8 @@ pub enum Entry<'a> {
     Load(&'a str),
     Reset,
     Help,
+    /// The flags of one command.
+    Usage(&'static Question),
     Quit,
 }
 
@@ -33,6 +35,8 @@ impl<'a> Entry<'a> {
             None => return ask("run", &format!("-- {text}")).map(Entry::Ask),
         };
         Ok(match name {
+            _ if let ("--help", Some(question)) = (rest, Question::named(name)) => Entry::Usage(question),
+            "help" if let Some(question) = Question::named(rest.trim_start_matches(':')) => Entry::Usage(question),
             "step" => Entry::Step(ask("steps", rest)?),
             "let" if rest.is_empty() => Entry::Definitions,
             "let" => definition(rest)?,

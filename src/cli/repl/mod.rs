@@ -31,6 +31,7 @@ PROGRAM                   runs it; an unfinished one goes on over the next lines
 :language [NAME]          switches language, or lists them
 :load FILE                loads a chapter's definitions, or runs a program
 :reset                    forgets this language's store and definitions
+:help COMMAND             lists a command's flags
 :quit                     leaves, as Ctrl-D does
 ";
 
@@ -156,6 +157,7 @@ impl Repl<'_> {
                 let names: Vec<&str> = QUESTIONS.iter().map(|question| question.name).collect();
                 self.console.print(&format!("{HELP}\nThe commands are {}.\n", names.join(", ")));
             }
+            Entry::Usage(question) => self.console.print(&question.subcommand().render_help().to_string()),
             Entry::Quit => {}
         }
         Ok(())

@@ -5,12 +5,11 @@ use super::{Markup, Node, Page, Row, Rule};
 
 pub struct Latex;
 
-/// Each package, after a command that needs it.
-const PACKAGES: [(&str, &str); 6] = [
-    ("$", "amsmath,amssymb"),
+/// Each package that not every document needs, after the markup that calls for it.
+const PACKAGES: [(&str, &str); 5] = [
     ("\\llbracket", "stmaryrd"),
     ("{longtable}", "array,longtable"),
-    ("{adjustbox}", "adjustbox"),
+    ("max width=", "adjustbox"),
     ("{prooftree}", "ebproof"),
     ("{mathpar}", "mathpartir"),
 ];
@@ -182,16 +181,21 @@ impl Markup for Latex {
     }
 
     fn rules(&self, rules: &[Rule]) -> String {
-        let rule = |Rule { name, premises, conclusion }: &Rule| {
+        let rule = |Rule { name, premises, conclusion, long }: &Rule| {
             let premises = if premises.is_empty() { " ".to_owned() } else { premises.join(" \\\\ ") };
-            format!("  \\inferrule*[right={{\\textnormal{{({name})}}}}]\n    {{{premises}}}\n    {{{conclusion}}}\n")
+            let rule =
+                format!("\\inferrule*[right={{\\textnormal{{({name})}}}}]\n    {{{premises}}}\n    {{{conclusion}}}");
+            if *long { format!("  \\adjustbox{{max width=\\linewidth}}{{${rule}$}}\n") } else { format!("  {rule}\n") }
         };
         environment("mathpar", "", &rules.iter().map(rule).collect::<Vec<_>>().join("  \\and\n"))
     }
 
     fn document(&self, body: &str, page: Option<Page>) -> String {
         let needed = PACKAGES.iter().filter(|(sign, _)| body.contains(sign)).map(|&(_, package)| package);
-        let packages = format!("\\usepackage{{{}}}", needed.chain(["lmodern"]).collect::<Vec<_>>().join(","));
+        let packages = format!(
+            "\\usepackage{{{}}}",
+            ["amsmath", "amssymb", "lmodern"].into_iter().chain(needed).collect::<Vec<_>>().join(",")
+        );
         let Some(page) = page else { return format!("% Needs \\usepackage[T1]{{fontenc}} {packages}\n{body}") };
         let turn = if page == Page::Landscape { ",landscape" } else { "" };
         format!(

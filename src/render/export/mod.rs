@@ -17,6 +17,8 @@ const WIDEST_TREE: usize = 320;
 const DEEPEST_TREE: usize = 40;
 /// A tree whose text form is wider than this gets a landscape page.
 const PORTRAIT: usize = 130;
+/// A rule with a formula longer than this may not fit on a line.
+const LONG_FORMULA: usize = 80;
 /// A unifier longer than this is set in the line, where it can break, and not under its arrow.
 const LONGEST_SUBSCRIPT: usize = 70;
 
@@ -67,6 +69,8 @@ pub struct Rule {
     name: String,
     premises: Vec<String>,
     conclusion: String,
+    /// Whether it may be wider than a line.
+    long: bool,
 }
 
 /// The report in `markup`. `sheet` tells the language's keywords and metavariables from other words.
@@ -224,8 +228,11 @@ impl Document<'_> {
     }
 
     fn rule<'a>(&self, name: &str, premises: impl Iterator<Item = &'a String>, conclusion: &str) -> Rule {
-        let premises = premises.map(|premise| self.math(premise)).collect();
-        Rule { name: self.markup.text(name), premises, conclusion: self.math(conclusion) }
+        let premises: Vec<&String> = premises.collect();
+        let long =
+            premises.iter().map(|it| it.as_str()).chain([conclusion]).any(|it| it.chars().count() > LONG_FORMULA);
+        let premises = premises.iter().map(|premise| self.math(premise)).collect();
+        Rule { name: self.markup.text(name), premises, conclusion: self.math(conclusion), long }
     }
 
     fn sheet(&mut self, sheet: &Sheet) {

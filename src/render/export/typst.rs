@@ -133,7 +133,7 @@ impl Markup for Typst {
     }
 
     fn rules(&self, rules: &[Rule]) -> String {
-        let rule = |Rule { name, premises, conclusion }: &Rule| {
+        let rule = |Rule { name, premises, conclusion, .. }: &Rule| {
             let mut nodes: Vec<Node> = premises.iter().map(|it| Node { rule: None, formula: it.clone() }).collect();
             nodes.push(Node { rule: Some((name.clone(), premises.len())), formula: conclusion.clone() });
             prooftree(&nodes)
