@@ -42,8 +42,8 @@ fn a_rule_is_premises_over_a_conclusion_and_links_to_its_examples() {
 
 #[test]
 fn a_formula_is_not_read_as_markdown_and_code_is_not_read_as_a_formula() {
-    let page = typeset("$a_1 * b_2 * \\text{_c_}$ and `$x$` cost \\$5.\n\n| A |\n| - |\n| $$\\vert x \\vert$$ |");
-    assert!(page.contains("<msub><mi>a</mi><mn>1</mn></msub>") && page.contains("_c_") && !page.contains("<em>"));
+    let page = typeset("$a_1 * b_2 * \\text{*c*}$ and `$x$` cost \\$5.\n\n| A |\n| - |\n| $$\\vert x \\vert$$ |");
+    assert!(page.contains("<msub><mi>a</mi><mn>1</mn></msub>") && page.contains("*c*") && !page.contains("<em>"));
     assert!(page.contains("<code>$x$</code> cost $5."), "{page}");
     assert!(page.contains("<td><span class=\"formula display\"><math display=\"block\">"), "{page}");
 }
