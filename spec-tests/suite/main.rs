@@ -3,6 +3,7 @@
 mod book_is_implementation;
 mod command_line;
 mod encodings;
+mod notation;
 mod publishing;
 mod serving;
 pub mod support;

@@ -55,6 +55,18 @@ pub fn read(block: &Block, drafts: &mut Vec<Draft>) -> Defined<()> {
     Ok(())
 }
 
+/// Cuts what follows a bar into the rule's name and the side conditions beside it, as in `(div)  if n1 ≠ 0`.
+fn label(text: &str) -> (&str, &str) {
+    let mut depth = 0;
+    let closes = |character| {
+        depth += i32::from(matches!(character, '(' | '[')) - i32::from(matches!(character, ')' | ']'));
+        depth == 0
+    };
+    let Some(end) = text.find(closes).filter(|_| text.starts_with(['(', '['])) else { return (text, "") };
+    let rest = text[end + 1..].trim_start();
+    (text[1..end].trim(), ["if ", "where "].iter().find_map(|word| rest.strip_prefix(word)).unwrap_or(rest))
+}
+
 fn draft(paragraph: &[Statement], block: &Block) -> Defined<Draft> {
     let Some(at) = paragraph.iter().position(is_bar) else {
         return Err(
@@ -65,9 +77,8 @@ fn draft(paragraph: &[Statement], block: &Block) -> Defined<Draft> {
     if let Some(second) = below.iter().find(|line| is_bar(line)) {
         return Err(second.error("this is a second bar: leave a blank line between rules"));
     }
-    let label = bar.text.trim_start().trim_start_matches(['-', '─']).trim();
-    let bracketed = |opener, closer| label.strip_prefix(opener)?.strip_suffix(closer);
-    let name = bracketed('(', ')').or_else(|| bracketed('[', ']')).unwrap_or(label).trim();
+    let (name, beside) = label(bar.text.trim_start().trim_start_matches(['-', '─']).trim());
+    let beside = Statement { text: beside.to_owned(), ..bar.clone() };
     if name.is_empty() {
         return Err(bar.error("this rule has no name: write it after the bar, as in `--- (NAME)`"));
     }
@@ -75,7 +86,7 @@ fn draft(paragraph: &[Statement], block: &Block) -> Defined<Draft> {
     let text = below.iter().map(|line| line.text.trim()).collect::<Vec<_>>().join(" ");
     Ok(Draft {
         name: name.to_owned(),
-        premises: paragraph[..at].iter().flat_map(premises).collect(),
+        premises: paragraph[..at].iter().chain([&beside]).flat_map(premises).collect(),
         conclusion: Statement { text, ..first.clone() },
         bar: bar.clone(),
         language: block.definition.language.clone(),

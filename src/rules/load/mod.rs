@@ -3,6 +3,7 @@
 mod blocks;
 mod declarations;
 mod facts;
+mod hints;
 mod modes;
 mod premise;
 mod threading;
@@ -101,7 +102,10 @@ impl Language {
         }
         let mut parser = Parser::new(&self.grammar, &part.text, &tokens, Mode::Rule);
         parser.metas = std::mem::take(metas);
-        let result = read(&mut parser).map_err(wrong);
+        let result = read(&mut parser).map_err(|mut error| {
+            error.message.extend(hints::uncalculated(&self.grammar, &tokens));
+            wrong(error)
+        });
         *metas = parser.metas;
         result
     }
@@ -140,7 +144,8 @@ impl Language {
         }
         let mut stated = Vec::new();
         for part in &draft.premises {
-            stated.push(self.read_part(part, &mut metas, |parser| premise::read(self, parser))?);
+            let read = self.read_part(part, &mut metas, |parser| premise::read(self, parser));
+            stated.push(read.map_err(|error| hints::run_together(self, part).unwrap_or(error))?);
         }
         let error = conclusion.error.as_deref().map(Rc::from);
         let (premises, conclusion): (Vec<Premise>, _) =

@@ -3,7 +3,7 @@
 use crate::rules::judgement::Written;
 use crate::rules::language::Language;
 use crate::rules::rule::{Condition, Test};
-use crate::syntax::computed::Primitive;
+use crate::syntax::computed::{Primitive, is_computed};
 use crate::syntax::{Kind, Parsed, Parser, SyntaxError, Term, Token};
 
 /// A premise before the parts that it leaves out are filled in.
@@ -70,7 +70,16 @@ fn condition(parser: &mut Parser) -> Option<Parsed<Condition>> {
         |at: usize| Some((at, Primitive::named(tokens[at].key()?.as_str()).filter(|own| own.is_comparison())?));
     let (at, primitive) = outermost(tokens).find_map(comparison)?;
     let sides = [&tokens[..=at], &tokens[at + 1..]].map(|side| term(parser, side));
-    Some(sides.into_iter().collect::<Parsed<_>>().map(|terms| Condition { test: Test::Compare(primitive), terms }))
+    Some(sides.into_iter().collect::<Parsed<Vec<_>>>().and_then(|terms| {
+        let is_alien = |one: &Term, other: &Term| {
+            let is_syntax = other.ctor().is_some_and(|ctor| !is_computed(ctor));
+            is_syntax && one.as_meta().is_some_and(|meta| !parser.grammar.admits(meta.sort, other.head()))
+        };
+        if is_alien(&terms[0], &terms[1]) || is_alien(&terms[1], &terms[0]) {
+            return Err(SyntaxError::new("the two sides are never of one sort", tokens[last].span));
+        }
+        Ok(Condition { test: Test::Compare(primitive), terms })
+    }))
 }
 
 fn membership<'a>(parser: &mut Parser<'a>, tokens: &'a [Token], at: usize) -> Parsed<Condition> {

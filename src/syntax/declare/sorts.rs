@@ -32,7 +32,7 @@ impl<'a> Header<'a> {
         let left = left.replace("<:", "⊂").replace('⊆', "⊂");
         let (left, parent) =
             left.split_once('⊂').map_or((&*left, None), |(left, parent)| (left, Some(parent.trim().to_owned())));
-        let (names, noun) = match left.split_once('(') {
+        let (names, noun) = match left.split_once(['(', '∈']) {
             Some((names, noun)) => (names, Some(noun.trim().trim_end_matches(')').trim().to_owned())),
             None => (left, None),
         };
@@ -350,10 +350,11 @@ impl Grammar {
 
     /// The precedence of a form that declares none: as loose as can be while it still stops at a separator.
     pub(super) fn usual_precedence(&self, form: &Form, sort: SortId) -> Precedence {
+        let is_separated = |form: &Form| self.spellings.separator.is_some_and(|token| form.tokens().eq([token]));
         let is_sequence = |production: &&Production| {
             production.form.open_left
                 && production.form.precedence.level < ATOM
-                && production.form.tokens().eq(self.spellings.separator)
+                && is_separated(&production.form)
                 && self.sort(production.sort).family == self.sort(sort).family
         };
         let floor = self.productions.iter().find(is_sequence).map_or(0, |sequence| sequence.form.precedence.level + 10);
@@ -361,7 +362,7 @@ impl Grammar {
             (_, false, _) => Precedence::new(Fixity::Left, ATOM),
             (true, true, 2) => Precedence::new(Fixity::Left, 80),
             (false, true, 2) => Precedence::new(Fixity::Prefix, 90),
-            (true, true, _) if form.tokens().eq(self.spellings.separator) => Precedence::new(Fixity::Right, 10),
+            (true, true, _) if is_separated(form) => Precedence::new(Fixity::Right, 10),
             (true, true, _) => Precedence::new(Fixity::Left, floor + 1),
             (false, true, _) => Precedence::new(Fixity::Prefix, floor),
         }

@@ -252,7 +252,14 @@ impl<'a> Parser<'a> {
     }
 
     fn key_edge(&self, state: &State) -> Option<usize> {
-        if state.keys.is_empty() { None } else { self.keys().find_map(|key| state.key(key)) }
+        match self.peek() {
+            _ if state.keys.is_empty() => None,
+            // A production may have a numeral as a token, as in `t ::= 0 | succ t`.
+            Token { kind: Kind::Integer, span, .. } => {
+                state.keys.iter().find(|(key, _)| key.as_str() == span.of(self.text)).map(|(_, next)| *next)
+            }
+            _ => self.keys().find_map(|key| state.key(key)),
+        }
     }
 
     fn is_negative_number(&self) -> bool {
