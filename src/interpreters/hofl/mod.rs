@@ -1,0 +1,6 @@
+//! HOFL, lazy and eager.
+
+mod evaluate;
+mod syntax;
+
+pub use evaluate::{Semantics, Strategy};
