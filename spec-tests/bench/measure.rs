@@ -1,0 +1,138 @@
+//! Runs the binary, and takes its answer, its time and its peak memory.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufReader, BufWriter, Write};
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde::Deserialize;
+use tempfile::TempDir;
+use wait4::Wait4;
+
+/// A text as pieces, each repeated. A child's peak memory starts at its parent's, so no large text is held here.
+pub type Text<'a> = [(&'a str, usize)];
+
+pub struct Bench {
+    binary: PathBuf,
+    folder: TempDir,
+    pub runs: u16,
+    /// The wrong answers and the crashes so far.
+    pub faults: Vec<String>,
+}
+
+/// The parts of a report that the benchmark looks at.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Answer {
+    pub status: String,
+    value: Option<String>,
+    store: BTreeMap<String, String>,
+    error: BTreeMap<String, serde_json::Value>,
+}
+
+pub struct Measure {
+    pub answer: Answer,
+    pub seconds: f64,
+    pub mebibytes: f64,
+}
+
+impl Answer {
+    /// What `location` holds, or with no location the value.
+    pub fn result(&self, location: Option<&str>) -> Option<&str> {
+        location.map_or(self.value.as_ref(), |name| self.store.get(name)).map(String::as_str)
+    }
+
+    /// The status, with the name of a limit.
+    pub fn outcome(&self) -> String {
+        match self.error.get("limit").and_then(serde_json::Value::as_str) {
+            Some(limit) => format!("`{}` ({limit})", self.status),
+            None => format!("`{}`", self.status),
+        }
+    }
+}
+
+impl Bench {
+    /// A run that takes longer is ended.
+    const PATIENCE: Duration = Duration::from_secs(120);
+
+    pub fn new(binary: PathBuf, runs: u16) -> Self {
+        Bench { binary, folder: TempDir::new().expect("a temporary folder can be made"), runs, faults: Vec::new() }
+    }
+
+    /// Writes a file, and returns its path.
+    pub fn file(&self, name: &str, pieces: impl IntoIterator<Item = (impl AsRef<[u8]>, usize)>) -> String {
+        let path = self.folder.path().join(name);
+        let mut file = BufWriter::new(File::create(&path).expect("the file can be made"));
+        for (piece, count) in pieces {
+            (0..count).try_for_each(|_| file.write_all(piece.as_ref())).expect("the file can be written");
+        }
+        file.flush().expect("the file can be written");
+        path.display().to_string()
+    }
+
+    pub fn program(&self, text: &Text) -> String {
+        self.file("program", text.iter().copied())
+    }
+
+    /// Runs the binary once. A run that leaves no report has the status `crash`, and is a fault.
+    pub fn once(&mut self, arguments: &[&str]) -> Measure {
+        let path = self.folder.path().join("report");
+        let mut command = Command::new(&self.binary);
+        command.args(arguments).args(["--format", "json"]).stdin(Stdio::null());
+        command.stdout(File::create(&path).expect("the file can be made"));
+        let start = Instant::now();
+        let mut child = command.spawn().expect("the binary starts");
+        let usage = loop {
+            match child.try_wait4().expect("the child can be waited for") {
+                Some(usage) => break usage,
+                None if start.elapsed() > Self::PATIENCE => drop(child.kill()),
+                // Short enough to add under one part in a hundred to the time.
+                None => std::thread::sleep(start.elapsed() / 100),
+            }
+        };
+        let seconds = start.elapsed().as_secs_f64();
+        let report = BufReader::new(File::open(&path).expect("the file can be read"));
+        let answer = serde_json::from_reader(report).ok().filter(|_| matches!(usage.status.code(), Some(0..=3)));
+        let answer = answer.unwrap_or_else(|| {
+            self.faults.push(format!("{} gave no report: {}", arguments.join(" "), usage.status));
+            Answer { status: "crash".to_owned(), ..Answer::default() }
+        });
+        Measure { answer, seconds, mebibytes: usage.rusage.maxrss as f64 / f64::from(1 << 20) }
+    }
+
+    /// The run with the median time.
+    pub fn typical(&mut self, arguments: &[&str]) -> Measure {
+        median((0..self.runs).map(|_| self.once(arguments)).collect(), |measure| measure.seconds)
+    }
+
+    /// Records a fault unless the answer is the right one.
+    pub fn expect(&mut self, case: &str, found: Option<&str>, right: &str) {
+        if found != Some(right) {
+            self.faults.push(format!("{case}: the answer is {:.60}, and should be {right:.60}", found.unwrap_or("missing")));
+        }
+    }
+}
+
+pub fn median<T>(mut runs: Vec<T>, seconds: impl Fn(&T) -> f64) -> T {
+    runs.sort_by(|left, right| seconds(left).total_cmp(&seconds(right)));
+    runs.swap_remove(runs.len() / 2)
+}
+
+pub fn heading(title: &str, columns: &[&str]) {
+    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
+}
+
+pub fn time(seconds: f64) -> String {
+    if seconds < 0.1 { format!("{:.1} ms", seconds * 1000.0) } else { format!("{seconds:.2} s") }
+}
+
+pub fn verdict(is_met: bool) -> &'static str {
+    if is_met { "met" } else { "**missed**" }
+}
+
+/// A count with commas between its thousands.
+pub fn count(number: u64) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", count(number / 1000), number % 1000) }
+}

@@ -1,0 +1,54 @@
+//! The time to start, and how time and memory grow with the work.
+
+use crate::measure::{Bench, Measure, count, heading, median, time, verdict};
+use crate::peers::WORKLOADS;
+
+/// A language, a statement that adds 1, and the location that it adds to.
+pub const STATEMENTS: [(&str, &str, &str); 2] = [("l2", "l := !l + 1;\n", "l"), ("imp", "x := x + 1;\n", "x")];
+
+pub fn start_up(bench: &mut Bench) {
+    const TARGET: f64 = 0.015;
+    heading("Start-up", &["Command", "Time", "Target", "Result"]);
+    let arguments = ["type", "-l", "l2", "-e", "1"];
+    let runs = (0..u32::from(bench.runs) * 10).map(|_| bench.once(&arguments)).collect();
+    let Measure { answer, seconds, .. } = median(runs, |measure| measure.seconds);
+    bench.expect("start-up", Some(&answer.status), "ok");
+    println!("| `rulebook {}` | {} | {} | {} |", arguments.join(" "), time(seconds), time(TARGET), verdict(seconds <= TARGET));
+}
+
+pub fn tenfold(bench: &mut Bench) {
+    let columns = ["Program", "Command", "N", "Time at N", "At 10 N", "Ratio", "At most 13", "MiB at N", "At 10 N"];
+    heading("Ten times the work", &columns);
+    let commands: [(&[&str], u64); 3] =
+        [(&["run", "--engine", "fast"], 10_000_000), (&["run", "--engine", "rules"], 100_000), (&["steps"], 2000)];
+    let [l2_sum, _, imp_sum, _] = &WORKLOADS;
+    for (workload, commands) in [(l2_sum, &commands[..]), (imp_sum, &commands[..2])] {
+        for &(command, size) in commands {
+            let flags = [command, &["--max-output", "1000000000"]].concat();
+            row(&format!("`{}`, N turns", workload.name), command, size, |size| {
+                let runs = (0..bench.runs).map(|_| workload.once(bench, &flags, size)).collect();
+                let measure = median(runs, |measure| measure.seconds);
+                bench.expect(workload.name, workload.result(&measure), &(size * (size + 1) / 2).to_string());
+                measure
+            });
+        }
+    }
+    for (language, statement, location) in STATEMENTS {
+        for (command, _) in &commands[..2] {
+            row(&format!("`{language}`, N statements"), command, 10_000, |size| {
+                let program = bench.program(&[(statement, size as usize), ("skip", 1)]);
+                let measure = bench.typical(&[command, &["--fuel", "none", "-l", language, &program][..]].concat());
+                bench.expect(statement, measure.answer.result(Some(location)), &size.to_string());
+                measure
+            });
+        }
+    }
+}
+
+fn row(program: &str, command: &[&str], size: u64, measure: impl FnMut(u64) -> Measure) {
+    let [small, large] = [size, 10 * size].map(measure);
+    let ratio = large.seconds / small.seconds;
+    let times = format!("{} | {} | {ratio:.1} | {}", time(small.seconds), time(large.seconds), verdict(ratio <= 13.0));
+    let memory = format!("{:.1} | {:.1}", small.mebibytes, large.mebibytes);
+    println!("| {program} | `{}` | {} | {times} | {memory} |", command.join(" "), count(size));
+}
