@@ -11,7 +11,7 @@ pub enum Fuel {
     /// Enough for a few seconds on the engine that answers.
     #[default]
     Default,
-    /// This many units: rule applications, or calls and loop turns on the fast engine.
+    /// This many units: rule applications, or instructions on the fast engine.
     Units(u64),
     /// No bound.
     None,

@@ -30,7 +30,7 @@ impl Locations {
         self.names.len()
     }
 
-    fn keys(&self) -> impl Iterator<Item = Term> {
+    pub fn keys(&self) -> impl Iterator<Item = Term> {
         let key = if self.are_variables { Term::Variable } else { Term::Name };
         self.names.iter().map(move |&name| key(name, Origin::NONE))
     }

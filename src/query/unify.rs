@@ -1,12 +1,10 @@
 //! The `unify` command, and a run of the algorithm as report data.
 
-use std::ops::Range;
-
 use super::Request;
-use super::report::{self, Bindings, Fault, Place, Report, Status, Unification, UnificationStep};
-use crate::interpreters::unify::{self, Equation, Shape, Solver, Step, TermId, Terms, Unreadable};
+use super::report::{self, Bindings, Fault, Report, Status, Unification, UnificationStep};
+use super::stop::{Asked, Stop, place};
+use crate::interpreters::unify::{self, Equation, Shape, Solver, Step, TermId, Terms};
 use crate::limits::{Budget, Limit, Watch};
-use crate::render::limit_fault;
 
 /// A unit is one visit to a term or an equation.
 pub const DEFAULT_FUEL: u64 = 30_000_000;
@@ -20,45 +18,19 @@ pub struct Solved {
 }
 
 pub fn answer(request: &Request, watch: Option<Watch>) -> Report {
-    let [text] = &request.programs[..] else {
-        return Report::failure(Status::SyntaxError, Fault::new("`unify` reads one set of equations"));
-    };
+    read_and_solve(request, watch).unwrap_or_else(|stop| stop.end(Report::default()))
+}
+
+fn read_and_solve(request: &Request, watch: Option<Watch>) -> Asked<Report> {
+    let [text] = &request.programs[..] else { return Err(Stop::usage("`unify` reads one set of equations")) };
     let mut budget = Budget::new(request.limits, DEFAULT_FUEL, watch);
-    match read_and_solve(text, request.vars.as_deref(), &mut budget) {
-        Ok(report) => report,
-        Err(Unreadable::Limit(limit)) => Report::failure(Status::Limit, limit_fault(limit)),
-        Err(Unreadable::Syntax { message, at, opener }) => {
-            let related = opener.map(|span| Place { label: Some("opened here".to_owned()), ..place(text, span) });
-            Report::failure(Status::SyntaxError, Fault { place: Some(place(text, at)), related, ..Fault::new(message) })
-        }
-    }
-}
-
-fn read_and_solve(text: &str, variables: Option<&str>, budget: &mut Budget) -> Result<Report, Unreadable> {
-    if text.len() > budget.limits.source {
-        return Err(Unreadable::Limit(Limit::Source(budget.limits.source)));
-    }
-    let unify::Problem { mut terms, equations, spans, warnings } = unify::read(text, variables, budget)?;
-    let Solved { shown, unifier } = solve(&mut terms, &equations, budget).map_err(Unreadable::Limit)?;
+    let problem = unify::read(text, request.vars.as_deref(), &budget).map_err(|error| Stop::syntax(*error, text, None));
+    let unify::Problem { mut terms, equations, spans, warnings } = problem?;
+    let Solved { shown, unifier } = solve(&mut terms, &equations, &mut budget)?;
     let report = Report { unification: Some(shown), warnings, ..Report::default() };
-    Ok(match unifier {
-        Ok(_) => report,
-        Err(step) => {
-            let fault = Fault { place: Some(place(text, spans[step.source].clone())), ..clash(&terms, step) };
-            Report { status: Status::NoUnifier, error: Some(fault), ..report }
-        }
-    })
-}
-
-fn place(text: &str, span: Range<usize>) -> Place {
-    let locate = |at: usize| {
-        let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
-        (text[..at].matches('\n').count() + 1, text[start..at].chars().count() + 1, start)
-    };
-    let ((line, column, start), (end_line, end_column, _)) = (locate(span.start), locate(span.end));
-    let excerpt: String = text[start..].lines().next().unwrap_or_default().to_owned();
-    let end = if line == end_line { end_column - 1 } else { excerpt.chars().count() };
-    Place { line, column, end_line, end_column, excerpt, underline: (column - 1, end), ..Place::default() }
+    let Err(step) = unifier else { return Ok(report) };
+    let fault = Fault { place: Some(place(text, spans[step.source])), ..clash(&terms, step) };
+    Ok(Stop::new(Status::NoUnifier, fault).end(report))
 }
 
 /// Solves `equations`, and prints the set after each rule.

@@ -29,7 +29,7 @@ pub use grammar::{Grammar, MapKind, SortKind};
 pub use lexer::{Kind, Mode, Token};
 pub use map::Map;
 pub use meter::Meter;
-pub use normalise::normalise;
+pub use normalise::{Normal, normalise};
 pub use parser::Parser;
 pub use printer::Printer;
 pub use reading::Program;

@@ -63,7 +63,7 @@ impl Evaluator<'_> {
             // pair
             Form::Pair(t0, t1) => {
                 let fields = [("t0", t0), ("t1", t1)].map(|(name, t)| (Symbol::new(name), code.value_of(Goal::Delay(t))));
-                let names = fields.iter().map(|&(name, _)| Term::variable(name)).collect();
+                let names = fields.map(|(name, _)| Term::variable(name));
                 code.record(&fields, self.grammar.node(source.ctor().ok_or(Stop::Unsupported)?, names), target);
             }
             // abs

@@ -7,7 +7,7 @@ use crate::limits::Budget;
 use crate::syntax::Origin;
 
 /// What a phrase denotes at one store.
-pub enum Denotation {
+pub enum Image {
     Value(Value),
     Store(Vec<Value>),
     /// ⊥, because this loop, at this store, is read as Γ⁰(⊥).
@@ -41,12 +41,12 @@ impl<'a> Denoter<'a> {
         store: Vec<Value>,
         approximant: Option<u64>,
         budget: &'a mut Budget,
-    ) -> Result<Denotation, Stop> {
+    ) -> Result<Image, Stop> {
         budget.spend(store.len() as u64)?;
         let mut denoter = Denoter { store, digest: 0, numbers: Tree::default(), truths: Tree::default(), budget };
         Ok(match phrase {
-            Phrase::Arithmetic(a) => Denotation::Value(denoter.arithmetic(a)?),
-            Phrase::Boolean(b) => Denotation::Value(Value::Bool(denoter.boolean(b)?)),
+            Phrase::Arithmetic(a) => Image::Value(denoter.arithmetic(a)?),
+            Phrase::Boolean(b) => Image::Value(Value::Bool(denoter.boolean(b)?)),
             Phrase::Command(c) => denoter.command(c, approximant)?,
         })
     }
@@ -91,7 +91,7 @@ impl<'a> Denoter<'a> {
     }
 
     /// 𝒞⟦c⟧σ. The pending functions are composed lifted: φ* ⊥ = ⊥, so the first ⊥ is the result.
-    fn command(mut self, tree: &Tree<Command>, approximant: Option<u64>) -> Result<Denotation, Stop> {
+    fn command(mut self, tree: &Tree<Command>, approximant: Option<u64>) -> Result<Image, Stop> {
         let (mut pending, mut landmark) = (vec![Pending::Command(Id::ROOT)], Landmark::default());
         while let Some(function) = pending.pop() {
             self.budget.spend(1)?;
@@ -112,9 +112,9 @@ impl<'a> Denoter<'a> {
                 // 𝒞⟦if b then c0 else c1⟧σ = ℬ⟦b⟧σ → 𝒞⟦c0⟧σ, 𝒞⟦c1⟧σ
                 Command::If(ref b, c0, c1) => pending.push(Pending::Command(if self.boolean(b)? { c0 } else { c1 })),
                 // Γ⁰(⊥) σ = ⊥
-                Command::While(_, _, origin) if n == Some(0) => return Ok(Denotation::Exhausted(origin, self.store)),
+                Command::While(_, _, origin) if n == Some(0) => return Ok(Image::Exhausted(origin, self.store)),
                 Command::While(_, _, origin) if landmark.is_met_again(id, &self) => {
-                    return Ok(Denotation::Circular(origin, self.store));
+                    return Ok(Image::Circular(origin, self.store));
                 }
                 // Γ φ σ = ℬ⟦b⟧σ → φ* (𝒞⟦c⟧σ), σ, where φ is Γⁿ⁻¹(⊥), or fix Γ again
                 Command::While(ref b, c, _) => {
@@ -124,7 +124,7 @@ impl<'a> Denoter<'a> {
                 }
             }
         }
-        Ok(Denotation::Store(self.store))
+        Ok(Image::Store(self.store))
     }
 
     fn update(&mut self, variable: usize, value: Value) {

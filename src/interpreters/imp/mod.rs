@@ -2,8 +2,8 @@
 
 mod denotation;
 mod evaluate;
+mod meaning;
 mod syntax;
 
-pub use denotation::{Denotation, Denoter};
 pub use evaluate::compile;
-pub use syntax::{Phrase, lower};
+pub use meaning::{Bottom, Denotation, Meaning};

@@ -76,6 +76,6 @@ pub fn lower(grammar: &Grammar, program: &Term, locations: &mut Locations) -> Op
 fn unfolded(grammar: &Grammar, let_rec: &Term) -> Option<Term> {
     let [f, ty, function, _] = let_rec.children() else { return None };
     let [y, parameter_type, e1] = function.children() else { return None };
-    let again = grammar.node(let_rec.ctor()?, [f, ty, function, e1].into_iter().cloned().collect());
-    (y != f).then_some(grammar.node(function.ctor()?, [y.clone(), parameter_type.clone(), again].into()))
+    let again = grammar.node(let_rec.ctor()?, [f, ty, function, e1].map(Term::clone));
+    (y != f).then_some(grammar.node(function.ctor()?, [y.clone(), parameter_type.clone(), again]))
 }

@@ -42,9 +42,19 @@ impl<'a> Machine<'a> {
         Machine { program, registers: locations, callers: Vec::new(), next, base: 0, world: World::default() }
     }
 
-    /// The subterm whose instruction stopped the run.
-    pub fn origin(&self) -> Origin {
-        self.program.origins[self.next - 1]
+    /// The subterm whose instruction stopped the run, with the values of its operands if it has two.
+    pub fn failure(&self) -> (Origin, Option<[&Value; 2]>) {
+        let operands = match self.program.code[self.next - 1] {
+            Instruction::Binary { left, right, .. } => Some([left, right]),
+            _ => None,
+        };
+        let value = |register: Register| &self.registers[self.base + register.0 as usize];
+        (self.program.origins[self.next - 1], operands.map(|registers| registers.map(value)))
+    }
+
+    /// Frees the frames, and gives what outlasts them.
+    pub fn into_world(self) -> World {
+        self.world
     }
 
     /// Runs for a short while. Returns the program's value, or nothing if there is more to do.

@@ -8,4 +8,3 @@ mod tokens;
 pub use parse::{Problem, read};
 pub use solve::{Equation, Rule, Solver, Step};
 pub use terms::{Infix, Shape, TermId, Terms};
-pub use tokens::Unreadable;

@@ -1,11 +1,11 @@
 //! Reads a set of equations, and decides which of its names are variables.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
-use super::tokens::{Kind, Token, Tokens, Unreadable, normalise};
+use super::tokens::{Kind, Token, Tokens};
 use super::{Equation, TermId, Terms};
 use crate::limits::{Budget, Limit};
+use crate::syntax::{Normal, Parsed, Span, SyntaxError, normalise};
 
 /// Equations, as they were read.
 #[derive(Default)]
@@ -13,12 +13,28 @@ pub struct Problem {
     pub terms: Terms,
     pub equations: Vec<Equation>,
     /// Where each equation is in the text.
-    pub spans: Vec<Range<usize>>,
+    pub spans: Vec<Span>,
     pub warnings: Vec<String>,
 }
 
 /// Reads `text`. `chosen` lists the variables, in place of the convention.
-pub fn read(text: &str, chosen: Option<&str>, budget: &Budget) -> Result<Problem, Unreadable> {
+pub fn read(text: &str, chosen: Option<&str>, budget: &Budget) -> Parsed<Problem> {
+    if text.len() > budget.limits.source {
+        return Err(SyntaxError::past(Limit::Source(budget.limits.source), Span::default()));
+    }
+    let normal = Normal::new(text);
+    let as_typed = |span: &mut Span| {
+        *span = Span { start: normal.typed(span.start as usize), end: normal.typed(span.end as usize) };
+    };
+    let mut problem = read_plain(&normal.text, chosen, budget);
+    match &mut problem {
+        Ok(problem) => problem.spans.iter_mut().for_each(as_typed),
+        Err(error) => error.related.iter_mut().map(|(span, _)| span).chain([&mut error.span]).for_each(as_typed),
+    }
+    problem
+}
+
+fn read_plain(text: &str, chosen: Option<&str>, budget: &Budget) -> Parsed<Problem> {
     let mut tokens = Tokens::new(text);
     let next = tokens.next()?;
     let mut reader =
@@ -32,7 +48,7 @@ struct Reader<'a> {
     text: &'a str,
     tokens: Tokens<'a>,
     next: Token,
-    last_end: usize,
+    last_end: u32,
     /// Sorted.
     variables: Vec<String>,
     problem: Problem,
@@ -43,7 +59,7 @@ struct Reader<'a> {
 struct Open {
     /// The function symbol before it. Without one it only groups.
     symbol: Option<String>,
-    span: Range<usize>,
+    span: Span,
     first_argument: usize,
 }
 
@@ -52,14 +68,14 @@ fn opens_arguments(token: &Token) -> bool {
 }
 
 impl Reader<'_> {
-    fn choose_variables(&mut self, chosen: Option<&str>) -> Result<(), Unreadable> {
+    fn choose_variables(&mut self, chosen: Option<&str>) -> Parsed<()> {
         let (mut bare, mut applied) = (BTreeMap::new(), BTreeMap::new());
-        let (mut tokens, mut token) = (self.tokens.clone(), self.next.clone());
+        let (mut tokens, mut token) = (self.tokens.clone(), self.next);
         while token.kind != Kind::End {
             let next = tokens.next()?;
             if token.kind == Kind::Name {
                 let uses = if opens_arguments(&next) { &mut applied } else { &mut bare };
-                uses.entry(normalise(&self.text[token.span.clone()])).or_insert(token.span);
+                uses.entry(token.span.of(self.text).to_owned()).or_insert(token.span);
             }
             token = next;
         }
@@ -83,40 +99,42 @@ impl Reader<'_> {
             self.problem.warnings.extend(applied.keys().find(is_capital).map(warning));
         }
         match self.variables.iter().find_map(|name| applied.get_key_value(name)) {
-            Some((name, span)) => Err(Unreadable::syntax(
+            Some((name, span)) => Err(SyntaxError::new(
                 format!("`{name}` is taken as a variable, and a variable cannot have arguments; --vars chooses others"),
-                span.clone(),
+                *span,
             )),
             None => Ok(()),
         }
     }
 
-    fn advance(&mut self) -> Result<Token, Unreadable> {
+    fn advance(&mut self) -> Parsed<Token> {
         self.last_end = self.next.span.end;
         let next = self.tokens.next()?;
         Ok(std::mem::replace(&mut self.next, next))
     }
 
-    fn accept(&mut self, kind: Kind) -> Result<Option<Range<usize>>, Unreadable> {
+    fn accept(&mut self, kind: Kind) -> Parsed<Option<Span>> {
         Ok(if self.next.kind == kind { Some(self.advance()?.span) } else { None })
     }
 
-    fn expected(&self, what: &str, opener: Option<Range<usize>>) -> Unreadable {
+    fn expected(&self, what: &str, opener: Option<Span>) -> Box<SyntaxError> {
         let found = match self.next.kind {
             Kind::End => "the text ends".to_owned(),
-            _ => format!("found `{}`", self.text[self.next.span.clone()].escape_debug()),
+            _ => format!("found `{}`", self.next.span.of(self.text).escape_debug()),
         };
-        Unreadable::Syntax { message: format!("expected {what}, but {found}"), at: self.next.span.clone(), opener }
+        let mut error = SyntaxError::new(format!("expected {what}, but {found}"), self.next.span);
+        error.related = opener.map(|span| (span, "opened here".to_owned()));
+        error
     }
 
     /// Passes over commas and stops, and tells whether there were any.
-    fn separators(&mut self) -> Result<bool, Unreadable> {
+    fn separators(&mut self) -> Parsed<bool> {
         let start = self.last_end;
         while self.accept(Kind::Comma)?.is_some() || self.accept(Kind::Stop)?.is_some() {}
         Ok(self.last_end > start)
     }
 
-    fn set(&mut self) -> Result<(), Unreadable> {
+    fn set(&mut self) -> Parsed<()> {
         let brace = self.accept(Kind::OpenBrace)?;
         let mut more = brace.is_none() || self.next.kind != Kind::CloseBrace;
         while more {
@@ -134,7 +152,7 @@ impl Reader<'_> {
         if self.next.kind == Kind::End { Ok(()) } else { Err(self.expected("nothing more after the set", None)) }
     }
 
-    fn equation(&mut self) -> Result<(), Unreadable> {
+    fn equation(&mut self) -> Parsed<()> {
         let start = self.next.span.start;
         let left = self.term()?;
         let questioned = self.accept(Kind::Question)?.is_some();
@@ -146,18 +164,18 @@ impl Reader<'_> {
         }
         let right = self.term()?;
         self.problem.equations.push((left, right));
-        self.problem.spans.push(start..self.last_end);
+        self.problem.spans.push(Span { start, end: self.last_end });
         Ok(())
     }
 
-    fn term(&mut self) -> Result<TermId, Unreadable> {
+    fn term(&mut self) -> Parsed<TermId> {
         let (mut open, mut finished) = (Vec::<Open>::new(), Vec::new());
         loop {
-            self.budget.hold(self.problem.terms.bytes()).map_err(Unreadable::Limit)?;
+            self.budget.hold(self.problem.terms.bytes()).map_err(|limit| SyntaxError::past(limit, self.next.span))?;
             if open.len() > self.budget.limits.nesting {
-                return Err(Unreadable::Limit(Limit::Nesting(self.budget.limits.nesting)));
+                return Err(SyntaxError::past(Limit::Nesting(self.budget.limits.nesting), self.next.span));
             }
-            let symbol = self.accept(Kind::Name)?.map(|span| normalise(&self.text[span]));
+            let symbol = self.accept(Kind::Name)?.map(|span| span.of(self.text).to_owned());
             match symbol {
                 Some(name) if !opens_arguments(&self.next) => finished.push(self.leaf(&name)),
                 _ => {
@@ -185,7 +203,7 @@ impl Reader<'_> {
     }
 
     /// Closes parentheses, until none is open or a comma calls for another argument.
-    fn close(&mut self, open: &mut Vec<Open>, finished: &mut Vec<TermId>) -> Result<(), Unreadable> {
+    fn close(&mut self, open: &mut Vec<Open>, finished: &mut Vec<TermId>) -> Parsed<()> {
         while let Some(Open { symbol, span, first_argument }) = open.last() {
             if symbol.is_some() && self.accept(Kind::Comma)?.is_some() {
                 break;
@@ -193,7 +211,7 @@ impl Reader<'_> {
             if self.accept(Kind::Close)?.is_none() {
                 let what =
                     symbol.as_ref().map_or("`)`".to_owned(), |name| format!("`,` or `)` in the arguments of `{name}`"));
-                return Err(self.expected(&what, Some(span.clone())));
+                return Err(self.expected(&what, Some(*span)));
             }
             if let Some(symbol) = symbol {
                 let arguments = finished.split_off(*first_argument);

@@ -1,28 +1,8 @@
-//! The tokens of a set of equations, with their positions in the text as typed.
+//! The tokens of a set of equations, in a text that is already in plain characters.
 
-use std::ops::Range;
-
-use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::limits::Limit;
-
-pub fn normalise(text: &str) -> String {
-    text.nfkc().map(|letter| if letter == '′' { '\'' } else { letter }).collect()
-}
-
-/// Why a text is no set of equations. Positions are in bytes.
-#[derive(Debug)]
-pub enum Unreadable {
-    Syntax { message: String, at: Range<usize>, opener: Option<Range<usize>> },
-    Limit(Limit),
-}
-
-impl Unreadable {
-    pub(super) fn syntax(message: impl Into<String>, at: Range<usize>) -> Self {
-        Unreadable::Syntax { message: message.into(), at, opener: None }
-    }
-}
+use crate::syntax::{Parsed, Span, SyntaxError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -41,10 +21,10 @@ pub enum Kind {
     End,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Token {
     pub kind: Kind,
-    pub span: Range<usize>,
+    pub span: Span,
     pub starts_line: bool,
 }
 
@@ -54,13 +34,12 @@ pub struct Tokens<'a> {
     at: usize,
 }
 
-/// The character that a pasted one stands for.
-fn plain(letter: char) -> char {
-    if letter.is_ascii() { letter } else { normalise(letter.encode_utf8(&mut [0; 4])).chars().next().unwrap_or(' ') }
+fn is_in_name(letter: char) -> bool {
+    letter.is_alphanumeric() || matches!(letter, '_' | '\'') || is_combining_mark(letter)
 }
 
-fn is_in_name(letter: char) -> bool {
-    is_combining_mark(letter) || matches!(plain(letter), '_' | '\'') || plain(letter).is_alphanumeric()
+fn span(start: usize, end: usize) -> Span {
+    Span { start: start as u32, end: end as u32 }
 }
 
 impl<'a> Tokens<'a> {
@@ -68,15 +47,15 @@ impl<'a> Tokens<'a> {
         Tokens { text, at: 0 }
     }
 
-    pub fn next(&mut self) -> Result<Token, Unreadable> {
+    pub fn next(&mut self) -> Parsed<Token> {
         let previous = self.at;
         self.skip_space()?;
         let (start, rest) = (self.at, &self.text[self.at..]);
         let Some(first) = rest.chars().next() else {
-            return Ok(Token { kind: Kind::End, span: previous..previous, starts_line: true });
+            return Ok(Token { kind: Kind::End, span: span(previous, previous), starts_line: true });
         };
         let after = &rest[first.len_utf8()..];
-        let kind = match plain(first) {
+        let kind = match first {
             '=' | '≟' => Kind::Equals,
             '?' => Kind::Question,
             ',' => Kind::Comma,
@@ -95,12 +74,12 @@ impl<'a> Tokens<'a> {
             Kind::Equals => self.at += usize::from(after.starts_with('=')),
             _ => {}
         }
-        Ok(Token { kind, span: start..self.at, starts_line: self.text[previous..start].contains(is_line_break) })
+        Ok(Token { kind, span: span(start, self.at), starts_line: self.text[previous..start].contains(is_line_break) })
     }
 
-    fn skip_space(&mut self) -> Result<(), Unreadable> {
+    fn skip_space(&mut self) -> Parsed<()> {
         loop {
-            let rest = self.text[self.at..].trim_start_matches(|letter| plain(letter).is_whitespace());
+            let rest = self.text[self.at..].trim_start();
             self.at = self.text.len() - rest.len();
             let dashes =
                 rest.strip_prefix("--").is_some_and(|after| after.chars().next().is_none_or(char::is_whitespace));
@@ -114,11 +93,11 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    fn skip_comment(&mut self) -> Result<(), Unreadable> {
+    fn skip_comment(&mut self) -> Parsed<()> {
         let (start, mut depth) = (self.at, 0);
         loop {
             match self.text.as_bytes()[self.at..] {
-                [] => return Err(Unreadable::syntax("this comment is never closed by `*)`", start..start + 2)),
+                [] => return Err(SyntaxError::new("this comment is never closed by `*)`", span(start, start + 2))),
                 [b'(', b'*', ..] => (depth, self.at) = (depth + 1, self.at + 2),
                 [b'*', b')', ..] => (depth, self.at) = (depth - 1, self.at + 2),
                 _ => self.at += 1,
@@ -131,5 +110,5 @@ impl<'a> Tokens<'a> {
 }
 
 fn is_line_break(letter: char) -> bool {
-    matches!(letter, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+    matches!(letter, '\n' | '\r')
 }

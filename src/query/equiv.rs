@@ -1,0 +1,224 @@
+//! The `equiv` command: runs two programs by the language's rules, from the same starts.
+
+use super::report::{Fault, Status};
+use super::session::{Session, Subject};
+use super::starts::Starts;
+use super::stop::{Asked, Stop};
+use crate::limits::{Budget, Fuel, Limit, Limits};
+use crate::rules::{End, JudgementId, Run, Situation};
+use crate::syntax::{Map, MapKind, SortKind, Term};
+
+/// The fuel of a run's first try. Each later try has [`DEEPER`] times more.
+const FIRST_TRY: u64 = 1 << 10;
+const DEEPER: u64 = 8;
+
+struct Pair<'a> {
+    programs: [Subject<'a>; 2],
+    judgement: JudgementId,
+    /// The fuel of the whole comparison, and how much of it is spent.
+    fuel: u64,
+    spent: u64,
+}
+
+enum Comparison {
+    Same(Run),
+    Different([Run; 2]),
+    /// A run reached this limit, which says nothing of whether it would end.
+    Unknown(Limit),
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn equivalence(&mut self) -> Asked<()> {
+        let (language, request) = (self.language, self.request);
+        let [first, second] = &request.programs[..] else {
+            return Err(Stop::usage(format!("`equiv` reads two programs, and was given {}", request.programs.len())));
+        };
+        let programs = [self.read(first, Some(NAMES[0]))?, self.read(second, Some(NAMES[1]))?];
+        let judgement = self.evaluation(&programs[0])?;
+        let mut base = self.situation(programs[0].term())?;
+        for (key, value) in self.situation(programs[1].term())?.store.entries() {
+            base.store.insert(key.clone(), value.clone());
+        }
+        for (program, name) in programs.iter().zip(NAMES) {
+            self.admit(program, &base, Some(judgement)).map_err(|stop| named(stop, name))?;
+        }
+        self.report.ty = None;
+        let terms = programs.each_ref().map(|program| program.term().clone());
+        if language.grammar.alpha_equal(&terms[0], &terms[1]) {
+            self.report.summary = Some("equivalent: they are the same program, up to bound names".to_owned());
+            return Ok(());
+        }
+        let fuel = match request.limits.fuel {
+            Fuel::Default => Run::DEFAULT_FUEL,
+            Fuel::Units(units) => units,
+            Fuel::None => u64::MAX,
+        };
+        let mut pair = Pair { programs, judgement, fuel, spent: 0 };
+        let mut starts = Starts::new(language, &terms, base.clone(), request.store.is_some());
+        if starts.is_single() {
+            match self.compare(&mut pair, &base, u64::MAX)? {
+                Comparison::Unknown(limit) => return Err(pair.blame(limit).into()),
+                // An error may only mean that there was no input to read.
+                Comparison::Same(Run { end: End::Error(_), .. }) | Comparison::Different(_)
+                    if request.input.is_none() && starts.vary_input() => {}
+                Comparison::Different(runs) => return Err(self.refute(&base, runs)?),
+                Comparison::Same(run) => {
+                    self.report.summary = Some(format!("equivalent: each {}", self.behaviour(&run)));
+                    return Ok(());
+                }
+            }
+        }
+        let starts = starts.choose(request.cases.unwrap_or(Starts::DEFAULT_COUNT), request.seed.unwrap_or(0));
+        self.search(&mut pair, starts)
+    }
+
+    /// Tries every start with a little fuel, then those still undecided with more and more.
+    fn search(&mut self, pair: &mut Pair, starts: impl Iterator<Item = Situation>) -> Asked<()> {
+        let (mut agreed, mut untried) = (0, 0);
+        let (mut undecided, mut last_limit) = (Vec::new(), Limit::Fuel(pair.fuel));
+        let (mut round, mut fuel): (Box<dyn Iterator<Item = Situation>>, _) = (Box::new(starts), FIRST_TRY);
+        loop {
+            let mut deeper = Vec::new();
+            for start in round {
+                if pair.spent >= pair.fuel && fuel == FIRST_TRY {
+                    untried += 1;
+                    break;
+                }
+                // Many loops never end on half of the stores, so with an answer in hand those get little more.
+                let patience = if agreed > 0 && self.request.limits.fuel == Fuel::Default { pair.fuel / 20 } else { pair.fuel };
+                if fuel > FIRST_TRY && pair.spent >= patience {
+                    undecided.push(start);
+                    continue;
+                }
+                match self.compare(pair, &start, fuel)? {
+                    Comparison::Same(_) => agreed += 1,
+                    Comparison::Different(runs) => return Err(self.refute(&start, runs)?),
+                    Comparison::Unknown(Limit::Fuel(_)) => deeper.push(start),
+                    Comparison::Unknown(limit) => {
+                        last_limit = limit;
+                        undecided.push(start);
+                    }
+                }
+            }
+            if deeper.is_empty() {
+                break;
+            }
+            (round, fuel) = (Box::new(deeper.into_iter()), fuel.saturating_mul(DEEPER));
+        }
+        if agreed == 0 {
+            return Err(last_limit.into());
+        }
+        let mut summary = format!("no difference was found from {agreed} of the possible starts, which is not a proof");
+        if let Some(start) = undecided.first() {
+            let (count, example) = (undecided.len(), self.start(start));
+            summary += &format!("; from {count} more, such as {example}, a run reached a limit, which decides nothing");
+        }
+        if untried > 0 {
+            summary += "; the fuel ran out before the search was over";
+        }
+        (self.report.status, self.report.summary) = (Status::Unrefuted, Some(summary));
+        Ok(())
+    }
+
+    /// Runs both programs from `start`, each on at most `fuel`.
+    fn compare(&self, pair: &mut Pair, start: &Situation, fuel: u64) -> Asked<Comparison> {
+        let mut run = |index: usize| {
+            let fuel = Fuel::Units(fuel.min(pair.fuel.saturating_sub(pair.spent)));
+            let mut budget = Budget::new(Limits { fuel, ..self.request.limits }, 0, self.watch.clone());
+            let run = self.language.run(self.language.goal(pair.judgement, pair.programs[index].term(), start), &mut budget);
+            pair.spent = pair.spent.saturating_add(budget.spent().max(1));
+            if let End::Limit(limit) = run.end { Err(limit) } else { Ok(run) }
+        };
+        // A short run is too short for its budget to look at the watch.
+        let watched = self.watch.as_ref().map_or(Ok(()), |watch| watch(0));
+        Ok(match watched.and_then(|()| Ok([run(0)?, run(1)?])) {
+            Err(Limit::Interrupted) => return Err(Limit::Interrupted.into()),
+            Err(limit) => Comparison::Unknown(limit),
+            Ok([first, second]) if self.agree(&first, &second) => Comparison::Same(first),
+            Ok(runs) => Comparison::Different(runs),
+        })
+    }
+
+    fn agree(&self, first: &Run, second: &Run) -> bool {
+        let alike = |one: Option<&Term>, other: Option<&Term>| match (one, other) {
+            (Some(one), Some(other)) => self.language.grammar.alpha_equal(one, other),
+            _ => one.is_none() && other.is_none(),
+        };
+        let within = |one: &Map, other: &Map| one.entries().into_iter().all(|(key, value)| alike(Some(value), other.get(key)));
+        match (&first.end, &second.end) {
+            // How much a run had printed when its cycle was found is an accident.
+            (End::Diverges(_), End::Diverges(_)) => true,
+            _ if first.output != second.output => false,
+            (End::Stuck(_), End::Stuck(_)) => true,
+            (End::Error(one), End::Error(other)) => one.message == other.message,
+            (End::Done, End::Done) => {
+                let stores = self.visible_store(first).zip(self.visible_store(second));
+                alike(first.term.as_ref(), second.term.as_ref())
+                    && stores.is_none_or(|(one, other)| one.len() == other.len() && within(one, other))
+            }
+            _ => false,
+        }
+    }
+
+    /// The final store, unless all of it was allocated by the run and the result leads to none of it.
+    fn visible_store<'r>(&self, run: &'r Run) -> Option<&'r Map> {
+        let grammar = &self.language.grammar;
+        let (_, store) = grammar.map_sort(MapKind::Store)?;
+        let is_private = grammar.sort(store.key).kind == SortKind::Address
+            && self.request.store.is_none()
+            && run.term.iter().flat_map(Term::shared_subterms).all(|part| !matches!(part, Term::Address(..)));
+        run.store.as_ref().filter(|store| !is_private && !store.is_empty())
+    }
+
+    /// How a run ends, in words that follow its program's name.
+    fn behaviour(&self, run: &Run) -> String {
+        let grammar = &self.language.grammar;
+        let store = self.visible_store(run).map(|store| grammar.print(&Term::Map(store.clone())));
+        let end = match (&run.end, &run.term, store) {
+            (End::Diverges(_), ..) => "diverges".to_owned(),
+            (End::Error(raised), ..) => format!("ends with the error \"{}\"", raised.message),
+            (End::Stuck(_) | End::Limit(_), ..) => "gets stuck".to_owned(),
+            (End::Done, Some(value), Some(store)) => format!("gives `{}` and ends in {store}", grammar.print(value)),
+            (End::Done, Some(value), None) => format!("gives `{}`", grammar.print(value)),
+            (End::Done, None, Some(store)) => format!("ends in {store}"),
+            (End::Done, None, None) => "ends".to_owned(),
+        };
+        if run.output.is_empty() { end } else { format!("prints {} and {end}", self.items(&run.output)) }
+    }
+
+    fn items(&self, terms: &[Term]) -> String {
+        const MOST: usize = 12;
+        let shown = terms.iter().take(MOST).map(|term| self.language.grammar.print(term));
+        format!("`{}`", shown.chain((terms.len() > MOST).then(|| "…".to_owned())).collect::<Vec<_>>().join(" "))
+    }
+
+    fn start(&self, Situation { store, input, .. }: &Situation) -> String {
+        let store = (!store.is_empty()).then(|| self.language.grammar.print(&Term::Map(store.clone())));
+        let input = (!input.is_empty()).then(|| format!("the input {}", self.items(input)));
+        store.into_iter().chain(input).collect::<Vec<_>>().join(" and ")
+    }
+
+    fn refute(&mut self, start: &Situation, runs: [Run; 2]) -> Asked<Stop> {
+        self.report.witness = (!start.store.is_empty()).then(|| self.bindings(&start.store)).transpose()?;
+        let from = Some(self.start(start)).filter(|from| !from.is_empty()).map(|from| format!("from {from}, "));
+        let [first, second] = runs.map(|run| self.behaviour(&run));
+        let message = format!("{}the first program {first}, but the second {second}", from.unwrap_or_default());
+        Ok(Stop::new(Status::Refuted, Fault::new(message)))
+    }
+}
+
+const NAMES: [&str; 2] = ["the first program", "the second program"];
+
+impl Pair<'_> {
+    /// A run has only what the one before it left, but the user set the whole.
+    fn blame(&self, limit: Limit) -> Limit {
+        if let Limit::Fuel(_) = limit { Limit::Fuel(self.fuel) } else { limit }
+    }
+}
+
+fn named(mut stop: Stop, name: &str) -> Stop {
+    if let Some(place) = &mut stop.1.place {
+        place.file = Some(name.to_owned());
+    }
+    stop
+}
