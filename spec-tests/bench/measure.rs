@@ -110,7 +110,8 @@ impl Bench {
     /// Records a fault unless the answer is the right one.
     pub fn expect(&mut self, case: &str, found: Option<&str>, right: &str) {
         if found != Some(right) {
-            self.faults.push(format!("{case}: the answer is {:.60}, and should be {right:.60}", found.unwrap_or("missing")));
+            self.faults
+                .push(format!("{case}: the answer is {:.60}, and should be {right:.60}", found.unwrap_or("missing")));
         }
     }
 }

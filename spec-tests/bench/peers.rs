@@ -130,6 +130,12 @@ pub fn compare(bench: &mut Bench, peer: &Peer) {
         }
         let [theirs, ours] = [theirs, ours].map(|runs| median(runs, |&seconds| seconds));
         let (times, result) = (format!("{} | {}", time(theirs), time(ours)), verdict(ours <= theirs * most));
-        println!("| `{}` | {} | {times} | {:.2} | {:.2} | {result} |", workload.name, count(size), theirs / ours, 1.0 / most);
+        println!(
+            "| `{}` | {} | {times} | {:.2} | {:.2} | {result} |",
+            workload.name,
+            count(size),
+            theirs / ours,
+            1.0 / most
+        );
     }
 }

@@ -13,7 +13,13 @@ pub fn start_up(bench: &mut Bench) {
     let runs = (0..u32::from(bench.runs) * 10).map(|_| bench.once(&arguments)).collect();
     let Measure { answer, seconds, .. } = median(runs, |measure| measure.seconds);
     bench.expect("start-up", Some(&answer.status), "ok");
-    println!("| `rulebook {}` | {} | {} | {} |", arguments.join(" "), time(seconds), time(TARGET), verdict(seconds <= TARGET));
+    println!(
+        "| `rulebook {}` | {} | {} | {} |",
+        arguments.join(" "),
+        time(seconds),
+        time(TARGET),
+        verdict(seconds <= TARGET)
+    );
 }
 
 pub fn tenfold(bench: &mut Bench) {

@@ -47,7 +47,8 @@ fn each_comparison_holds_as_a_value_and_as_a_condition() {
     for (operator, by_hand) in [("<", 100), ("<=", 110), ("=", 10), ("<>", 101), (">=", 11), (">", 1)] {
         for test in ["x OP 2", "x OP y", "not (not (x OP y))", "(x OP y) = true", "(0 - 2) OP (0 - x)", "-2 OP 0 - x"] {
             let test = test.replace("OP", operator);
-            let program = format!("let y = 2 in let f = fn x:int => if {test} then 1 else 0 in 100 * f 1 + 10 * f 2 + f 3");
+            let program =
+                format!("let y = 2 in let f = fn x:int => if {test} then 1 else 0 in 100 * f 1 + 10 * f 2 + f 3");
             both_give("l1", &[(&program, &by_hand.to_string())], |_| {});
         }
     }
@@ -98,7 +99,8 @@ fn shared_work_never_shows_in_a_canonical_form() {
         ("(λx. λy. x) 1 (rec z. z)", "1"),
     ];
     both_give("hofl", &lazy, |_| {});
-    let eager = [("(λx. (x, x + 1)) (1 + 2)", "(3, 3 + 1)"), ("fst(1, rec x. x)", "1"), ("(λx. 1) (rec y. y)", "diverges")];
+    let eager =
+        [("(λx. (x, x + 1)) (1 + 2)", "(3, 3 + 1)"), ("fst(1, rec x. x)", "1"), ("(λx. 1) (rec y. y)", "diverges")];
     both_give("hofl-eager", &eager, |_| {});
 }
 

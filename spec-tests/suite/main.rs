@@ -2,7 +2,10 @@
 
 mod book_is_implementation;
 mod command_line;
+mod denote;
 mod encodings;
+mod engines;
+mod equiv;
 mod notation;
 mod publishing;
 mod serving;

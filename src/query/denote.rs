@@ -24,8 +24,9 @@ impl Session<'_> {
         }
         let subject = self.subject()?;
         let store = self.situation(subject.term())?.store;
-        let meaning = Meaning::of(grammar, subject.term())
-            .ok_or_else(|| Stop::usage("`denote` has equations for IMP's own constructs only, and this program has another"))?;
+        let meaning = Meaning::of(grammar, subject.term()).ok_or_else(|| {
+            Stop::usage("`denote` has equations for IMP's own constructs only, and this program has another")
+        })?;
         let mut budget = self.budget(DEFAULT_FUEL);
         if let Some(text) = &request.table {
             return self.tabulate(&meaning, &self.ranges(text)?, store, &mut budget);
@@ -44,7 +45,10 @@ impl Session<'_> {
             Some(0) => format!("this loop is read as Γ⁰(⊥), which is undefined at {store}, as at every store"),
             Some(n) if !is_circular => {
                 let turns = if n == 2 { "1 turn".to_owned() } else { format!("{} turns", n - 1) };
-                format!("{} is defined only where this loop ends within {turns}, and it goes on to {store}", approximant(n))
+                format!(
+                    "{} is defined only where this loop ends within {turns}, and it goes on to {store}",
+                    approximant(n)
+                )
             }
             _ => format!("this loop is reached again with the store {store}, so every approximant is undefined"),
         };
@@ -76,7 +80,8 @@ impl Session<'_> {
 
     /// A row for each store, and a column for each approximant and for their limit.
     fn tabulate(&mut self, meaning: &Meaning, ranges: &[Range], base: Map, budget: &mut Budget) -> Asked<()> {
-        let mut variables: Vec<Term> = ranges.iter().map(|(variable, ..)| variable.clone()).chain(meaning.variables()).collect();
+        let mut variables: Vec<Term> =
+            ranges.iter().map(|(variable, ..)| variable.clone()).chain(meaning.variables()).collect();
         variables.sort_by_key(|variable| variable.as_symbol().map(|name| name.as_str()));
         variables.dedup();
         let stores = self.stores(ranges, base, budget)?;
@@ -105,7 +110,8 @@ impl Session<'_> {
             }
         }
         if fixed_point.iter().any(|cell| cell == "?") {
-            self.report.summary = Some("? marks a store at which a limit was reached, so the denotation is unknown".to_owned());
+            self.report.summary =
+                Some("? marks a store at which a limit was reached, so the denotation is unknown".to_owned());
         }
         header.push("fix Γ".to_owned());
         rows.iter_mut().zip(fixed_point).for_each(|(row, cell)| row.push(cell));
@@ -124,7 +130,8 @@ impl Session<'_> {
                 store.insert(variable.clone(), Term::integer(value));
                 store
             };
-            stores = stores.iter().flat_map(|store| (*least..=*greatest).map(|value| with(store, value.into()))).collect();
+            stores =
+                stores.iter().flat_map(|store| (*least..=*greatest).map(|value| with(store, value.into()))).collect();
         }
         Ok(stores)
     }

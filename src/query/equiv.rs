@@ -8,9 +8,11 @@ use crate::limits::{Budget, Fuel, Limit, Limits};
 use crate::rules::{End, JudgementId, Run, Situation};
 use crate::syntax::{Map, MapKind, SortKind, Term};
 
-/// The fuel of a run's first try. Each later try has [`DEEPER`] times more.
+/// The fuel of a run's first try, besides a share for its length. Each later try has [`DEEPER`] times more.
 const FIRST_TRY: u64 = 1 << 10;
 const DEEPER: u64 = 8;
+
+const NAMES: [&str; 2] = ["the first program", "the second program"];
 
 struct Pair<'a> {
     programs: [Subject<'a>; 2],
@@ -25,6 +27,21 @@ enum Comparison {
     Different([Run; 2]),
     /// A run reached this limit, which says nothing of whether it would end.
     Unknown(Limit),
+}
+
+/// A start, after the number of simpler ones.
+type Ranked = (usize, Situation);
+
+/// What a search has found so far.
+#[derive(Default)]
+struct Tally {
+    agreed: u64,
+    /// The starts to try again with more fuel.
+    slow: Vec<Ranked>,
+    undecided: Vec<Ranked>,
+    /// The last limit that more fuel would not lift.
+    limit: Option<Limit>,
+    is_cut_short: bool,
 }
 
 impl<'a> Session<'a> {
@@ -68,55 +85,59 @@ impl<'a> Session<'a> {
                 }
             }
         }
-        let starts = starts.choose(request.cases.unwrap_or(Starts::DEFAULT_COUNT), request.seed.unwrap_or(0));
+        let starts = starts.choose(request.cases.unwrap_or(Starts::DEFAULT_COUNT).max(1), request.seed.unwrap_or(0));
         self.search(&mut pair, starts)
     }
 
     /// Tries every start with a little fuel, then those still undecided with more and more.
     fn search(&mut self, pair: &mut Pair, starts: impl Iterator<Item = Situation>) -> Asked<()> {
-        let (mut agreed, mut untried) = (0, 0);
-        let (mut undecided, mut last_limit) = (Vec::new(), Limit::Fuel(pair.fuel));
-        let (mut round, mut fuel): (Box<dyn Iterator<Item = Situation>>, _) = (Box::new(starts), FIRST_TRY);
-        loop {
-            let mut deeper = Vec::new();
-            for start in round {
-                if pair.spent >= pair.fuel && fuel == FIRST_TRY {
-                    untried += 1;
-                    break;
-                }
-                // Many loops never end on half of the stores, so with an answer in hand those get little more.
-                let patience = if agreed > 0 && self.request.limits.fuel == Fuel::Default { pair.fuel / 20 } else { pair.fuel };
-                if fuel > FIRST_TRY && pair.spent >= patience {
-                    undecided.push(start);
-                    continue;
-                }
-                match self.compare(pair, &start, fuel)? {
-                    Comparison::Same(_) => agreed += 1,
-                    Comparison::Different(runs) => return Err(self.refute(&start, runs)?),
-                    Comparison::Unknown(Limit::Fuel(_)) => deeper.push(start),
-                    Comparison::Unknown(limit) => {
-                        last_limit = limit;
-                        undecided.push(start);
-                    }
-                }
-            }
-            if deeper.is_empty() {
+        let length: u64 = pair.programs.iter().map(|program| u64::from(program.term().size())).sum();
+        let (mut fuel, mut tally) = (FIRST_TRY + DEEPER * length, Tally::default());
+        for start in starts.enumerate() {
+            if pair.spent >= pair.fuel {
+                tally.is_cut_short = true;
                 break;
             }
-            (round, fuel) = (Box::new(deeper.into_iter()), fuel.saturating_mul(DEEPER));
+            self.try_start(pair, start, fuel, &mut tally)?;
         }
+        while !tally.slow.is_empty() {
+            fuel = fuel.saturating_mul(DEEPER);
+            for start in std::mem::take(&mut tally.slow) {
+                // Many loops never end on half of the stores, so once there is an answer those get little more.
+                let is_patient = tally.agreed == 0 || matches!(self.request.limits.fuel, Fuel::Units(_));
+                if pair.spent < if is_patient { pair.fuel } else { Run::DEFAULT_FUEL / 20 } {
+                    self.try_start(pair, start, fuel, &mut tally)?;
+                } else {
+                    tally.undecided.push(start);
+                }
+            }
+        }
+        let Tally { agreed, undecided, limit, is_cut_short, .. } = tally;
         if agreed == 0 {
-            return Err(last_limit.into());
+            return Err(limit.unwrap_or(Limit::Fuel(pair.fuel)).into());
         }
         let mut summary = format!("no difference was found from {agreed} of the possible starts, which is not a proof");
-        if let Some(start) = undecided.first() {
-            let (count, example) = (undecided.len(), self.start(start));
+        if let Some((_, start)) = undecided.iter().min_by_key(|(rank, _)| rank) {
+            let (count, example) = (undecided.len(), self.describe_start(start));
             summary += &format!("; from {count} more, such as {example}, a run reached a limit, which decides nothing");
         }
-        if untried > 0 {
+        if is_cut_short {
             summary += "; the fuel ran out before the search was over";
         }
         (self.report.status, self.report.summary) = (Status::Unrefuted, Some(summary));
+        Ok(())
+    }
+
+    fn try_start(&mut self, pair: &mut Pair, start: Ranked, fuel: u64, tally: &mut Tally) -> Asked<()> {
+        match self.compare(pair, &start.1, fuel)? {
+            Comparison::Same(_) => tally.agreed += 1,
+            Comparison::Different(runs) => return Err(self.refute(&start.1, runs)?),
+            Comparison::Unknown(Limit::Fuel(_)) => tally.slow.push(start),
+            Comparison::Unknown(limit) => {
+                tally.limit = Some(limit);
+                tally.undecided.push(start);
+            }
+        }
         Ok(())
     }
 
@@ -125,8 +146,9 @@ impl<'a> Session<'a> {
         let mut run = |index: usize| {
             let fuel = Fuel::Units(fuel.min(pair.fuel.saturating_sub(pair.spent)));
             let mut budget = Budget::new(Limits { fuel, ..self.request.limits }, 0, self.watch.clone());
-            let run = self.language.run(self.language.goal(pair.judgement, pair.programs[index].term(), start), &mut budget);
-            pair.spent = pair.spent.saturating_add(budget.spent().max(1));
+            let run =
+                self.language.run(self.language.goal(pair.judgement, pair.programs[index].term(), start), &mut budget);
+            pair.spent = pair.spent.saturating_add(budget.spent() + 1 + start.store.len() as u64);
             if let End::Limit(limit) = run.end { Err(limit) } else { Ok(run) }
         };
         // A short run is too short for its budget to look at the watch.
@@ -144,7 +166,8 @@ impl<'a> Session<'a> {
             (Some(one), Some(other)) => self.language.grammar.alpha_equal(one, other),
             _ => one.is_none() && other.is_none(),
         };
-        let within = |one: &Map, other: &Map| one.entries().into_iter().all(|(key, value)| alike(Some(value), other.get(key)));
+        let within =
+            |one: &Map, other: &Map| one.entries().into_iter().all(|(key, value)| alike(Some(value), other.get(key)));
         match (&first.end, &second.end) {
             // How much a run had printed when its cycle was found is an accident.
             (End::Diverges(_), End::Diverges(_)) => true,
@@ -192,7 +215,7 @@ impl<'a> Session<'a> {
         format!("`{}`", shown.chain((terms.len() > MOST).then(|| "…".to_owned())).collect::<Vec<_>>().join(" "))
     }
 
-    fn start(&self, Situation { store, input, .. }: &Situation) -> String {
+    fn describe_start(&self, Situation { store, input, .. }: &Situation) -> String {
         let store = (!store.is_empty()).then(|| self.language.grammar.print(&Term::Map(store.clone())));
         let input = (!input.is_empty()).then(|| format!("the input {}", self.items(input)));
         store.into_iter().chain(input).collect::<Vec<_>>().join(" and ")
@@ -200,14 +223,13 @@ impl<'a> Session<'a> {
 
     fn refute(&mut self, start: &Situation, runs: [Run; 2]) -> Asked<Stop> {
         self.report.witness = (!start.store.is_empty()).then(|| self.bindings(&start.store)).transpose()?;
-        let from = Some(self.start(start)).filter(|from| !from.is_empty()).map(|from| format!("from {from}, "));
+        let from =
+            Some(self.describe_start(start)).filter(|from| !from.is_empty()).map(|from| format!("from {from}, "));
         let [first, second] = runs.map(|run| self.behaviour(&run));
         let message = format!("{}the first program {first}, but the second {second}", from.unwrap_or_default());
         Ok(Stop::new(Status::Refuted, Fault::new(message)))
     }
 }
-
-const NAMES: [&str; 2] = ["the first program", "the second program"];
 
 impl Pair<'_> {
     /// A run has only what the one before it left, but the user set the whole.

@@ -6,7 +6,7 @@ use super::session::{Session, Subject};
 use super::stop::Asked;
 use super::{Command, Layout};
 use crate::limits::{Fuel, Limit};
-use crate::rules::{End, Ending, Goal, JudgementId, ProofId, Run, Situation, Solver, Stepper};
+use crate::rules::{End, Ending, Goal, JudgementId, ProofId, Run, Solver, Stepper};
 use crate::syntax::Term;
 
 impl<'a> Session<'a> {
@@ -40,10 +40,6 @@ impl<'a> Session<'a> {
             self.derive(&goal)?
         };
         self.finish(&subject, run)
-    }
-
-    fn run(&mut self, _subject: &Subject, _situation: &Situation, goal: Goal) -> Run {
-        self.language.run(goal, &mut self.budget(Run::DEFAULT_FUEL))
     }
 
     fn derive(&mut self, goal: &Goal) -> Asked<Run> {

@@ -21,15 +21,22 @@ enum Interpreter {
 }
 
 impl Session<'_> {
+    pub(super) fn run(&mut self, subject: &Subject, situation: &Situation, goal: Goal) -> Run {
+        let fast = self.run_fast(subject, situation, &goal);
+        fast.unwrap_or_else(|| self.language.run(goal, &mut self.budget(Run::DEFAULT_FUEL)))
+    }
+
     /// How the run ends, unless the rules are to say.
-    pub(super) fn run_fast(&mut self, subject: &Subject, situation: &Situation, goal: &Goal) -> Option<Run> {
+    fn run_fast(&mut self, subject: &Subject, situation: &Situation, goal: &Goal) -> Option<Run> {
         if self.request.engine == Some(Engine::Rules) {
             return None;
         }
         let Some(interpreter) = self.interpreter() else {
             if self.request.engine == Some(Engine::Fast) {
                 let name = &self.language.name;
-                self.report.warnings.push(format!("no interpreter follows these rules of `{name}`, so the rules answer"));
+                self.report
+                    .warnings
+                    .push(format!("no interpreter follows these rules of `{name}`, so the rules answer"));
             }
             return None;
         };
@@ -76,13 +83,14 @@ impl Session<'_> {
     ) -> Result<Run, Stop> {
         let (grammar, term) = (&*self.language.grammar, subject.term());
         let gives_integer = self.checked_type(subject, situation, goal)?.is_some_and(|ty| ty == "int");
-        let mut locations = if interpreter == Interpreter::Imp { Locations::of_variables() } else { Locations::default() };
+        let mut locations =
+            if interpreter == Interpreter::Imp { Locations::of_variables() } else { Locations::default() };
         let program = match interpreter {
             Interpreter::L2 => l2::compile(grammar, term, &mut locations, budget),
             Interpreter::Imp => imp::compile(grammar, term, &mut locations, budget),
             Interpreter::Hofl(strategy) => Semantics { strategy, gives_integer }.compile(grammar, term, budget),
         }?;
-        let mut machine = self.start(&program, &locations, situation).ok_or(Stop::Unsupported)?;
+        let mut machine = self.machine(&program, &locations, situation).ok_or(Stop::Unsupported)?;
         let mut next_look = 1 << 16;
         let (end, value) = loop {
             match machine.advance(budget) {
@@ -98,10 +106,12 @@ impl Session<'_> {
         };
         // An IMP command has a store and no value.
         let value = value.filter(|value| interpreter != Interpreter::Imp || !matches!(value, Value::Unit));
-        let has_store = if interpreter == Interpreter::Imp { value.is_none() } else { self.language.store_before(goal).is_some() };
+        let has_store =
+            if interpreter == Interpreter::Imp { value.is_none() } else { self.language.store_before(goal).is_some() };
         let store = has_store.then(|| locations.save(grammar, &machine.registers, situation.store.clone()));
         let world = machine.into_world();
-        budget.hold((world.cells.len() * 4).saturating_add(world.output.len()).saturating_mul(size_of::<[Term; 5]>()))?;
+        budget
+            .hold((world.cells.len() * 4).saturating_add(world.output.len()).saturating_mul(size_of::<[Term; 5]>()))?;
         let mut quoter = Quoter::new(&program, grammar);
         let mut quote = |value: &Value| quoter.term(value, budget);
         let (term, output) = (value.as_ref().map(&mut quote).transpose()?, world.output.iter().map(&mut quote));
@@ -113,7 +123,7 @@ impl Session<'_> {
     }
 
     /// The machine with its store and input, unless the store has a gap or holds a function.
-    fn start<'p>(&self, program: &'p Program, locations: &Locations, situation: &Situation) -> Option<Machine<'p>> {
+    fn machine<'p>(&self, program: &'p Program, locations: &Locations, situation: &Situation) -> Option<Machine<'p>> {
         let grammar = &*self.language.grammar;
         let literal = |term| Value::literal(grammar, term);
         let mut machine = Machine::new(program, locations.load(grammar, &situation.store));

@@ -1,12 +1,16 @@
 //! Request to report.
 
+mod denote;
 mod derivation;
+mod equiv;
 mod evaluate;
+mod fast;
 mod library;
 pub mod report;
 mod request;
 mod session;
 mod sheet;
+mod starts;
 mod stop;
 mod terms;
 mod typing;
@@ -39,6 +43,8 @@ fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Opti
         Command::Type => session.infer(),
         Command::Canonical => session.canonical(),
         Command::Run | Command::Steps | Command::Derive => session.evaluate(sink),
+        Command::Denote => session.denote(),
+        Command::Equiv => session.equivalence(),
         Command::Rules => session.sheet(),
         _ => Err(Stop::usage("this command is not built")),
     };

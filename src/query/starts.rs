@@ -31,7 +31,8 @@ impl Starts {
         let store = grammar.map_sort(MapKind::Store).map(|(_, store)| store);
         let store = store.filter(|store| grammar.sort(store.key).kind != SortKind::Address);
         let varies = |part: &&Term| {
-            store.is_some_and(|store| grammar.contains(store.key, part)) && !(is_given && base.store.get(part).is_some())
+            store.is_some_and(|store| grammar.contains(store.key, part))
+                && !(is_given && base.store.get(part).is_some())
         };
         let locations = distinct(parts().filter(varies).cloned());
         let (mut values, mut tiers) = (Vec::new(), Vec::new());
@@ -64,7 +65,8 @@ impl Starts {
         let mut seen = FxHashSet::default();
         let choices = self.tiers.iter().flat_map(move |&size| choices(size as u64, width, share, seed));
         choices.filter(move |choice| seen.insert(choice.clone())).zip(0..count).map(|(choice, _)| {
-            let (mut start, mut values) = (self.base.clone(), choice.iter().map(|&at| self.values[at as usize].clone()));
+            let (mut start, mut values) =
+                (self.base.clone(), choice.iter().map(|&at| self.values[at as usize].clone()));
             for (location, value) in self.locations.iter().zip(&mut values) {
                 start.store.insert(location.clone(), value);
             }
@@ -92,15 +94,14 @@ fn choices(size: u64, width: usize, count: u64, seed: u64) -> impl Iterator<Item
 
 /// Small numbers; the constants; their neighbours and opposites; and the solutions of `x op c = d`.
 fn numbers(constants: &[IBig]) -> [Vec<IBig>; 4] {
-    let around = |number: IBig| [number.clone(), &number + 1, number - 1];
-    let near = constants.iter().flat_map(|constant| [constant.clone(), -constant]).flat_map(around);
+    let near = |number: IBig| [number.clone(), -number].into_iter().flat_map(|n| [n.clone(), &n + 1, n - 1]);
     let few = &constants[..constants.len().min(Starts::COMBINED)];
     let solutions = |(c, d): (&IBig, &IBig)| [d + c, d - c, d * c, if c.is_zero() { d.clone() } else { d / c }];
-    let combined = few.iter().flat_map(|c| few.iter().map(move |d| (c, d))).flat_map(solutions).flat_map(around);
+    let combined = few.iter().flat_map(|c| few.iter().map(move |d| (c, d))).flat_map(solutions).flat_map(near);
     [
         [0, 1, -1, 2].map(IBig::from).into(),
         constants.to_vec(),
-        [-2, 3, -3].map(IBig::from).into_iter().chain(near).collect(),
+        [-2, 3, -3].map(IBig::from).into_iter().chain(constants.iter().cloned().flat_map(near)).collect(),
         (4..=12).flat_map(|number| [number, -number]).map(IBig::from).chain(combined).collect(),
     ]
 }

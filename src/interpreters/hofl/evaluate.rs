@@ -62,7 +62,8 @@ impl Evaluator<'_> {
             Form::Number(ref n) => code.constant(n.clone(), target),
             // pair
             Form::Pair(t0, t1) => {
-                let fields = [("t0", t0), ("t1", t1)].map(|(name, t)| (Symbol::new(name), code.value_of(Goal::Delay(t))));
+                let fields =
+                    [("t0", t0), ("t1", t1)].map(|(name, t)| (Symbol::new(name), code.value_of(Goal::Delay(t))));
                 let names = fields.map(|(name, _)| Term::variable(name));
                 code.record(&fields, self.grammar.node(source.ctor().ok_or(Stop::Unsupported)?, names), target);
             }
@@ -89,7 +90,10 @@ impl Evaluator<'_> {
                 force(code, to, target);
             }
             // rec, for a function that nobody will see unfolded
-            Form::Rec(f, t) if self.semantics.gives_integer && let Form::Lambda(x, body) = self.tree[t].form => {
+            Form::Rec(f, t)
+                if self.semantics.gives_integer
+                    && let Form::Lambda(x, body) = self.tree[t].form =>
+            {
                 code.function(Some(f), x, Goal::Evaluate(body), None, target);
             }
             // rec

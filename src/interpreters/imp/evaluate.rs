@@ -43,7 +43,9 @@ fn arithmetic<'a>(code: &mut Code<'a>, tree: &'a Tree<Arithmetic>, id: Id, targe
         // num
         Arithmetic::Number(ref n) => code.constant(n.clone(), target),
         // ide. Adding 0 makes a number of a variable that was never set.
-        Arithmetic::Variable(x) => code.binary(Operator::Add, Operand::Register(x), Operand::Small(0), Origin::NONE, target),
+        Arithmetic::Variable(x) => {
+            code.binary(Operator::Add, Operand::Register(x), Operand::Small(0), Origin::NONE, target)
+        }
         // sum, dif, prod
         Arithmetic::Binary(a0, operator, a1) => {
             let (n0, n1) = (operand(code, tree, a0), operand(code, tree, a1));

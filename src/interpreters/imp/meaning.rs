@@ -53,7 +53,8 @@ impl<'a> Meaning<'a> {
     /// Applies it to `store`. With `approximant` N, every loop is read as Γᴺ(⊥).
     pub fn at(&self, store: &Map, approximant: Option<u64>, budget: &mut Budget) -> Result<Denotation, Limit> {
         let saved = |values: Vec<Value>| self.variables.save(self.grammar, &values, store.clone());
-        let bottom = |is_circular, origin, values| Denotation::Bottom(Bottom { is_circular, origin, store: saved(values) });
+        let bottom =
+            |is_circular, origin, values| Denotation::Bottom(Bottom { is_circular, origin, store: saved(values) });
         match Denoter::apply(&self.phrase, self.variables.load(self.grammar, store), approximant, budget) {
             Ok(Image::Value(value)) if let Some(term) = value.as_literal(self.grammar) => Ok(Denotation::Value(term)),
             Ok(Image::Store(values)) => Ok(Denotation::Store(saved(values))),

@@ -76,7 +76,9 @@ fn command(grammar: &Grammar, root: &Term, variables: &mut Locations) -> Option<
     Tree::build(root, |term, child| {
         Some(match split(grammar, term) {
             ("skip", []) => Command::Skip,
-            ("_ := _", [x, a]) => Command::Assign(variables.register(x.as_symbol()?), arithmetic(grammar, a, variables)?),
+            ("_ := _", [x, a]) => {
+                Command::Assign(variables.register(x.as_symbol()?), arithmetic(grammar, a, variables)?)
+            }
             ("_ ; _", [c0, c1]) => Command::Sequence(child(c0), child(c1)),
             ("if _ then _ else _", [b, c0, c1]) => Command::If(boolean(grammar, b, variables)?, child(c0), child(c1)),
             ("while _ do _", [b, c]) => Command::While(boolean(grammar, b, variables)?, child(c), term.origin()),

@@ -109,7 +109,8 @@ impl<Goal> Assembler<Goal> {
     /// Moves the finished body into the program, and returns where it starts.
     fn link(&mut self) -> u32 {
         let entry = self.program.code.len() as u32;
-        for (mut instruction, origin) in std::mem::replace(&mut self.body, self.outer_bodies.pop().unwrap_or_default()) {
+        for (mut instruction, origin) in std::mem::replace(&mut self.body, self.outer_bodies.pop().unwrap_or_default())
+        {
             if let Some(label) = instruction.label() {
                 label.0 = entry + self.labels[label.0 as usize];
             }
@@ -315,7 +316,8 @@ impl<Goal> Assembler<Goal> {
 
     /// Makes the function of `parameter`, which its body knows as `name`.
     pub fn function(&mut self, name: Option<Symbol>, parameter: Symbol, body: Goal, source: Option<Term>, to: Target) {
-        let body = |code: &mut Self| code.bind(parameter, Register::ARGUMENT, |code| code.evaluate(body, Target::Return));
+        let body =
+            |code: &mut Self| code.bind(parameter, Register::ARGUMENT, |code| code.evaluate(body, Target::Return));
         self.close(Kind::Closure, source, to, |code| match name {
             Some(name) => code.bind(name, Register::ITSELF, body),
             None => body(code),

@@ -123,7 +123,8 @@ impl<'a> Machine<'a> {
                     Value::Int(number) => frame[to].set_int(number),
                     value => frame[to].set(value),
                 },
-                Instruction::Call { to, function: from, base: start } | Instruction::Force { to, from, base: start } => {
+                Instruction::Call { to, function: from, base: start }
+                | Instruction::Force { to, from, base: start } => {
                     let entry = match (&frame[from], code[*next - 1]) {
                         (Value::Closure(closure), Instruction::Call { .. }) => closure.entry,
                         (Value::Thunk(thunk), _) => match thunk.result.get() {
