@@ -6,6 +6,7 @@ mod denote;
 mod encodings;
 mod engines;
 mod equiv;
+mod goals_and_equations;
 mod notation;
 mod publishing;
 mod serving;

@@ -2,6 +2,7 @@
 
 use super::report::{Derivation, Inference, State};
 use super::session::Session;
+use super::{Layout, goals};
 use crate::limits::{Budget, Limit};
 use crate::rules::{Attempt, Failure, FailureId, Goal, Premise, Proof, ProofId, Reason, Rule, Slots, Solver, Verdict};
 
@@ -18,7 +19,20 @@ const NODE_BYTES: usize = 40;
 
 impl Session<'_> {
     /// Puts in the report the work that led to a verdict, if a layout is asked for.
-    pub fn show(&mut self, solver: &Solver, _goal: &Goal, verdict: &Verdict) -> Result<(), Limit> {
+    pub fn show(&mut self, solver: &Solver, goal: &Goal, verdict: &Verdict) -> Result<(), Limit> {
+        if self.report.layout == Some(Layout::Goals) {
+            self.report.goals = Some(goals::lines(&mut self.display, solver, goal, verdict)?);
+            return Ok(());
+        }
+        if self.report.layout == Some(Layout::Equations) {
+            self.report.unification = self.equations(goal, verdict.is_ok())?;
+            if self.report.unification.is_some() {
+                return Ok(());
+            }
+            let doubt = "equations alone do not decide this program's type, so its derivation is shown instead";
+            self.report.warnings.push(doubt.to_owned());
+            self.report.layout = Some(Layout::Outline);
+        }
         let root = verdict.as_ref().map(|answer| answer.proof).map_err(|failure| *failure).transpose();
         if let Some(root) = root.filter(|_| self.report.layout.is_some()) {
             self.report.derivation = Some(self.derivation(solver, root)?);

@@ -2,9 +2,11 @@
 
 mod denote;
 mod derivation;
+mod equations;
 mod equiv;
 mod evaluate;
 mod fast;
+mod goals;
 mod library;
 pub mod report;
 mod request;
@@ -37,6 +39,12 @@ fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Opti
     };
     let mut session = Session::new(library, request, &language, watch);
     let asked = match request.command {
+        command if request.show == Some(Layout::Goals) && command != Command::Derive => {
+            Err(Stop::usage("`--show goals` goes with `derive`; try `--show outline`"))
+        }
+        command if request.show == Some(Layout::Equations) && command != Command::Type => {
+            Err(Stop::usage("`--show equations` goes with `type`; try `--show outline`"))
+        }
         Command::Parse => session.parse(),
         Command::Subst => session.substitute(),
         Command::Fv => session.free_variables(),

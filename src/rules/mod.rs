@@ -17,12 +17,12 @@ mod unifier;
 
 pub use display::Display;
 pub use explain::{Explainer, Explanation};
-pub use judgement::{Goal, JudgementId};
+pub use judgement::{Goal, JudgementId, Terms};
 pub use language::{Language, Situation};
 pub use load::Block;
-pub use matcher::Slots;
+pub use matcher::{Matcher, Slots};
 pub use proof::{Attempt, Failure, FailureId, Outcome, Proof, ProofId, Reason};
-pub use rule::{Premise, Rule, same_name};
+pub use rule::{Claim, Premise, Rule, same_name};
 pub use run::{End, Run};
 pub use solver::{Solver, Verdict};
 pub use stepper::{Ending, Stepper};

@@ -23,7 +23,7 @@ mod vocabulary;
 
 pub use declare::{Declarations, Defined, DefinitionError, Statement};
 pub use error::{Parsed, Span, SyntaxError, position};
-pub use form::{Form, Item};
+pub use form::{Fixity, Form, Item};
 pub use free::Free;
 pub use grammar::{Grammar, MapKind, SortKind};
 pub use lexer::{Kind, Mode, Token};

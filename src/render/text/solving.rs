@@ -23,7 +23,10 @@ fn goal_line(line: &GoalLine) -> String {
     let (above, lead) = lead.split_at(lead.rfind('\n').map_or(0, |at| at + 1));
     let mut text = if line.goals.is_empty() { format!("{lead}□") } else { filled(lead, &line.goals, ",  ", "  ") };
     text.extend(line.rule.as_ref().map(|rule| format!("  ({rule})")));
-    text.extend(line.note.as_ref().map(|note| format!("  {note}")));
+    if let Some(note) = line.note.as_ref().map(|note| note.replace('`', "")) {
+        let fits = text.lines().last().unwrap_or_default().width() + 2 + note.width() <= WIDTH;
+        text.extend([if fits { "  " } else { "\n    " }, &note]);
+    }
     format!("{above}{text}\n")
 }
 

@@ -1,0 +1,52 @@
+//! Fresh names for the unknowns of a goal-oriented derivation.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::rules::Goal;
+use crate::syntax::Term;
+
+/// Where the search for a name starts, in the series `n`, `n'`, `n''`, `n1`, `n2` and so on.
+#[derive(Clone, Copy)]
+pub enum Style {
+    Plain,
+    Primed,
+    Numbered,
+}
+
+pub struct Names {
+    taken: FxHashSet<String>,
+    /// The last number given to each letter.
+    numbers: FxHashMap<String, usize>,
+}
+
+/// A metavariable's name without its digits and primes.
+pub fn letter(name: &str) -> &str {
+    name.trim_end_matches(|mark: char| mark == '\'' || mark.is_ascii_digit())
+}
+
+impl Names {
+    /// Names that differ from those of the goal's term and store.
+    pub fn apart_from(goal: &Goal) -> Self {
+        let keys = goal.inputs.iter().filter_map(Term::as_map).flat_map(|map| map.entries()).map(|(key, _)| key);
+        let used = goal.inputs.iter().flat_map(Term::shared_subterms).chain(keys).filter_map(Term::as_symbol);
+        Names { taken: used.map(|name| name.to_string()).collect(), numbers: FxHashMap::default() }
+    }
+
+    pub fn fresh(&mut self, letter: &str, style: Style) -> String {
+        let primes: &[&str] = match style {
+            Style::Plain => &["", "'", "''"],
+            Style::Primed => &["'", "''"],
+            Style::Numbered => &[],
+        };
+        let (mut primes, number) = (primes.iter(), self.numbers.entry(letter.to_owned()).or_default());
+        loop {
+            let name = primes.next().map(|primes| format!("{letter}{primes}")).unwrap_or_else(|| {
+                *number += 1;
+                format!("{letter}{number}")
+            });
+            if self.taken.insert(name.clone()) {
+                return name;
+            }
+        }
+    }
+}
