@@ -5,7 +5,7 @@ use super::judgement::Goal;
 use super::language::Language;
 use super::matcher::{Matcher, Slots};
 use super::proof::{Attempt, Failure, FailureId, Raised, Reason};
-use super::rule::{Condition, Premise, Rule, RuleId, Test};
+use super::rule::{Condition, Premise, Rule, Test};
 use super::solver::Solver;
 use super::unifier::Miss;
 use crate::limits::Budget;
@@ -28,6 +28,15 @@ pub struct Explainer<'s, 'a> {
 
 /// The most goals of a cycle, or rules that came near, that are listed.
 const MOST_NOTES: usize = 8;
+
+impl Explanation {
+    pub(super) fn repetition(language: &Language, goal: &Goal) -> Explanation {
+        let shown = Display { brief: true, ..Display::new(language, usize::MAX) }.goal(goal).unwrap_or_default();
+        let message =
+            format!("the goal `{shown}` comes back within its own derivation, and no other rule is left to try");
+        Explanation { message, rule: None, subject: language.subject(goal).clone(), notes: Vec::new() }
+    }
+}
 
 impl Raised {
     pub fn explain(&self, language: &Language) -> Explanation {
@@ -117,16 +126,15 @@ impl<'s, 'a> Explainer<'s, 'a> {
             return Explanation { message, rule: Some(rule.name.clone()), subject, notes };
         }
         let mut nearest = self.nearest(last);
-        let shown = self.term(&subject);
-        if !is_step && let [(rule, _)] = nearest[..] {
-            let (message, rule) = (nearest.remove(0).1, Some(self.language.rule(rule).name.clone()));
-            return Explanation { message, rule, subject, notes: Vec::new() };
+        if !is_step && nearest.len() == 1 {
+            return nearest.remove(0);
         }
+        let shown = self.term(&subject);
         let message = match is_step {
             true => format!("`{shown}` is not a value, and no rule applies to it"),
             false => format!("no rule concludes `{}`", self.goal(goal)),
         };
-        Explanation { message, rule: None, subject, notes: nearest.into_iter().map(|(_, note)| note).collect() }
+        Explanation { message, rule: None, subject, notes: nearest.into_iter().map(|near| near.message).collect() }
     }
 
     fn cycle(&mut self, trail: &[(&Failure, Option<&Attempt>)]) -> Explanation {
@@ -138,26 +146,27 @@ impl<'s, 'a> Explainer<'s, 'a> {
             notes.push(format!("`{}` needs, by {rule},", self.goal(&failure.goal)));
         }
         notes.extend((cycle.len() > MOST_NOTES).then(|| format!("{} more goals, and then", cycle.len() - MOST_NOTES)));
-        let shown = self.goal(goal);
-        notes.push(format!("`{shown}` again"));
-        let message =
-            format!("the goal `{shown}` comes back within its own derivation, and no other rule is left to try");
-        Explanation { message, rule: None, subject: self.language.subject(goal).clone(), notes }
+        notes.push(format!("`{}` again", self.goal(goal)));
+        Explanation { notes, ..Explanation::repetition(self.language, goal) }
     }
 
     /// Why each rule for the goal's construct fails.
-    fn nearest(&mut self, failure: &Failure) -> Vec<(RuleId, String)> {
+    fn nearest(&mut self, failure: &Failure) -> Vec<Explanation> {
         let (language, goal) = (self.language, &failure.goal);
-        let mut notes = Vec::new();
+        let mut nearest = Vec::new();
         for &id in language.candidates(goal.judgement, language.subject(goal).head()) {
-            let note = match failure.attempts.iter().find(|attempt| attempt.rule == id) {
+            let rule = language.rule(id);
+            let why = match failure.attempts.iter().find(|attempt| attempt.rule == id) {
                 Some(attempt) if self.solver.is_for_another_operator(attempt) => None,
-                Some(attempt) => Some(self.attempt(attempt)),
-                None => self.unmatched(language.rule(id), goal),
+                Some(attempt) => Some((self.attempt(attempt), language.subject(goal).clone())),
+                None => self.unmatched(rule, goal),
             };
-            notes.extend(note.filter(|_| notes.len() < MOST_NOTES).map(|note| (id, note)));
+            let notes = rule.written.last().map(|own| format!("the conclusion of {} is `{}`", rule.name, own.text));
+            let (rule, notes) = (Some(rule.name.clone()), Vec::from_iter(notes));
+            nearest.extend(why.map(|(message, subject)| Explanation { message, rule, subject, notes }));
         }
-        notes
+        nearest.truncate(MOST_NOTES);
+        nearest
     }
 
     fn attempt(&mut self, attempt: &Attempt) -> String {
@@ -246,8 +255,8 @@ impl<'s, 'a> Explainer<'s, 'a> {
         Some(format!("`{}`", self.term(&self.display.fill(form, slots, true))))
     }
 
-    /// Why a rule's conclusion does not match. `None` if the rule is about another operator.
-    pub fn unmatched(&mut self, rule: &Rule, goal: &Goal) -> Option<String> {
+    /// Why a rule's conclusion does not match, and where. `None` if the rule is about another operator.
+    pub fn unmatched(&mut self, rule: &Rule, goal: &Goal) -> Option<(String, Term)> {
         let grammar = &self.language.grammar;
         let mut slots: Slots = vec![None; rule.metas.len()];
         let mut misses = Vec::new();
@@ -276,6 +285,6 @@ impl<'s, 'a> Explainer<'s, 'a> {
             (None, needed) if needed.is_ground() => format!("be `{}`", self.term(&needed)),
             (None, needed) => format!("have the form `{}`", self.term(&needed)),
         };
-        Some(format!("{} needs `{}` to {need}", rule.name, self.term(term)))
+        Some((format!("{} needs `{}` to {need}", rule.name, self.term(term)), term.clone()))
     }
 }

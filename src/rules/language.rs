@@ -1,8 +1,10 @@
 //! A language: its grammar, judgements and rules, and which judgement each command asks.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::judgement::{self, Goal, Judgement, JudgementId, Written};
+use super::machine::Compiled;
 use super::rule::{Rule, RuleId};
 use crate::syntax::{Ctor, Grammar, Head, Map, MapKind, Parsed, Parser, SortId, Statement, Term};
 
@@ -22,6 +24,8 @@ pub struct Language {
     pub theorems: Vec<(String, Statement)>,
     /// By judgement.
     pub(super) facts: Vec<Facts>,
+    /// The rules as code, once a run has needed it.
+    pub(super) compiled: OnceCell<Rc<Compiled>>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -7,6 +7,7 @@ mod explain;
 mod judgement;
 mod language;
 mod load;
+mod machine;
 mod matcher;
 mod proof;
 mod rule;

@@ -6,10 +6,11 @@ use super::display::Display;
 use super::explain::{Explainer, Explanation};
 use super::judgement::Goal;
 use super::language::Language;
+use super::machine::{Finish, Machine};
 use super::proof::{FailureId, Outcome, Raised};
 use super::solver::{Solver, Verdict};
 use super::stepper::{Ending, Stepper};
-use crate::limits::{Budget, Limit};
+use crate::limits::{Budget, Fuel, Limit};
 use crate::syntax::{Map, Term};
 
 #[derive(Clone, Debug)]
@@ -30,20 +31,42 @@ pub struct Run {
     pub output: Vec<Term>,
 }
 
+/// The most work that is spent on showing a cycle.
+const EXPLAINING_FUEL: u64 = 100_000;
+
 impl Language {
     /// Evaluates a goal of the step relation or of a big-step one.
     pub fn run(&self, goal: Goal, budget: &mut Budget) -> Run {
         let mut solver = Solver::new(self, budget, false);
-        if self.asks.steps.is_none_or(|(step, _)| step != goal.judgement) {
-            let verdict = solver.solve(&goal);
-            return Run::of_verdict(&solver, &goal, &verdict);
+        if solver.matcher.budget.limits.fuel == Fuel::Default {
+            solver.cost = Run::DEFAULT_FUEL / Solver::DEFAULT_FUEL;
         }
-        let mut stepper = Stepper::new(goal);
-        loop {
-            if let Some(ending) = stepper.step(&mut solver).map(Result::err).transpose() {
-                return Run::of_ending(&mut solver, &stepper.goal, ending);
+        if self.asks.steps.is_some_and(|(step, _)| step == goal.judgement) {
+            let mut stepper = Stepper::new(goal);
+            let ending = stepper.finish(&mut solver);
+            return Run::of_ending(&mut solver, &stepper.goal, ending);
+        }
+        match Machine::new(self).big_steps(goal.clone(), solver.matcher.budget) {
+            Ok(Finish::Outputs(outputs)) => Run::of_outputs(self, &goal, &outputs),
+            Ok(Finish::Error(raised)) => Run::ended(End::Error(Rc::new(raised))),
+            Ok(Finish::Repeated(repeated)) => Run::ended(End::Diverges(self.repetition(&goal, &repeated))),
+            Ok(Finish::Undecided) => {
+                let verdict = solver.solve(&goal);
+                Run::of_verdict(&solver, &goal, &verdict)
             }
+            Err(limit) => Run::ended(End::Limit(limit)),
         }
+    }
+
+    /// The cycle as `derive` finds it, if that is quick. The machine has proved that there is one.
+    fn repetition(&self, root: &Goal, repeated: &Goal) -> Explanation {
+        let explain = |goal: &Goal| {
+            let mut budget = Budget::of(EXPLAINING_FUEL);
+            let mut solver = Solver::new(self, &mut budget, false);
+            let failure = solver.solve(goal).ok()?.err()?;
+            Some(Explainer::new(&solver).explain(failure))
+        };
+        explain(root).or_else(|| explain(repeated)).unwrap_or_else(|| Explanation::repetition(self, repeated))
     }
 
     fn output(&self, terms: &[Term]) -> Vec<Term> {
@@ -62,7 +85,7 @@ impl End {
 
 impl Run {
     /// The fuel that lasts a few seconds here.
-    pub const DEFAULT_FUEL: u64 = Solver::DEFAULT_FUEL;
+    pub const DEFAULT_FUEL: u64 = 80_000_000;
 
     pub(super) fn ended(end: End) -> Run {
         Run { end, term: None, store: None, output: Vec::new() }

@@ -23,6 +23,8 @@ pub struct Solver<'a> {
     pub matcher: Matcher<'a>,
     /// Whether derivations are kept.
     pub record: bool,
+    /// The fuel that one rule takes.
+    pub cost: u64,
     pub proofs: Vec<Proof>,
     pub failures: Vec<Failure>,
     /// In an exhaustive pass, which answer to take at each goal that has several, and how many it has.
@@ -72,7 +74,7 @@ impl<'a> Solver<'a> {
 
     pub fn new(language: &'a Language, budget: &'a mut Budget, record: bool) -> Self {
         let (matcher, proofs, failures) = (Matcher::new(language, budget), Vec::new(), Vec::new());
-        Solver { language, matcher, record, proofs, failures, choices: None, chosen: 0, meter: Meter::start() }
+        Solver { language, matcher, record, cost: 1, proofs, failures, choices: None, chosen: 0, meter: Meter::start() }
     }
 
     pub fn proof(&self, id: ProofId) -> &Proof {
@@ -226,7 +228,7 @@ impl<'a> Solver<'a> {
             Err(Miss::Limit(limit)) => return Err(limit),
             Err(_) => return Ok(()),
         }
-        self.matcher.budget.spend(1)
+        self.matcher.budget.spend(self.cost)
     }
 
     fn outcome(&mut self, rule: &Rule, trial: &mut Trial, goal: &Goal) -> Result<Outcome, Miss> {

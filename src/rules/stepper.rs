@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::judgement::Goal;
+use super::machine::{Machine, Pause};
 use super::proof::{FailureId, Outcome, ProofId, Raised};
 use super::solver::Solver;
 use crate::limits::Limit;
@@ -27,9 +28,9 @@ pub struct Stepper {
     pub goal: Goal,
     pub steps: u64,
     /// The first configurations, so that a short trace stops at its first repetition.
-    early: FxHashMap<Goal, u64>,
+    early: FxHashSet<Goal>,
     /// After those, one configuration at each power of two, which is Brent's method.
-    landmark: Option<(Goal, u64)>,
+    landmark: Option<Goal>,
     /// Cleared once a cycle is seen to have another way out.
     watching: bool,
 }
@@ -38,16 +39,15 @@ const EARLY: u64 = 1 << 10;
 
 impl Stepper {
     pub fn new(goal: Goal) -> Self {
-        Stepper { goal, steps: 0, early: FxHashMap::default(), landmark: None, watching: true }
+        Stepper { goal, steps: 0, early: FxHashSet::default(), landmark: None, watching: true }
     }
 
     /// Takes a step, and gives its derivation if the solver records. The solver forgets the step before.
     pub fn step(&mut self, solver: &mut Solver) -> Result<Result<Option<ProofId>, Ending>, Limit> {
-        if let Some(period) = self.period() {
-            if is_forced(solver, &self.goal, period)? {
-                return Ok(Err(Ending::Cycle(period)));
-            }
-            self.watching = false;
+        if self.is_repeated()
+            && let Some(ending) = self.cycle(solver)?
+        {
+            return Ok(Err(ending));
         }
         solver.forget();
         Ok(match solver.solve(&self.goal)? {
@@ -64,33 +64,47 @@ impl Stepper {
         })
     }
 
-    /// Notes the present configuration. If it was met before, gives the number of steps since.
-    fn period(&mut self) -> Option<u64> {
-        let landmark = self.landmark.as_ref().filter(|(goal, _)| *goal == self.goal).map(|(_, steps)| steps);
-        let met = self.early.get(&self.goal).or(landmark).map(|steps| self.steps - steps);
+    /// Takes all the steps that are left, on the machine where it can.
+    pub fn finish(&mut self, solver: &mut Solver) -> Result<Ending, Limit> {
+        let mut machine = Machine::new(solver.language);
+        loop {
+            if machine.small_steps(&mut self.goal, self.watching, solver.matcher.budget)? == Pause::Repeated
+                && let Some(ending) = self.cycle(solver)?
+            {
+                return Ok(ending);
+            }
+            if let Err(ending) = self.step(solver)? {
+                return Ok(ending);
+            }
+        }
+    }
+
+    /// Notes the present configuration, and says whether it was met before.
+    fn is_repeated(&mut self) -> bool {
+        let is_met = self.early.contains(&self.goal) || self.landmark.as_ref() == Some(&self.goal);
         if self.steps < EARLY {
-            self.early.insert(self.goal.clone(), self.steps);
+            self.early.insert(self.goal.clone());
         } else if self.steps.is_power_of_two() {
             self.early.clear();
-            self.landmark = Some((self.goal.clone(), self.steps));
+            self.landmark = Some(self.goal.clone());
         }
-        met.filter(|&period| self.watching && period > 0)
+        is_met && self.watching
     }
-}
 
-/// Whether each of the `period` configurations from `start` has exactly one successor.
-pub fn is_forced(solver: &mut Solver, start: &Goal, period: u64) -> Result<bool, Limit> {
-    let mut goal = start.clone();
-    for _ in 0..period {
-        solver.forget();
-        let answers = solver.answers(&goal, usize::MAX)?.unwrap_or_default();
-        let first = answers.first().and_then(|first| first.outcome.values());
-        match first.filter(|_| answers.iter().all(|answer| answer.outcome == answers[0].outcome)) {
-            Some(outputs) => goal = solver.language.next_goal(&goal, outputs),
-            None => return Ok(false),
+    /// Goes round from a configuration that came back. It is a cycle if each on the way has exactly one successor.
+    fn cycle(&mut self, solver: &mut Solver) -> Result<Option<Ending>, Limit> {
+        let (mut goal, mut period) = (self.goal.clone(), 0);
+        while self.watching && (period == 0 || goal != self.goal) {
+            solver.forget();
+            let answers = solver.answers(&goal, usize::MAX)?.unwrap_or_default();
+            let first = answers.first().and_then(|first| first.outcome.values());
+            match first.filter(|_| answers.iter().all(|answer| answer.outcome == answers[0].outcome)) {
+                Some(outputs) => (goal, period) = (solver.language.next_goal(&goal, outputs), period + 1),
+                None => self.watching = false,
+            }
         }
+        Ok(self.watching.then_some(Ending::Cycle(period)))
     }
-    Ok(true)
 }
 
 impl Solver<'_> {

@@ -60,8 +60,19 @@ impl Language {
             asks.derive.iter().map(|id| judgements[id.0].inputs[judgements[id.0].subject].sort).collect();
         let grammar = Rc::new(declarations.finish(&forms, &asked)?);
         let (name, rules, requirements, facts) = (name.to_owned(), Vec::new(), Vec::new(), Vec::new());
-        let mut language =
-            Language { name, title, pristine, grammar, judgements, rules, requirements, asks, theorems, facts };
+        let mut language = Language {
+            name,
+            title,
+            pristine,
+            grammar,
+            judgements,
+            rules,
+            requirements,
+            asks,
+            theorems,
+            facts,
+            compiled: Default::default(),
+        };
         for (id, statement) in &declared.requirements {
             let requirement = language.requirement(*id, statement)?;
             language.requirements.retain(|earlier| earlier.conclusion.judgement != *id);
@@ -84,6 +95,7 @@ impl Language {
             self.rules[index].assumed = facts::is_assumed(&self, &self.rules[index]);
         }
         self.facts = facts::gather(&self);
+        self.compiled.take();
         Ok(self)
     }
 

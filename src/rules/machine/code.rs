@@ -1,0 +1,173 @@
+//! The machine's instructions.
+
+use crate::rules::judgement::JudgementId;
+use crate::rules::rule::RuleId;
+use crate::syntax::computed::Primitive;
+use crate::syntax::{Ctor, SortId, Term};
+
+/// Where an operand is. A rule numbers its registers in the order in which it fills them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    Register(u16),
+    /// A register at its last use. It is moved, so that a store with one owner is updated in place.
+    Last(u16),
+    Child(u16, u8),
+    Constant(u16),
+}
+
+pub type Sources = Box<[Source]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Fixed(Primitive),
+    Found(Source),
+}
+
+/// An operation that stays within one rule. A test passes or fails, and the rest fill the next register.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Op {
+    /// Whether the term's head is among these.
+    Head(Source, Box<[bool]>),
+    Member(Source, SortId),
+    /// Whether the terms' being equal is as the flag says.
+    Same(Source, Source, bool),
+    Compare(Primitive, Source, Source),
+    /// Whether the key's being in the map is as the flag says.
+    InDomain {
+        key: Source,
+        map: Source,
+        present: bool,
+    },
+    Load(Source),
+    Node(Ctor, Sources),
+    Binary(Operator, Source, Source),
+    Unary(Operator, Source),
+    Lookup {
+        map: Source,
+        key: Source,
+        default: Option<Source>,
+    },
+    Update {
+        map: Source,
+        key: Source,
+        value: Source,
+    },
+    Substitute {
+        body: Source,
+        name: Source,
+        replacement: Source,
+    },
+    FreeAddress(Source),
+    Leave(Exit),
+}
+
+/// An operation that hands control to the loop that drives the rules.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Exit {
+    /// Solves a premise, whose outputs fill the next registers. It commits to the rule.
+    Call(JudgementId, Sources),
+    /// Solves a last premise whose outputs are the conclusion's.
+    Tail(JudgementId, Sources),
+    /// Gives the outputs. A small step gives the next inputs.
+    Return(Sources),
+    Raise(RuleId),
+    /// Looks for the small step in a child. It is `stable` if the next step is sure to be there while the child has one.
+    Descend {
+        child: u8,
+        stable: bool,
+    },
+    /// Leaves the goal to the solver.
+    Yield,
+}
+
+#[derive(Debug)]
+pub struct Instruction {
+    pub op: Op,
+    /// Where to go on if it fails, and how many of the rule's registers to keep.
+    pub otherwise: (u32, u16),
+}
+
+/// The first instruction is a [`Exit::Yield`].
+#[derive(Debug, Default)]
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+    pub constants: Vec<Term>,
+    /// By judgement.
+    pub tables: Vec<Table>,
+    /// Whether no two big-step rules can apply to one goal, so that a repeated goal proves divergence.
+    pub exclusive: bool,
+}
+
+#[derive(Debug)]
+pub struct Table {
+    pub subject: usize,
+    pub may_repeat: bool,
+    /// Where to start, by the head of the subject.
+    pub entries: Vec<u32>,
+}
+
+impl Source {
+    pub fn register(self) -> Option<u16> {
+        match self {
+            Source::Register(register) | Source::Last(register) | Source::Child(register, _) => Some(register),
+            Source::Constant(_) => None,
+        }
+    }
+}
+
+impl Op {
+    pub fn can_fail(&self) -> bool {
+        match self {
+            Op::Lookup { default, .. } => default.is_none(),
+            Op::Load(_) | Op::Node(..) | Op::Update { .. } | Op::Substitute { .. } | Op::FreeAddress(_) => false,
+            Op::Leave(exit) => *exit == Exit::Yield,
+            _ => true,
+        }
+    }
+
+    pub fn is_call(&self) -> bool {
+        matches!(self, Op::Leave(Exit::Call(..) | Exit::Tail(..)))
+    }
+
+    /// The operands that are only looked at.
+    pub fn reads(&self) -> Vec<Source> {
+        let found = |operator: &Operator| if let Operator::Found(source) = operator { Some(*source) } else { None };
+        match self {
+            Op::Head(source, _) | Op::Member(source, _) | Op::Load(source) | Op::FreeAddress(source) => vec![*source],
+            Op::Same(one, other, _) | Op::Compare(_, one, other) => vec![*one, *other],
+            Op::InDomain { key, map, .. } | Op::Lookup { map, key, .. } => vec![*key, *map],
+            Op::Binary(operator, left, right) => [*left, *right].into_iter().chain(found(operator)).collect(),
+            Op::Unary(operator, operand) => [*operand].into_iter().chain(found(operator)).collect(),
+            Op::Substitute { body, name, replacement } => vec![*body, *name, *replacement],
+            Op::Node(..) | Op::Update { .. } | Op::Leave(_) => Vec::new(),
+        }
+    }
+
+    /// The operands that are kept, in the order in which they are fetched.
+    pub fn keeps(&mut self) -> Vec<&mut Source> {
+        match self {
+            Op::Node(_, sources)
+            | Op::Leave(Exit::Call(_, sources) | Exit::Tail(_, sources) | Exit::Return(sources)) => {
+                sources.iter_mut().collect()
+            }
+            Op::Update { map, key, value } => vec![key, value, map],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether the two tests cannot both pass.
+    pub fn contradicts(&self, other: &Op) -> bool {
+        match (self, other) {
+            (Op::Head(one, these), Op::Head(other, those)) => {
+                one == other && these.iter().zip(those).all(|(a, b)| !(a & b))
+            }
+            (Op::Same(one, this, true), Op::Same(other, that, true)) => {
+                one == other && this != that && matches!((this, that), (Source::Constant(_), Source::Constant(_)))
+            }
+            (Op::Same(one, this, wanted), Op::Same(other, that, also)) => {
+                (one, this) == (other, that) && wanted != also
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Runs rules that were compiled to instructions, when no derivation is asked for.
+//!
+//! It finds the answer that the solver's first pass would. Whatever it cannot decide, it leaves to the solver, which
+//! also explains every failure. So it needs no backtracking, and a last premise can replace its parent.
+
+mod big_steps;
+mod code;
+mod compile;
+mod congruence;
+mod execute;
+mod layout;
+mod small_steps;
+
+pub use big_steps::Finish;
+pub use small_steps::Pause;
+
+use self::code::Code;
+use super::judgement::Goal;
+use super::language::Language;
+use crate::limits::{Budget, Limit};
+use crate::syntax::{Grammar, Meter, Term};
+
+pub struct Machine<'a> {
+    language: &'a Language,
+    grammar: &'a Grammar,
+    code: &'a Code,
+    /// The values of the rules in progress. A rule's inputs come first among its own.
+    registers: Vec<Term>,
+    meter: Meter,
+    /// How many rules were applied.
+    ticks: u64,
+}
+
+/// A language's compiled rules.
+#[derive(Debug)]
+pub struct Compiled(Code);
+
+/// How many rules are applied between two looks at the memory.
+const BEAT: u64 = 64;
+
+impl<'a> Machine<'a> {
+    pub fn new(language: &'a Language) -> Self {
+        let Compiled(code) = &**language.compiled.get_or_init(|| Compiled(layout::lay_out(language)).into());
+        Machine { language, grammar: &language.grammar, code, registers: Vec::new(), meter: Meter::start(), ticks: 0 }
+    }
+
+    /// Pays for one rule. `stack` is the bytes that the caller's stack holds.
+    #[inline]
+    fn tick(&mut self, budget: &mut Budget, stack: usize) -> Result<(), Limit> {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(BEAT) {
+            self.meter.charge(budget, stack + size_of_val(&self.registers[..]))?;
+        }
+        budget.spend(1)
+    }
+
+    fn load(&mut self, goal: Goal) {
+        self.registers.clear();
+        self.registers.extend(goal.inputs);
+    }
+}
