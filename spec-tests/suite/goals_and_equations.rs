@@ -56,6 +56,15 @@ fn arithmetic_is_deferred_until_its_operands_are_known() {
 }
 
 #[test]
+fn a_definition_keeps_its_name_unless_that_would_mislead() {
+    let lines = goals("hofl", &format!("fact = {FACT}; fact 1"));
+    assert_eq!(lines[..2], ["fact 1 → c", "↖ fact → λx'. t' , t'[1/x'] → c"]);
+    assert!(lines.contains(&"= if 1 then 1 else 1 × fact (1 - 1) → c".to_owned()), "{lines:#?}");
+    assert_eq!(goals("hofl", "x = 1 + 1; (λx. x) x")[0], "(λx. x) (1 + 1) → c");
+    assert_eq!(goals("hofl", "a = 1 + 1; b = a; a = 2 × 2; (a, b)")[0], "(a, b) → c");
+}
+
+#[test]
 fn a_divergence_ends_at_the_repeated_goal() {
     assert_eq!(
         goals("hofl", "rec x. x"),

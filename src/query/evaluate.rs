@@ -4,7 +4,7 @@ use super::library::StepSink;
 use super::report::{Status, Step};
 use super::session::{Session, Subject};
 use super::stop::Asked;
-use super::{Command, Layout};
+use super::{Command, Layout, goals};
 use crate::limits::{Fuel, Limit};
 use crate::rules::{End, Ending, Goal, JudgementId, ProofId, Run, Solver, Stepper};
 use crate::syntax::Term;
@@ -37,6 +37,9 @@ impl<'a> Session<'a> {
         } else if language.asks.steps.is_some_and(|(step, _)| step == judgement) {
             self.trace(goal, sink)
         } else {
+            if request.show == Some(Layout::Goals) {
+                self.display.printer.abbreviations = goals::abbreviations(&subject.program);
+            }
             self.derive(&goal)?
         };
         self.finish(&subject, run)

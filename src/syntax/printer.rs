@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::computed::{self, ANY};
 use super::form::{ATOM, Form, Item, Precedence, is_word_start};
-use super::{Grammar, Map, MapKind, SortId, Term};
+use super::{Grammar, Map, MapKind, SortId, Symbol, Term};
 use crate::limits::Limit;
 
 /// Prints the terms of one answer. They share a budget of bytes, and the names of their unknowns.
@@ -18,6 +18,8 @@ pub struct Printer<'g> {
     left: usize,
     /// The text of each unknown met so far.
     pub unknowns: FxHashMap<u32, String>,
+    /// Terms that are printed as a name.
+    pub abbreviations: FxHashMap<Term, Symbol>,
     /// The subterm to find, by its address, and the characters at which it was printed.
     mark: Option<(*const Term, Option<(usize, usize)>)>,
 }
@@ -60,7 +62,8 @@ impl<'g> Printer<'g> {
     const BRIEF: usize = 240;
 
     pub fn new(grammar: &'g Grammar, limit: usize) -> Self {
-        Printer { grammar, parens: false, limit, left: limit, unknowns: FxHashMap::default(), mark: None }
+        let (unknowns, abbreviations) = Default::default();
+        Printer { grammar, parens: false, limit, left: limit, unknowns, abbreviations, mark: None }
     }
 
     /// Counts other text of the answer against the budget.
@@ -132,6 +135,9 @@ impl<'g> Printer<'g> {
     }
 
     fn print<'t>(&mut self, term: &'t Term, mut context: Context, text: &mut String, tasks: &mut Vec<Task<'t>>) {
+        if let Some(name) = self.abbreviations.get(term) {
+            return text.push_str(name.as_str());
+        }
         let layout = self.layout(term);
         let is_negative =
             matches!(term, Term::Int(..0, _)) || matches!(term, Term::Big(big, _) if big.signum() < 0.into());

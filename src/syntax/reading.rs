@@ -9,6 +9,8 @@ use crate::limits::{Limit, Limits};
 #[derive(Clone, Debug)]
 pub struct Program {
     pub term: Term,
+    /// The abbreviations that were expanded in the term, in order.
+    pub definitions: Vec<(Symbol, Term)>,
     spans: Vec<Span>,
     pub warnings: Vec<(Span, String)>,
 }
@@ -122,7 +124,7 @@ impl Reader<'_> {
                 return Err(SyntaxError::past(Limit::Source(self.limits.source), rest[0].span));
             }
             let Some((name, end)) = definition else {
-                return Ok(Program { term, spans: parser.spans, warnings: parser.warnings });
+                return Ok(Program { term, definitions, spans: parser.spans, warnings: parser.warnings });
             };
             if self.grammar.mentions(&term, name) {
                 return Err(self.names_itself(name, &term, &parser.spans));

@@ -3,6 +3,7 @@
 
 mod names;
 
+pub use self::names::abbreviations;
 use self::names::{Names, Style, letter};
 use super::report::{Bindings, GoalLine};
 use crate::limits::{Budget, Limit};
@@ -72,8 +73,11 @@ pub fn lines(display: &mut Display, solver: &Solver, goal: &Goal, verdict: &Verd
         Ok(answer) => (answer.proof.map_or(Fate::Unmet, Fate::Derived), Vec::new()),
         Err(failure) => (Fate::Failed(0), solver.trail(*failure)),
     };
-    let (names, unknowns, (goals, deferred, lines)) =
-        (Names::apart_from(goal), solver.matcher.unknowns, Default::default());
+    let (names, unknowns, (goals, deferred, lines)) = (
+        Names::apart_from(goal, display.printer.abbreviations.values().copied()),
+        solver.matcher.unknowns,
+        Default::default(),
+    );
     let mut replay = Replay { solver, trail, display, names, unknowns, goals, deferred, lines };
     let parts = &solver.language.judgement(goal.judgement).outputs;
     let outputs = parts.iter().map(|part| replay.fresh(part.name.as_str(), Style::Plain)).collect();
@@ -88,6 +92,8 @@ pub fn lines(display: &mut Display, solver: &Solver, goal: &Goal, verdict: &Verd
             break;
         }
     }
+    // The result that follows the lines is written out in full.
+    replay.display.printer.abbreviations.clear();
     Ok(replay.lines)
 }
 

@@ -1,9 +1,9 @@
-//! Fresh names for the unknowns of a goal-oriented derivation.
+//! The names in a goal-oriented derivation: fresh ones for its unknowns, and the program's own for what it defines.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rules::Goal;
-use crate::syntax::Term;
+use crate::syntax::{Program, Symbol, Term};
 
 /// Where the search for a name starts, in the series `n`, `n'`, `n''`, `n1`, `n2` and so on.
 #[derive(Clone, Copy)]
@@ -24,12 +24,19 @@ pub fn letter(name: &str) -> &str {
     name.trim_end_matches(|mark: char| mark == '\'' || mark.is_ascii_digit())
 }
 
+/// The program's definitions of compound terms, but for those whose name also means something else.
+pub fn abbreviations(program: &Program) -> FxHashMap<Term, Symbol> {
+    let mut taken: FxHashSet<Symbol> = program.term.shared_subterms().filter_map(Term::as_symbol).collect();
+    let latest = program.definitions.iter().rev().filter(|(name, term)| taken.insert(*name) && term.size() > 1);
+    latest.map(|(name, term)| (term.clone(), *name)).collect()
+}
+
 impl Names {
-    /// Names that differ from those of the goal's term and store.
-    pub fn apart_from(goal: &Goal) -> Self {
+    /// Names that differ from those of the goal's term and store, and from `others`.
+    pub fn apart_from(goal: &Goal, others: impl Iterator<Item = Symbol>) -> Self {
         let keys = goal.inputs.iter().filter_map(Term::as_map).flat_map(|map| map.entries()).map(|(key, _)| key);
         let used = goal.inputs.iter().flat_map(Term::shared_subterms).chain(keys).filter_map(Term::as_symbol);
-        Names { taken: used.map(|name| name.to_string()).collect(), numbers: FxHashMap::default() }
+        Names { taken: used.chain(others).map(|name| name.to_string()).collect(), numbers: FxHashMap::default() }
     }
 
     pub fn fresh(&mut self, letter: &str, style: Style) -> String {
