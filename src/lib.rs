@@ -18,6 +18,7 @@ mod query;
 mod render;
 mod rules;
 mod syntax;
+mod theorems;
 #[cfg(any(feature = "publish", feature = "web"))]
 mod web;
 

@@ -7,6 +7,7 @@ mod encodings;
 mod engines;
 mod equiv;
 mod goals_and_equations;
+mod mutation;
 mod notation;
 mod publishing;
 mod serving;

@@ -4,6 +4,7 @@ mod ask;
 mod console;
 mod export_tests;
 mod load;
+mod mutate;
 mod progress;
 mod publish;
 mod repl;
@@ -27,6 +28,9 @@ enum Tool {
     /// Runs the examples of Markdown files
     #[command(after_help = "Example:\n  rulebook test chapter.md --bless")]
     Test(test::Arguments),
+    /// Checks that the examples and theorems notice every small change to a rule
+    #[command(after_help = "Example:\n  rulebook mutate book -l imp")]
+    Mutate(mutate::Arguments),
     /// Asks the same commands interactively
     #[command(after_help = "Example:\n  rulebook repl -l l2")]
     Repl(repl::Arguments),
@@ -118,6 +122,7 @@ fn dispatch(matches: &ArgMatches, console: &mut Console) -> Result<u8, Refusal> 
     }
     match Tool::from_arg_matches(matches).map_err(|error| Refusal::Usage(flags::complaint(&error)))? {
         Tool::Test(arguments) => test::run(&arguments, console),
+        Tool::Mutate(arguments) => mutate::run(&arguments, console),
         Tool::Repl(arguments) => repl::run(arguments, console),
         Tool::ExportTests(arguments) => export_tests::run(&arguments, console),
         Tool::Publish(command) => publish::run(command, console),

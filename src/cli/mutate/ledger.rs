@@ -1,0 +1,93 @@
+//! Reads the tables in which chapters count the mutants and explain the equivalent ones.
+
+use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
+
+const COUNTS: [&str; 4] = ["Language", "Rules", "Mutants", "Equivalent"];
+const REASONS: [&str; 4] = ["Language", "Rule", "Mutant", "Why it is equivalent"];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MutantName {
+    pub language: String,
+    pub rule: String,
+    pub change: String,
+}
+
+/// A row of the table of counts.
+pub struct Count {
+    pub place: String,
+    pub language: String,
+    pub figures: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Ledger {
+    pub counts: Vec<Count>,
+    /// Each mutant that is said to be equivalent, after the file and line that say so.
+    pub equivalents: Vec<(String, MutantName)>,
+}
+
+#[derive(Default)]
+struct Cell {
+    text: String,
+    /// What stands in backquotes.
+    codes: Vec<String>,
+}
+
+impl Cell {
+    fn items(&self) -> &[String] {
+        if self.codes.is_empty() { std::slice::from_ref(&self.text) } else { &self.codes }
+    }
+}
+
+impl Ledger {
+    /// Adds the tables of a chapter, which it knows by their headers.
+    pub fn read(&mut self, path: &str, text: &str) -> Result<(), String> {
+        let (mut header, mut row): (Vec<String>, Vec<Cell>) = Default::default();
+        let mut in_cell = false;
+        for (event, range) in Parser::new_ext(text, Options::ENABLE_TABLES).into_offset_iter() {
+            match (event, row.last_mut().filter(|_| in_cell)) {
+                (Event::Start(Tag::TableCell), _) => {
+                    row.push(Cell::default());
+                    in_cell = true;
+                }
+                (Event::End(TagEnd::TableCell), _) => in_cell = false,
+                (Event::Text(words), Some(cell)) => cell.text += &words,
+                (Event::Code(code), Some(cell)) => {
+                    cell.text += &code;
+                    cell.codes.push(code.into_string());
+                }
+                (Event::End(TagEnd::TableHead), _) => header = row.drain(..).map(|cell| cell.text).collect(),
+                (Event::End(TagEnd::TableRow), _) => {
+                    let place = format!("{path}:{}", text[..range.start].matches('\n').count() + 1);
+                    self.add(place, &header, &std::mem::take(&mut row))?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, place: String, header: &[String], row: &[Cell]) -> Result<(), String> {
+        match row {
+            [language, figures @ ..] if header == COUNTS => {
+                let figures = figures.iter().map(|cell| cell.text.replace(',', "")).collect();
+                self.counts.push(Count { place, language: language.text.clone(), figures });
+            }
+            [.., reason] if header == REASONS && reason.text.is_empty() => {
+                return Err(format!("{place}: this row does not say why its mutant is equivalent"));
+            }
+            [languages, rules, changes, _] if header == REASONS => {
+                for language in languages.items() {
+                    for rule in rules.items() {
+                        self.equivalents.extend(changes.items().iter().map(|change| {
+                            let (language, rule, change) = (language.clone(), rule.clone(), change.clone());
+                            (place.clone(), MutantName { language, rule, change })
+                        }));
+                    }
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

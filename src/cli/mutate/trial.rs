@@ -1,0 +1,114 @@
+//! Tries a language's examples and theorems on its mutants.
+
+use crate::chapter::{Chapter, Example, Section};
+use crate::examples::{self, Verdict};
+use crate::query::report::{Report, Status, Step, Theorem};
+use crate::query::{Command, Library, Request};
+use crate::rules::Language;
+
+/// A wrong rule often makes a program endless, so examples are first run within these limits.
+const SMALL_LIMITS: &str = "--fuel 20000 --max-output 1000000";
+/// The sizes of the searches for a counterexample. Most mutants fall to the first.
+const CASES: [u64; 2] = [100, 2000];
+
+/// What passes in one language while none of its rules is changed.
+pub struct Trial {
+    library: Library,
+    name: String,
+    probes: Vec<Probe>,
+    /// The theorems that are claimed, and that the search does not refute.
+    theorems: Vec<String>,
+}
+
+/// One section of an example.
+struct Probe {
+    as_written: Example,
+    limited: Example,
+    meaning: Report,
+    /// The rules in its derivations.
+    rules: Vec<String>,
+}
+
+/// An answer without its presentation. Messages, positions, rules' names and derivations all quote the rules.
+fn meaning(report: Report) -> Report {
+    let Report { status, term, ty, environment, value, store, output, steps, .. } = report;
+    let configuration = |Step { term, store, output, .. }| Step { term, store, output, ..Step::default() };
+    let steps = steps.map(|steps| steps.into_iter().map(configuration).collect());
+    Report { status, term, ty, environment, value, store, output, steps, ..Report::default() }
+}
+
+/// Whether an example of one section passes, and what its answer means.
+fn ask(library: &Library, example: &Example) -> (bool, Report) {
+    let outcome = examples::check(library, example).swap_remove(0);
+    (outcome.verdict == Verdict::Passed, meaning(outcome.report))
+}
+
+impl Probe {
+    fn new(library: &Library, language: &str, example: &Example, section: &Section) -> Option<Probe> {
+        use Command::{Canonical, Derive, Equiv, Run, Steps, Type};
+        let request = examples::request(example, section).ok()?;
+        // `check` is left out: it judges the shape of a derivation, and not what a program means.
+        let asks_the_rules = matches!(request.command, Type | Run | Steps | Derive | Canonical | Equiv);
+        if !asks_the_rules || request.language.as_deref() != Some(language) {
+            return None;
+        }
+        let alone = |command| Example { sections: vec![Section { command, ..section.clone() }], ..example.clone() };
+        let limited = alone(format!("{} {SMALL_LIMITS}", section.command));
+        let (passes, meaning) = ask(library, &limited);
+        passes.then(|| {
+            let rules = library.rules_used(&request).into_iter().map(|(_, rule)| rule).collect();
+            Probe { as_written: alone(section.command.clone()), limited, meaning, rules }
+        })
+    }
+
+    fn objects(&self, (passes, meaning): &(bool, Report)) -> bool {
+        !passes && *meaning != self.meaning
+    }
+}
+
+impl Trial {
+    pub fn new(mut library: Library, chapters: &[Chapter], language: &Language) -> Trial {
+        // A mutant is run by its rules, so the original is too.
+        let mut original = language.clone();
+        original.pristine = false;
+        library.set_language(original);
+        let examples = chapters.iter().flat_map(|chapter| &chapter.examples);
+        let sections = examples.flat_map(|example| example.sections.iter().map(move |section| (example, section)));
+        let probes = sections.filter_map(|(example, section)| Probe::new(&library, &language.name, example, section));
+        let mut trial = Trial { probes: probes.collect(), library, name: language.name.clone(), theorems: Vec::new() };
+        let searched = CASES.map(|cases| trial.search(&[], cases)).concat();
+        let is_refuted = |name: &String| searched.iter().any(|own| own.name == *name && own.status == Status::Refuted);
+        for Theorem { name, claimed, .. } in &searched {
+            if *claimed && !is_refuted(name) && !trial.theorems.contains(name) {
+                trial.theorems.push(name.clone());
+            }
+        }
+        trial
+    }
+
+    fn search(&self, only: &[String], cases: u64) -> Vec<Theorem> {
+        let (language, only, cases) = (Some(self.name.clone()), only.to_vec(), Some(cases));
+        let request = Request { command: Command::Theorems, language, only, cases, ..Request::default() };
+        self.library.answer(&request).theorems.unwrap_or_default()
+    }
+
+    /// Whether an example or a theorem fails in `mutant`, which changes `rule`.
+    pub fn kills(&mut self, mutant: Language, rule: &str) -> bool {
+        self.library.set_language(mutant);
+        self.probes.sort_by_key(|probe| !probe.rules.iter().any(|used| used == rule));
+        let mut undecided = Vec::new();
+        for probe in &self.probes {
+            let answer = ask(&self.library, &probe.limited);
+            if answer.1.status == Status::Limit {
+                undecided.push(probe);
+            } else if probe.objects(&answer) {
+                return true;
+            }
+        }
+        let refutes = |cases, name| {
+            self.search(std::slice::from_ref(name), cases).iter().any(|theorem| theorem.status == Status::Refuted)
+        };
+        CASES.into_iter().any(|cases| self.theorems.iter().any(|name| refutes(cases, name)))
+            || undecided.iter().any(|probe| probe.objects(&ask(&self.library, &probe.as_written)))
+    }
+}
