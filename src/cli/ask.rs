@@ -8,11 +8,12 @@ use super::Refusal;
 use super::console::Console;
 use super::load::Languages;
 use super::progress::Progress;
+use crate::chapter::UNIFY;
 use crate::disk::{TextFile, with_line_feeds};
 use crate::flags::{Invocation, Source, programs_of};
 use crate::limits::Limit;
 use crate::query::report::{Report, Status, Step};
-use crate::query::{Command, Library};
+use crate::query::{Command, Library, Request};
 use crate::render::text::{self, Style};
 use crate::render::{self, Format, json};
 
@@ -27,7 +28,8 @@ pub fn run(mut invocation: Invocation, console: &mut Console) -> Result<u8, Refu
         return Err(Refusal::Definition(Box::new(fault)));
     }
     invocation.request.programs = read_programs(&invocation)?;
-    if invocation.request.command != Command::Unify {
+    let Request { command, language, .. } = &invocation.request;
+    if *command != Command::Unify && (*command, language.as_deref()) != (Command::Theorems, Some(UNIFY)) {
         let language = languages.choose(invocation.request.language.as_deref(), &files(&invocation))?;
         invocation.request.language = Some(language);
     }

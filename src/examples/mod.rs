@@ -68,7 +68,7 @@ pub fn invocation(example: &Example, section: &Section) -> Result<Invocation, St
     if request.programs.len() != wanted {
         return Err(format!("`{name}` reads {wanted} program(s); give a second with -e"));
     }
-    if example.language != UNIFY {
+    if example.language != UNIFY || request.command == Command::Theorems {
         request.language.get_or_insert_with(|| example.language.clone());
     }
     Ok(invocation)

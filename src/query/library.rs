@@ -217,7 +217,8 @@ impl Library {
     /// The first error in the definition of each language that has one.
     pub(crate) fn faults(&self) -> Vec<Fault> {
         let mut errors = Vec::from_iter(self.orphan(None));
-        for error in self.languages().iter().filter_map(|name| self.load(name).err()) {
+        let fault = |name: &String| self.load(name).and_then(|language| self.theorems(&language)).err();
+        for error in self.languages().iter().filter_map(fault) {
             errors.extend((!errors.contains(&error)).then_some(error));
         }
         errors.into_iter().map(|error| Stop::from(error).into_fault()).collect()

@@ -15,6 +15,7 @@ mod sheet;
 mod starts;
 mod stop;
 mod terms;
+mod theorems;
 mod typing;
 pub mod unify;
 
@@ -30,6 +31,7 @@ use crate::limits::Watch;
 fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Option<StepSink>) -> Report {
     let language = match (request.command, &request.language) {
         (Command::Unify, _) => return unify::answer(request, watch),
+        (Command::Theorems, Some(name)) => return theorems::answer(library, request, name, watch),
         (_, Some(name)) => library.language(name),
         (_, None) => Err(Stop::usage(format!("name a language; the languages are {}", library.languages().join(", ")))),
     };

@@ -32,7 +32,8 @@ impl Matcher<'_> {
         if is_renamed { self.decide(condition, slots) } else { verdict }
     }
 
-    fn decide(&mut self, Condition { test, terms }: &Condition, slots: &mut Slots) -> Result<(), Miss> {
+    /// Meets a condition as it stands.
+    pub fn decide(&mut self, Condition { test, terms }: &Condition, slots: &mut Slots) -> Result<(), Miss> {
         let grammar = self.grammar;
         match (*test, &terms[..]) {
             (Test::Compare(primitive @ (Primitive::Equal | Primitive::Unequal)), [left, right]) => {

@@ -18,13 +18,13 @@ mod unifier;
 
 pub use display::Display;
 pub use explain::{Explainer, Explanation};
-pub use judgement::{Goal, JudgementId, Terms};
+pub use judgement::{Goal, JudgementId, Part, Terms, Written};
 pub use language::{Language, Situation};
-pub use load::Block;
+pub use load::{Block, Stated};
 pub use matcher::{Matcher, Slots};
 pub use proof::{Attempt, Failure, FailureId, Outcome, Proof, ProofId, Reason};
-pub use rule::{Claim, Premise, Rule, same_name};
+pub use rule::{Claim, Condition, Premise, Rule, RuleId, Test, same_name};
 pub use run::{End, Run};
 pub use solver::{Solver, Verdict};
 pub use stepper::{Ending, Stepper};
-pub use unifier::Miss;
+pub use unifier::{Miss, Unifier};

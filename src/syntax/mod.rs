@@ -25,7 +25,7 @@ pub use declare::{Declarations, Defined, DefinitionError, Statement};
 pub use error::{Parsed, Span, SyntaxError, position};
 pub use form::{Fixity, Form, Item};
 pub use free::Free;
-pub use grammar::{Grammar, MapKind, Membership, SortKind};
+pub use grammar::{Grammar, MapKind, Membership, Sort, SortKind};
 pub use lexer::{Kind, Mode, Token};
 pub use map::Map;
 pub use meter::Meter;

@@ -1,4 +1,28 @@
-//! Searches for counterexamples to a language's theorems, and mutates its rules.
+//! Tests the theorems that chapters state: reads them, generates cases, judges each, and shrinks a counterexample.
+//!
+//! Only `denotation` and `unification`, which call hand-written code, know a language.
 
+mod ask;
+mod cases;
+mod corpus;
+mod denotation;
+mod describe;
+mod foreign;
+mod generate;
 #[cfg(feature = "cli")]
 pub mod mutation;
+mod quantify;
+mod read;
+mod search;
+mod shrink;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod trial;
+pub mod unification;
+
+#[cfg(test)]
+pub use generate::Generator;
+pub use read::read;
+pub use search::{Finding, Options, Standing, search};
+pub use statement::Theorem;

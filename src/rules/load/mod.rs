@@ -12,6 +12,7 @@ use std::rc::Rc;
 
 use self::blocks::Draft;
 use self::declarations::Judgements;
+pub use self::premise::Stated;
 use super::judgement::{JudgementId, Written};
 use super::language::Language;
 use super::rule::{Premise, Rule};
@@ -120,6 +121,11 @@ impl Language {
         });
         *metas = parser.metas;
         result
+    }
+
+    /// Reads all that is left as a judgement or a side condition.
+    pub fn read_premise(&self, parser: &mut Parser) -> Parsed<Stated> {
+        premise::read(self, parser)
     }
 
     fn read_rule(&self, draft: Draft) -> Defined<Rule> {

@@ -1,0 +1,82 @@
+//! Makes up a case of a statement: a value for each metavariable that the statement is about.
+
+use super::generate::{Generator, Typist};
+use super::statement::{Assertion, Clause};
+use crate::rules::Slots;
+use crate::syntax::computed::is_computed;
+use crate::syntax::{Map, MapKind, Meta, Origin, SortKind, Term};
+
+/// One case in so many ignores the typing rules. It finds what running them backwards would not.
+const UNTYPED: usize = 8;
+
+/// The values of `clause.given`, with terms of about `size` constructs.
+pub fn case(generator: &mut Generator, clause: &Clause, size: u32) -> Option<Vec<Term>> {
+    generator.case(|typist| {
+        let mut slots: Slots = vec![None; clause.metas.len()];
+        let typing = surroundings(typist, clause, &mut slots)?;
+        if typist.generator.below(UNTYPED) > 0 {
+            subjects(typist, clause, &typing, &mut slots, size)?;
+        }
+        let value = |meta: &Meta| match &slots[usize::from(meta.slot)] {
+            Some(value) => Some(typist.ground(value)).filter(Term::is_ground),
+            None => typist.generator.term(meta.sort, size),
+        };
+        clause.given.iter().map(value).collect()
+    })
+}
+
+/// Chooses the stores, environments, streams and names. Gives the types of the first store's locations.
+fn surroundings(typist: &mut Typist, clause: &Clause, slots: &mut Slots) -> Option<Map> {
+    let (language, mut typing) = (typist.generator.language, None);
+    for meta in &clause.given {
+        slots[usize::from(meta.slot)] = Some(match &language.grammar.sort(meta.sort).kind {
+            SortKind::Map(map) if map.kind == MapKind::Store => {
+                let (store, types) = typist.store()?;
+                typing.get_or_insert(types);
+                Term::Map(store)
+            }
+            _ if language.asks.output.is_some_and(|stream| stream.sort == meta.sort) => language.empty(meta.sort)?,
+            _ if language.asks.input.is_some_and(|stream| stream.sort == meta.sort) => {
+                let size = typist.generator.below(6) as u32;
+                typist.generator.term(meta.sort, size)?
+            }
+            SortKind::Phrase | SortKind::Subset { .. } => continue,
+            _ => typist.generator.term(meta.sort, 1)?,
+        });
+    }
+    let typing = typing.unwrap_or_default();
+    for meta in &clause.metas {
+        if language.grammar.sort(meta.sort).map().is_some_and(|map| map.kind == MapKind::Typing) {
+            slots[usize::from(meta.slot)].get_or_insert_with(|| Term::Map(typing.clone()));
+        }
+    }
+    Some(typing)
+}
+
+/// Chooses the terms that the judgements are about: as the typing hypotheses ask, and the others of any type.
+fn subjects(typist: &mut Typist, clause: &Clause, typing: &Map, slots: &mut Slots, size: u32) -> Option<()> {
+    let language = typist.generator.language;
+    let is_typing = |assertion: &&Assertion| {
+        assertion.derivable().is_some_and(|own| Some(own.claim.judgement) == language.asks.typing)
+    };
+    let typed = clause.hypotheses.iter().filter(is_typing).map(|assertion| (assertion, true));
+    for (assertion, is_typed) in typed.chain(clause.assertions().map(|assertion| (assertion, false))) {
+        let Some(claim) = assertion.derivable().filter(|_| !assertion.is_denied).map(|own| &own.claim) else {
+            continue;
+        };
+        let subject = &claim.inputs[language.judgement(claim.judgement).subject];
+        let open: Vec<Meta> = subject.metas().filter(|meta| slots[usize::from(meta.slot)].is_none()).collect();
+        let computes = subject.subterms().filter_map(Term::ctor).any(is_computed);
+        if open.is_empty() || computes || !open.iter().all(|meta| clause.given.contains(meta)) {
+            continue;
+        }
+        if is_typed {
+            typist.satisfy(claim, slots, size)?;
+            continue;
+        }
+        let value = &mut |meta: Meta| slots[usize::from(meta.slot)].clone().unwrap_or(Term::Meta(meta, Origin::NONE));
+        let term = typist.typed(&language.grammar.fill(subject, value), typing, size)?;
+        typist.solver.matcher.bind(subject, &term, slots).ok()?;
+    }
+    Some(())
+}

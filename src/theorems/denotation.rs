@@ -1,0 +1,76 @@
+//! Lets a theorem speak of IMP's hand-written denotation, as in `𝒞⟦c⟧σ = σ'`.
+
+use super::ask::{Asker, budget, reduced};
+use super::generate::Catalogue;
+use crate::interpreters::imp::{Denotation, Meaning};
+use crate::rules::{Language, Slots};
+use crate::syntax::{Ctor, Defined, Grammar, MapKind, Meta, Statement, Term};
+
+/// `𝒞⟦phrase⟧store = result within approximant`
+pub struct Denotes {
+    phrase: Term,
+    store: Term,
+    approximant: Option<Term>,
+    /// `None` is ⊥.
+    pub result: Option<Term>,
+}
+
+/// The denotation sees a cycle later than the rules do, so it gets this many times their fuel.
+const ALLOWANCE: u64 = 4;
+
+impl Denotes {
+    /// `None` if the text does not start as a denotation does.
+    pub fn read(language: &Language, part: &Statement, metas: &mut Vec<Meta>) -> Option<Defined<Denotes>> {
+        let text = part.text.replace("[[", "⟦").replace("]]", "⟧");
+        let text = text.strip_prefix(['𝒜', 'ℬ', '𝒞', 'A', 'B', 'C'])?.strip_prefix('⟦')?;
+        let mut read = || {
+            let usage = || part.error("write a denotation as `𝒞⟦c⟧σ = σ'` or `𝒞⟦c⟧σ = ⊥`, and then perhaps `within n`");
+            let (phrase, rest) = text.split_once('⟧').ok_or_else(usage)?;
+            let (store, rest) = rest.split_once('=').ok_or_else(usage)?;
+            let (result, approximant) = rest.split_once(" within ").map_or((rest, None), |(own, n)| (own, Some(n)));
+            let mut term = |text: &str| {
+                let part = Statement { text: text.trim().to_owned(), ..part.clone() };
+                language.read_part(&part, metas, |parser| parser.any_term())
+            };
+            Ok(Denotes {
+                phrase: term(phrase)?,
+                store: term(store)?,
+                approximant: approximant.map(&mut term).transpose()?,
+                result: (!["⊥", "bottom"].contains(&result.trim())).then(|| term(result)).transpose()?,
+            })
+        };
+        Some(read())
+    }
+
+    /// The phrase, and then the rest of what the denotation is applied to.
+    pub fn inputs(&self) -> impl Iterator<Item = &Term> {
+        [&self.phrase, &self.store].into_iter().chain(&self.approximant)
+    }
+
+    /// What the phrase denotes, with `Some(None)` for ⊥. `None` if that is not found out.
+    pub fn meaning(&self, asker: &mut Asker, slots: &mut Slots) -> Option<Option<Term>> {
+        let (language, matcher) = (asker.solver.language, &mut asker.solver.matcher);
+        let grammar = &language.grammar;
+        let meaning = Meaning::of(grammar, &matcher.build(&self.phrase, slots).ok()?)?;
+        let store = matcher.build(&self.store, slots).ok()?.as_map()?.clone();
+        let approximant = match &self.approximant {
+            Some(pattern) => Some(u64::try_from(matcher.build(pattern, slots).ok()?.as_integer()?).ok()?),
+            None => None,
+        };
+        let mut budget = budget(asker.fuel.saturating_mul(ALLOWANCE));
+        Some(match meaning.at(&store, approximant, &mut budget).ok()? {
+            Denotation::Value(value) => Some(value),
+            Denotation::Store(store) => Some(reduced(language, grammar.map_sort(MapKind::Store)?.0, Term::Map(store))),
+            Denotation::Bottom(_) => None,
+        })
+    }
+}
+
+/// The productions that have no denotation.
+pub fn unknown(grammar: &Grammar) -> Vec<Ctor> {
+    let catalogue = Catalogue::new(grammar, &[]);
+    let smallest =
+        grammar.sort_ids().flat_map(|sort| catalogue.alternatives(sort)).filter(|own| own.pattern.ctor().is_some());
+    let unknown = smallest.filter(|own| Meaning::of(grammar, &own.smallest).is_none());
+    unknown.filter_map(|alternative| alternative.pattern.ctor()).collect()
+}

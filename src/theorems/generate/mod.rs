@@ -1,0 +1,110 @@
+//! Makes up programs, stores and inputs from a language's grammar and typing rules.
+//!
+//! The functions here recurse, but only as deep as the size that is asked for, which is bounded.
+
+mod backward;
+mod catalogue;
+mod grammatical;
+
+use fastrand::Rng;
+
+use self::backward::Plan;
+pub use self::backward::Typist;
+pub use self::catalogue::Catalogue;
+use crate::limits::Budget;
+use crate::rules::{Language, Rule};
+use crate::syntax::{Ctor, Grammar, MapKind, SortKind, Term};
+
+/// The largest size that can be asked for.
+const LARGEST: u32 = 200;
+
+pub struct Generator<'a> {
+    pub language: &'a Language,
+    pub catalogue: Catalogue,
+    /// Whether a variable may stand outside every binder of its name.
+    pub is_open: bool,
+    /// Whether a program may start with addresses in its text and in its store.
+    pub has_addresses: bool,
+    random: Rng,
+    /// By rule. One that has a construct which is left out has none.
+    plans: std::rc::Rc<[Option<Plan>]>,
+    /// How much the present case favours each production and rule. Features that crowd each other out in an even
+    /// mix get cases of their own this way.
+    taste: u64,
+}
+
+impl<'a> Generator<'a> {
+    /// A generator that never uses the productions `without`.
+    pub fn new(language: &'a Language, seed: u64, without: &[Ctor]) -> Self {
+        let grammar = &language.grammar;
+        let store_key = grammar.map_sort(MapKind::Store).map(|(_, store)| &grammar.sort(store.key).kind);
+        let plan = |rule| (!uses(rule, without)).then(|| Plan::of(language, rule));
+        Generator {
+            language,
+            catalogue: Catalogue::new(grammar, without),
+            is_open: !grammar.has_binders() || store_key == Some(&SortKind::Variable),
+            has_addresses: true,
+            random: Rng::with_seed(seed),
+            plans: language.rules.iter().map(plan).collect(),
+            taste: 0,
+        }
+    }
+
+    fn grammar(&self) -> &'a Grammar {
+        &self.language.grammar
+    }
+
+    /// Starts a case, whose terms `make` can relate by their types.
+    pub fn case<T>(&mut self, make: impl FnOnce(&mut Typist) -> Option<T>) -> Option<T> {
+        self.taste = self.random.u64(..);
+        let mut budget = Budget::of(Typist::FUEL);
+        make(&mut Typist::new(self, &mut budget))
+    }
+
+    /// A number below `bound`, the same on every platform.
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.random.u32(..bound.max(1) as u32) as usize
+    }
+
+    fn pick<'t, T>(&mut self, items: &'t [T]) -> Option<&'t T> {
+        items.get(self.below(items.len()))
+    }
+
+    /// The weight, in this case, of the production or rule with this number.
+    fn favour(&self, number: usize) -> u32 {
+        [1, 4, 4, 12][(self.taste >> (number % 32 * 2)) as usize & 3]
+    }
+
+    /// One of `ways` random shares of `left`, which is taken from it.
+    fn share(&mut self, left: &mut u32, ways: usize) -> u32 {
+        let share = if ways <= 1 { *left } else { self.random.u32(..=*left * 2 / ways as u32).min(*left) };
+        *left -= share;
+        share
+    }
+}
+
+#[cfg(test)]
+impl Generator<'_> {
+    /// A closed program of about `size` constructs, with its store and input. It is almost always well typed.
+    pub fn program(&mut self, size: u32) -> Option<(Term, crate::rules::Situation)> {
+        let (language, sort) = (self.language, self.grammar().program?);
+        let attempt = |typist: &mut Typist| {
+            let (store, typing) = typist.store()?;
+            let shape = catalogue::hole(sort);
+            let term = typist.typed(&shape, &typing, size)?;
+            let (term, store) = (typist.ground(&term), typist.ground(&Term::Map(store)).as_map()?.clone());
+            let stream = language.asks.input;
+            let list = stream.and_then(|stream| typist.generator.term(stream.sort, 7));
+            let input = stream.iter().zip(&list).flat_map(|(stream, list)| stream.items(list)).cloned().collect();
+            Some((term, crate::rules::Situation { store, input, ..Default::default() }))
+        };
+        (0..100).find_map(|_| self.case(attempt))
+    }
+}
+
+/// Whether a rule mentions one of the productions.
+pub fn uses(rule: &Rule, ctors: &[Ctor]) -> bool {
+    let claim = &rule.conclusion;
+    let patterns = claim.inputs.iter().chain(&claim.outputs).chain(rule.premises.iter().flat_map(|own| own.terms()));
+    patterns.flat_map(Term::subterms).filter_map(Term::ctor).any(|ctor| ctors.contains(&ctor))
+}

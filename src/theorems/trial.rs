@@ -1,0 +1,208 @@
+//! Judges one case of a statement by the rules. What the budget leaves open refutes nothing.
+
+use super::ask::{Asker, Found, Reply, reduced};
+use super::statement::{Assertion, Clause, Derivable, Property};
+use crate::limits::Budget;
+use crate::rules::{Goal, Language, Miss, Outcome, Situation, Slots, Unifier};
+use crate::syntax::{Map, Meta, Origin, Symbol, Term};
+
+/// The most ways of meeting some assertions that are followed.
+const MOST_WAYS: usize = 256;
+
+/// One way to meet the assertions so far.
+#[derive(Clone)]
+pub struct Way {
+    pub slots: Slots,
+    pub unifier: Unifier,
+}
+
+impl Way {
+    pub fn value(&self, meta: Meta) -> Option<&Term> {
+        self.slots[usize::from(meta.slot)].as_ref()
+    }
+}
+
+pub enum Verdict {
+    /// The hypotheses are not met, or not within the budget.
+    Irrelevant,
+    /// They are met, and the budget does not decide the conclusion.
+    Undecided,
+    Holds,
+    Fails(Way),
+}
+
+pub struct Trial<'a> {
+    pub language: &'a Language,
+    pub asker: Asker<'a>,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(language: &'a Language, budget: &'a mut Budget, fuel: u64) -> Self {
+        Trial { language, asker: Asker::new(language, budget, fuel) }
+    }
+
+    pub fn judge(&mut self, clause: &Clause, case: &[Term]) -> Verdict {
+        let mut start = Way { slots: vec![None; clause.metas.len()], unifier: Unifier::default() };
+        for (meta, value) in clause.given.iter().zip(case) {
+            start.slots[usize::from(meta.slot)] = Some(reduced(self.language, meta.sort, value.clone()));
+        }
+        let mut verdict = Verdict::Irrelevant;
+        for way in self.meet_all(&clause.hypotheses, start).items {
+            let (way, mut is_decided) = (self.generalise(way), true);
+            let holds = clause.alternatives.iter().any(|alternative| {
+                let found = self.meet_all(alternative, way.clone());
+                is_decided &= found.is_complete;
+                !found.items.is_empty()
+            });
+            verdict = match (holds, is_decided, verdict) {
+                (false, true, _) => return Verdict::Fails(way),
+                (false, ..) | (.., Verdict::Undecided) => Verdict::Undecided,
+                _ => Verdict::Holds,
+            };
+        }
+        verdict
+    }
+
+    /// A type that the hypotheses leave open may be any type, so the conclusion must not choose it. Each becomes a
+    /// type variable of its own.
+    fn generalise(&mut self, mut way: Way) -> Way {
+        self.asker.refuel();
+        let (grammar, matcher) = (&self.language.grammar, &mut self.asker.solver.matcher);
+        let mut hats: Vec<_> = matcher.hats.iter().map(|(name, hat)| (name.as_str(), hat.clone())).collect();
+        hats.sort_by_key(|(name, _)| *name);
+        let free = |name: &str| way.slots.iter().flatten().any(|term| grammar.mentions(term, Symbol::new(name)));
+        hats.retain(|(name, _)| free(name));
+        let (mut names, values) = (type_variables(), way.slots.iter().flatten().chain(hats.iter().map(|own| &own.1)));
+        matcher.unifier = way.unifier;
+        for value in values.filter(|value| !value.is_ground()) {
+            let value = matcher.unifier.resolve(grammar, value);
+            for unknown in value.shared_subterms().filter(|part| matches!(part, Term::Unknown(1..))) {
+                if matcher.unifier.walk(unknown) == unknown {
+                    matcher.unify(unknown, &names.next().unwrap_or(Term::BLANK)).ok();
+                }
+            }
+        }
+        way.unifier = matcher.unifier.clone();
+        way.slots.iter_mut().flatten().for_each(|value| *value = way.unifier.resolve(grammar, value));
+        way
+    }
+
+    fn meet_all(&mut self, assertions: &[Assertion], start: Way) -> Found<Way> {
+        let mut found = Found::all([start]);
+        for assertion in assertions {
+            for way in std::mem::take(&mut found.items) {
+                let next = self.meet(assertion, way);
+                found.is_complete &= next.is_complete;
+                found.items.extend(next.items);
+            }
+            found.is_complete &= found.items.len() <= MOST_WAYS;
+            found.items.truncate(MOST_WAYS);
+        }
+        found
+    }
+
+    /// The ways to meet one more assertion.
+    pub fn meet(&mut self, assertion: &Assertion, way: Way) -> Found<Way> {
+        self.asker.refuel();
+        self.asker.solver.matcher.unifier.clone_from(&way.unifier);
+        let found = match self.property(&assertion.property, way.clone()) {
+            Ok(found) => found,
+            Err(Miss::Limit(_)) => Found::unknown(),
+            Err(_) => Found::all([]),
+        };
+        match (assertion.is_denied, found.items.is_empty()) {
+            (false, _) => found,
+            (true, true) if !found.is_complete => found,
+            (true, is_unmet) => Found::all(is_unmet.then_some(way)),
+        }
+    }
+
+    fn property(&mut self, property: &Property, mut way: Way) -> Result<Found<Way>, Miss> {
+        let map = |meta: &Meta| way.value(*meta).and_then(Term::as_map).cloned().ok_or(Miss::Undefined);
+        match property {
+            Property::Derivable(derivable) => {
+                let Found { items, is_complete } = self.replies(derivable, &mut way)?;
+                let items = items.iter().filter_map(|reply| self.accept(derivable, reply, &way)).collect();
+                return Ok(Found { items, is_complete });
+            }
+            Property::Condition(condition) => self.asker.solver.matcher.decide(condition, &mut way.slots)?,
+            Property::StoreTyping { typing, store } => {
+                let types = Term::Map(self.type_store(*typing, &map(store)?)?);
+                self.asker.solver.matcher.bind(&Term::Meta(*typing, Origin::NONE), &types, &mut way.slots)?;
+            }
+            Property::Included { part, whole, keys_only } => {
+                let (part, whole) = (map(part)?, map(whole)?);
+                for (key, value) in part.entries() {
+                    let other = whole.get(key).ok_or(Miss::No)?;
+                    if !keys_only {
+                        self.asker.solver.matcher.unify(value, other)?;
+                    }
+                }
+            }
+            Property::Denotes(denotes) => {
+                let Some(meaning) = denotes.meaning(&mut self.asker, &mut way.slots) else {
+                    return Ok(Found::unknown());
+                };
+                match (&denotes.result, meaning) {
+                    (Some(pattern), Some(value)) => self.asker.solver.matcher.bind(pattern, &value, &mut way.slots)?,
+                    (None, None) => {}
+                    _ => return Err(Miss::No),
+                }
+            }
+        }
+        way.unifier.clone_from(&self.asker.solver.matcher.unifier);
+        Ok(Found::all([way]))
+    }
+
+    /// What the rules answer to the inputs of a judgement.
+    pub fn replies(&mut self, derivable: &Derivable, way: &mut Way) -> Result<Found<Reply>, Miss> {
+        let (language, matcher) = (self.language, &mut self.asker.solver.matcher);
+        matcher.unifier.clone_from(&way.unifier);
+        let mut goal = Goal {
+            judgement: derivable.claim.judgement,
+            inputs: matcher.build_all(&derivable.claim.inputs, &mut way.slots)?,
+        };
+        goal.inputs.iter_mut().for_each(|input| *input = way.unifier.resolve(&language.grammar, input));
+        Ok(match &derivable.under {
+            Some(other) => super::foreign::ask(language, other, &goal, derivable.is_repeated, self.asker.fuel)
+                .unwrap_or_else(Found::unknown),
+            None => self.asker.ask(&goal, derivable.is_repeated),
+        })
+    }
+
+    /// The way on, if the reply is one that the judgement allows.
+    pub fn accept(&mut self, derivable: &Derivable, reply: &Reply, way: &Way) -> Option<Way> {
+        self.asker.refuel();
+        let (matcher, mut slots) = (&mut self.asker.solver.matcher, way.slots.clone());
+        matcher.unifier.clone_from(reply.unifier.as_ref().unwrap_or(&way.unifier));
+        match (&reply.outcome, &derivable.error) {
+            (Outcome::Values(outputs), None) => matcher.bind_all(&derivable.claim.outputs, outputs, &mut slots).ok()?,
+            (Outcome::Error(raised), Some(message)) if message.is_empty() || **message == *raised.message => {}
+            _ => return None,
+        }
+        Some(Way { slots, unifier: matcher.unifier.clone() })
+    }
+
+    /// The most general typing of a store: the type that the grammar gives each location, or that of its value.
+    pub fn type_store(&mut self, typing: Meta, store: &Map) -> Result<Map, Miss> {
+        let (language, solver, cells) = (self.language, &mut self.asker.solver, store.sorted());
+        let fixed = language.grammar.sort(typing.sort).map().and_then(|map| map.initially.as_ref());
+        let mut type_of = |key: &Term| (key.clone(), fixed.cloned().unwrap_or_else(|| solver.matcher.fresh()));
+        let types: Map = cells.iter().map(|(key, _)| type_of(key)).collect();
+        let Some(id) = language.asks.typing.filter(|_| fixed.is_none()) else { return Ok(types) };
+        let situation = Situation { typing: Some(types.clone()), ..Situation::default() };
+        for (key, value) in cells {
+            let answer = solver.solve(&language.goal(id, value, &situation))?.map_err(|_| Miss::No)?;
+            let found = answer.outcome.values().and_then(|outputs| language.result(id, outputs));
+            let (found, own) = found.zip(types.get(key)).ok_or(Miss::No)?;
+            solver.matcher.unifier.clone_from(&answer.unifier);
+            solver.matcher.unify(found, own)?;
+        }
+        Ok(types)
+    }
+}
+
+fn type_variables() -> impl Iterator<Item = Term> {
+    let letters = ["α", "β", "γ", "δ"].into_iter().map(String::from).chain((1..).map(|number| format!("α{number}")));
+    letters.map(|name| Term::Name(Symbol::new(&name), Origin::NONE))
+}
