@@ -14,4 +14,5 @@ mod serving;
 pub mod support;
 mod terminal;
 mod testing_chapters;
+mod theorems;
 mod unify;

@@ -8,6 +8,7 @@ use crate::syntax::{Ctor, Defined, Grammar, MapKind, Meta, Statement, Term};
 
 /// `𝒞⟦phrase⟧store = result within approximant`
 pub struct Denotes {
+    letter: char,
     phrase: Term,
     store: Term,
     approximant: Option<Term>,
@@ -22,7 +23,9 @@ impl Denotes {
     /// `None` if the text does not start as a denotation does.
     pub fn read(language: &Language, part: &Statement, metas: &mut Vec<Meta>) -> Option<Defined<Denotes>> {
         let text = part.text.replace("[[", "⟦").replace("]]", "⟧");
-        let text = text.strip_prefix(['𝒜', 'ℬ', '𝒞', 'A', 'B', 'C'])?.strip_prefix('⟦')?;
+        let (letter, plain) =
+            [('𝒜', 'A'), ('ℬ', 'B'), ('𝒞', 'C')].into_iter().find(|own| text.starts_with([own.0, own.1]))?;
+        let text = text.strip_prefix([letter, plain])?.strip_prefix('⟦')?;
         let mut read = || {
             let usage = || part.error("write a denotation as `𝒞⟦c⟧σ = σ'` or `𝒞⟦c⟧σ = ⊥`, and then perhaps `within n`");
             let (phrase, rest) = text.split_once('⟧').ok_or_else(usage)?;
@@ -33,6 +36,7 @@ impl Denotes {
                 language.read_part(&part, metas, |parser| parser.any_term())
             };
             Ok(Denotes {
+                letter,
                 phrase: term(phrase)?,
                 store: term(store)?,
                 approximant: approximant.map(&mut term).transpose()?,
@@ -45,6 +49,13 @@ impl Denotes {
     /// The phrase, and then the rest of what the denotation is applied to.
     pub fn inputs(&self) -> impl Iterator<Item = &Term> {
         [&self.phrase, &self.store].into_iter().chain(&self.approximant)
+    }
+
+    /// The equation, with each pattern as `print` gives it.
+    pub fn show(&self, print: impl Fn(&Term) -> String) -> String {
+        let result = self.result.as_ref().map_or_else(|| "⊥".to_owned(), &print);
+        let within = self.approximant.as_ref().map_or_else(String::new, |own| format!(" within {}", print(own)));
+        format!("{}⟦{}⟧{} = {result}{within}", self.letter, print(&self.phrase), print(&self.store))
     }
 
     /// What the phrase denotes, with `Some(None)` for ⊥. `None` if that is not found out.

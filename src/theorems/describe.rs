@@ -14,6 +14,10 @@ impl Trial<'_> {
         self.display(way).term(term).unwrap_or_default()
     }
 
+    fn filled(&self, pattern: &Term, way: &Way) -> String {
+        self.print(&self.display(way).fill(pattern, &way.slots, false), way)
+    }
+
     /// `name = value` for each that has a value other than its own name.
     fn values(&self, metas: impl IntoIterator<Item = Meta>, way: &Way) -> String {
         let mut entries: Vec<String> = Vec::new();
@@ -39,8 +43,7 @@ impl Trial<'_> {
         let others = || shown.clone().filter(|meta| subject.is_none_or(|own| own.metas().all(|own| own != *meta)));
         let is_program = |meta: Meta| language.grammar.program == Some(meta.sort);
         let Some(subject) = subject.filter(|_| !others().any(is_program)) else { return self.values(shown, way) };
-        let program = self.print(&self.display(way).fill(subject, &way.slots, false), way);
-        joined(program, "  with ", self.values(others(), way))
+        joined(self.filled(subject, way), "  with ", self.values(others(), way))
     }
 
     /// A line for each judgement among the hypotheses, and for the first part of each alternative that fails.
@@ -69,19 +72,19 @@ impl Trial<'_> {
 
     /// The assertion with the values of its metavariables: put in where it can be printed so, and listed otherwise.
     fn instance(&mut self, assertion: &Assertion, clause: &Clause, way: &Way) -> String {
-        let metas = match &assertion.property {
+        let no = if assertion.is_denied { "no " } else { "" };
+        let metas: Vec<Meta> = match &assertion.property {
             Property::Derivable(derivable) if !derivable.is_repeated && derivable.error.is_none() => {
                 let judgement = self.display(way).claim(&derivable.claim, &way.slots).unwrap_or_default();
                 let under = derivable.under.as_ref().map(|other| other.name.clone()).unwrap_or_default();
-                let text =
-                    joined(format!("{}{judgement}", if assertion.is_denied { "no " } else { "" }), " under ", under);
+                let text = joined(format!("{no}{judgement}"), " under ", under);
                 return text + &self.rules(derivable, way).map_or_else(String::new, |rules| format!("  [{rules}]"));
             }
+            Property::Denotes(denotes) => return format!("{no}{}", denotes.show(|part| self.filled(part, way))),
             Property::Derivable(derivable) => derivable.claim.outputs.iter().flat_map(Term::metas).collect(),
             Property::Condition(condition) => condition.terms.iter().flat_map(Term::metas).collect(),
             Property::StoreTyping { typing, store } => vec![*typing, *store],
             Property::Included { part, whole, .. } => vec![*part, *whole],
-            Property::Denotes(denotes) => denotes.result.iter().flat_map(Term::metas).collect(),
         };
         let found = metas.into_iter().filter(|meta| !clause.given.contains(meta));
         joined(assertion.text.clone(), "  where ", self.values(found, way))

@@ -2,6 +2,7 @@
 
 use super::ask::budget;
 use super::cases::case;
+use super::corpus::{Case, Corpus};
 use super::generate::{Generator, uses};
 use super::shrink::measure;
 use super::statement::{Clause, Property, Theorem};
@@ -31,9 +32,11 @@ const USUAL_CASES: u64 = 2_000;
 /// The search gives up after this many attempts for each case that was asked for.
 const PATIENCE: u64 = 25;
 const LARGEST_SIZE: u64 = 24;
+/// One case in so many is a variation of an earlier one.
+const VARIED: usize = 5;
 /// After a counterexample, so many more cases are tried, and so many of those that fail are shrunk.
 const RIVAL_ATTEMPTS: u64 = 600;
-const RIVALS: usize = 6;
+const RIVALS: usize = 8;
 
 impl Options {
     /// Whether a search that has come this far makes another attempt.
@@ -61,7 +64,7 @@ pub struct Finding {
     /// Whether the theorem is marked as true.
     pub claimed: bool,
     pub standing: Standing,
-    /// How many cases met the hypotheses and were decided.
+    /// How many different cases met the hypotheses and were decided.
     pub tested: u64,
     pub notes: Vec<String>,
 }
@@ -86,25 +89,28 @@ impl Finding {
 
 pub fn search(language: &Language, theorem: &Theorem, options: &Options) -> Result<Finding, Limit> {
     let (mut finding, (without, scope)) = (Finding::new(&theorem.name, theorem.claimed), left_out(language, theorem));
-    let mut search = Search { language, options, generator: Generator::new(language, options.seed, &without) };
+    let generator = Generator::new(language, options.seed, &without);
+    let mut search = Search { language, options, generator, corpus: Corpus::default() };
     let mut missed = required(language, theorem, &without);
     let (mut attempts, mut undecided, mut is_tested) = (0, 0, vec![false; theorem.clauses.len()]);
     while options.goes_on(attempts, finding.tested, missed.is_empty() && !is_tested.contains(&false))? {
-        let number = (attempts % theorem.clauses.len() as u64) as usize;
-        let clause = &theorem.clauses[number];
         attempts += 1;
-        // The first cases are small, so that a simple fault has a simple counterexample.
-        let Some(case) = search.case(clause, (4 + attempts / 8).min(LARGEST_SIZE)) else { continue };
-        let (verdict, used) = search.trial(|trial| (trial.judge(clause, &case), std::mem::take(&mut trial.asker.used)));
+        let Some(case) = search.next(&theorem.clauses, attempts) else { continue };
+        let clause = &theorem.clauses[case.0];
+        let (verdict, used) =
+            search.trial(|trial| (trial.judge(clause, &case.1), std::mem::take(&mut trial.asker.used)));
         let counts = matches!(verdict, Verdict::Holds | Verdict::Fails(_));
         // A step to an error meets no hypothesis `e → e'`, and yet the rule was put to the test.
         missed.retain(|&rule| !(used.contains(&rule) && (counts || language.rule(rule).error.is_some())));
         finding.tested += u64::from(counts);
-        is_tested[number] |= counts;
+        is_tested[case.0] |= counts;
         undecided += u64::from(matches!(verdict, Verdict::Undecided));
         if let Verdict::Fails(_) = verdict {
-            search.refute(clause, case, &mut finding);
+            search.refute(clause, case.1, &mut finding);
             return Ok(finding);
+        }
+        if counts {
+            search.corpus.note(&case, used);
         }
     }
     finding.notes.extend(scope);
@@ -171,9 +177,19 @@ struct Search<'a> {
     language: &'a Language,
     options: &'a Options,
     generator: Generator<'a>,
+    corpus: Corpus,
 }
 
 impl Search<'_> {
+    /// A case that has not come before. The first are small, so that a simple fault has a simple counterexample.
+    fn next(&mut self, clauses: &[Clause], attempts: u64) -> Option<Case> {
+        let is_varied = self.generator.below(VARIED) == 0;
+        let varied = is_varied.then(|| self.corpus.variation(&mut self.generator, clauses)).flatten();
+        let (number, largest) = ((attempts % clauses.len() as u64) as usize, (4 + attempts / 4).min(LARGEST_SIZE));
+        let case = varied.or_else(|| Some((number, self.case(&clauses[number], largest)?)))?;
+        self.corpus.is_new(&case).then_some(case)
+    }
+
     fn case(&mut self, clause: &Clause, largest: u64) -> Option<Vec<Term>> {
         let size = 1 + self.generator.below(largest as usize) as u32;
         case(&mut self.generator, clause, size)
@@ -223,7 +239,7 @@ impl Search<'_> {
                 found.push(self.shrunk(clause, case));
             }
         }
-        found.sort_by_cached_key(|case| (!self.is_proper(clause, case), measure(case)));
+        found.sort_by_cached_key(|case| (!self.is_proper(clause, case), measure(&self.language.grammar, case)));
         self.trial(|trial| {
             if let Verdict::Fails(way) = trial.judge(clause, &found[0]) {
                 finding.standing = Standing::Refuted(trial.counterexample(clause, &way));

@@ -3,23 +3,25 @@
 use rustc_hash::FxHashSet;
 
 use super::generate::{Catalogue, Generator};
-use crate::syntax::{Grammar, Map, Origin, SortId, Term};
+use crate::syntax::{Grammar, Map, Origin, SortId, SortKind, Term};
 
 /// The most candidates that are tried for one counterexample.
 const MOST_CANDIDATES: usize = 5_000;
 
-/// The number of nodes, and then how far the leaves are from the simplest.
+/// The number of nodes other than operators, and then how far the leaves are from the simplest.
 pub type Measure = (u64, u64);
 
-pub fn measure(terms: &[Term]) -> Measure {
+pub fn measure(grammar: &Grammar, terms: &[Term]) -> Measure {
     let (mut pending, mut nodes, mut oddity): (Vec<&Term>, u64, u64) = (terms.iter().collect(), 0, 0);
     while let Some(term) = pending.pop() {
-        nodes += 1;
+        let sort = grammar.sort(grammar.sort_of(term));
+        nodes += u64::from(sort.kind != SortKind::Operator);
+        let rank = |name| sort.names.iter().position(|own| *own == name).unwrap_or(sort.names.len()) as u64;
         oddity = oddity.saturating_add(match term {
             Term::Int(number, _) => number.unsigned_abs().saturating_mul(2).saturating_add(u64::from(*number < 0)),
             Term::Atom(ctor, _) | Term::Node(ctor, ..) => u64::from(ctor.0),
             Term::Address(address, _) => 50 + u64::from(*address),
-            _ => 5,
+            _ => 5 + term.as_symbol().map_or(0, rank),
         });
         pending.extend(term.children());
         pending.extend(term.as_map().iter().flat_map(|map| map.entries()).map(|(_, value)| value));
@@ -39,8 +41,9 @@ impl Generator<'_> {
                 candidates.extend(shrinker.variants(sort, term).into_iter().map(with));
             }
             candidates.extend(shrinker.wholesale(sorts, &terms));
-            let bound = measure(&terms);
-            let mut candidates: Vec<_> = candidates.into_iter().map(|own| (measure(&own), own)).collect();
+            let bound = measure(shrinker.grammar, &terms);
+            let mut candidates: Vec<_> =
+                candidates.into_iter().map(|own| (measure(shrinker.grammar, &own), own)).collect();
             candidates.retain(|(own, _)| *own < bound);
             candidates.sort_by_key(|(own, _)| *own);
             let is_next =
@@ -100,12 +103,12 @@ impl Shrinker<'_> {
         found
     }
 
-    /// Replaces every occurrence of a repeated part at once, since two annotations must often change together.
+    /// Replaces every occurrence of a name or a repeated part at once, since two annotations must often change together.
     fn wholesale(&self, sorts: &[SortId], terms: &[Term]) -> Vec<Vec<Term>> {
         let parts: Vec<&Term> = terms.iter().flat_map(Term::subterms).filter(|part| part.as_map().is_none()).collect();
         let mut found = Vec::new();
         for (at, part) in parts.iter().enumerate().filter(|(at, part)| !parts[..*at].contains(part)) {
-            if parts[at + 1..].contains(part) {
+            if parts[at + 1..].contains(part) || part.as_symbol().is_some() {
                 for new in self.replacements(self.grammar.sort_of(part), part) {
                     let replaced = sorts.iter().zip(terms).map(|(&sort, term)| self.replace(sort, term, part, &new));
                     found.extend(replaced.collect::<Option<Vec<_>>>());
@@ -123,6 +126,13 @@ impl Shrinker<'_> {
                 let holes = self.grammar.production(*ctor).holes.iter().zip(&node.children);
                 let children = holes.map(|(&sort, child)| self.replace(sort, child, old, new));
                 self.grammar.node(*ctor, children.collect::<Option<Vec<_>>>()?)
+            }
+            Term::Map(map) => {
+                let shape = self.grammar.sort(sort).map()?;
+                let entry = |(key, value)| {
+                    self.replace(shape.key, key, old, new).zip(self.replace(shape.value, value, old, new))
+                };
+                return map.entries().into_iter().map(entry).collect::<Option<Map>>().map(Term::Map);
             }
             _ => return Some(term.clone()),
         };

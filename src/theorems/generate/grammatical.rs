@@ -32,6 +32,27 @@ impl Generator<'_> {
         }
     }
 
+    /// The term with a new small term in one place, or the map with one new entry.
+    pub fn vary(&mut self, sort: SortId, term: &Term, scope: &mut Vec<Term>) -> Option<Term> {
+        let grammar = self.grammar();
+        if let Some((mut map, shape)) = term.as_map().cloned().zip(grammar.sort(sort).map()) {
+            map.insert(self.name(shape.key)?, self.phrase(shape.value, 1, scope)?);
+            return Some(Term::Map(map));
+        }
+        // Every node is as likely as any other, the root being the last.
+        let mut drawn = self.below(term.size() as usize) as u32;
+        let mut children = term.children().to_vec();
+        let at = children.iter().position(|child| drawn.checked_sub(child.size()).map(|left| drawn = left).is_none());
+        let Some((at, ctor)) = at.zip(term.ctor()) else {
+            let size = 1 + self.below(5) as u32;
+            return self.phrase(sort, size, scope);
+        };
+        let production = grammar.production(ctor);
+        scope.extend(production.binders_over(at).map(|binder| children[binder.name].clone()));
+        children[at] = self.vary(production.holes[at], &children[at], scope)?;
+        Some(grammar.node(ctor, children)).filter(|varied| grammar.contains(sort, varied))
+    }
+
     /// One of the few names of a sort.
     pub fn name(&mut self, sort: SortId) -> Option<Term> {
         let catalogue = self.catalogue.clone();
