@@ -75,6 +75,8 @@ fn only_the_book_s_own_pages_are_answered() {
     assert_eq!(status(&format!("{JSON}Origin: http://elsewhere.example\r\n")), 403);
     assert_eq!(status(&format!("{JSON}Origin: http://elsewhere.example\r\nHost: elsewhere.example\r\n")), 403);
     assert_eq!(status("Content-Type: text/plain\r\n"), 415);
+    assert_eq!(server.send("POST /site/answer", JSON, &" ".repeat(5 << 20)).0, 413);
+    assert_eq!(server.send("NO SUCH LINE", "", "").0, 400);
     assert_eq!(server.send("GET /../book.toml", "", "").0, 404);
     let port = server.host.rsplit(':').next().unwrap();
     assert!(

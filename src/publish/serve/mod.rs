@@ -1,9 +1,10 @@
 //! Serves a book on the loopback address, and builds it again when its files change.
 
 mod engine;
+mod http;
 mod routes;
 
-use std::net::Ipv4Addr;
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
@@ -33,17 +34,16 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 pub struct Server {
-    http: tiny_http::Server,
-    port: u16,
+    listener: TcpListener,
+    address: SocketAddr,
 }
 
 impl Server {
     pub fn bind(port: u16) -> Result<Server, Failure> {
-        let http = tiny_http::Server::http((Ipv4Addr::LOCALHOST, port)).map_err(|error| {
+        let bound = TcpListener::bind((Ipv4Addr::LOCALHOST, port));
+        bound.and_then(|listener| Ok(Server { address: listener.local_addr()?, listener })).map_err(|error| {
             Failure::Unusable(format!("cannot listen on port {port}: {error}; choose another with --port"))
-        })?;
-        let port = http.server_addr().to_ip().map_or(port, |address| address.port());
-        Ok(Server { http, port })
+        })
     }
 
     /// Serves until the process ends. `tell` receives the address, then the outcome of each later build.
@@ -56,11 +56,13 @@ impl Server {
         let version = u64::from(std::process::id()) << 20;
         let shelf = Arc::new(Mutex::new(Shelf { site, version, failure: None }));
         let routes = Arc::new(routes::Routes::new(Arc::clone(&shelf)));
-        tell(&format!("serving the book at http://127.0.0.1:{}/ (Ctrl-C stops it)", self.port));
+        tell(&format!("serving the book at http://{}/ (Ctrl-C stops it)", self.address));
         thread::spawn(move || {
-            for request in self.http.incoming_requests() {
+            for stream in self.listener.incoming().flatten() {
                 let routes = Arc::clone(&routes);
-                thread::spawn(move || routes.respond(request));
+                // An error here means that a reader has left, or that there is no thread to spare for one.
+                let _ =
+                    thread::Builder::new().spawn(move || http::exchange(&stream, |request| routes.respond(request)));
             }
         });
         while changes.recv().is_ok() {
