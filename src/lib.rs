@@ -1,5 +1,8 @@
 //! An executable textbook of programming-language semantics.
 
+// A build without the command line leaves out the callers of some shared code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod chapter;
 #[cfg(feature = "cli")]
 mod cli;

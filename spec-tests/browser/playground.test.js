@@ -67,7 +67,7 @@ test("an answer is copied as LaTeX", () =>
   }));
 
 test("text from a shared link stays text", async () => {
-  const edits = deflateSync(JSON.stringify([{ kind: "rules", language: "l1", text: HOSTILE }])).toString("base64url");
+  const edits = deflateSync(JSON.stringify([{ kind: "rules", language: "l1", extends: "common", text: HOSTILE }])).toString("base64url");
   const base = { language: "l2", command: "run", program: "1" };
   for (const key of ["v", "language", "command", "program", "store", "fuel", "edits"]) {
     const fields = key === "edits" ? { ...base, language: "l1", edits } : { ...base, [key]: HOSTILE };

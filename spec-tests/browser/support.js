@@ -101,7 +101,7 @@ async function launch() {
  */
 export async function visit(address, use, options = {}) {
   const context = await (await (browser ??= launch())).newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
-  context.setDefaultTimeout(60_000);
+  context.setDefaultTimeout(Number(process.env.RULEBOOK_PATIENCE_MS ?? 60_000));
   /** @type {string[]} */
   const errors = [];
   /** @type {string[]} */

@@ -1,11 +1,9 @@
 //! `rulebook book`, `init` and the preprocessor, on small books.
 
-use std::io::Write;
-use std::process::Stdio;
+use mdbook_driver::MDBook;
+use mdbook_driver::config::Config;
 
-use serde_json::{Value, json};
-
-use crate::support::{Outcome, Scratch};
+use crate::support::{BINARY, Outcome, Scratch, rulebook};
 
 /// A book in `course/` whose first chapter is `text`.
 pub fn book(text: &str) -> Scratch {
@@ -35,9 +33,9 @@ fn a_rule_is_premises_over_a_conclusion_and_links_to_its_examples() {
     let rule = "```rules more extends l1\ne1 → e1'\n--- (LEFT*)\ntrue + e1 → e1'\n\n--- (ZERO)\nb + b → b\n```";
     let page =
         typeset(&format!("{rule}\n\n[LEFT*](rule:more)\n\n```more zero\ntrue + true\n--- run --unchecked\ntrue\n```"));
-    assert!(page.contains("<div class=\"premises\"><span><var>e<sub>1</sub></var> → <var>e<sub>1</sub>′</var>"));
+    assert!(page.contains("<div class=\"premises\"><span><var>e<sub>1</sub></var> → <var>e′<sub"));
     assert!(page.contains("<p><a class=\"rule-name\" href=\"../part/one.html#rule-more.LEFT_2a_\">LEFT*</a></p>"));
-    assert!(page.contains("ZERO</dt><dd><a href=\"../part/one.html#example-zero\""), "{page}");
+    assert!(page.contains("ZERO</dt>\n<dd><a href=\"../part/one.html#example-zero\""), "{page}");
 }
 
 #[test]
@@ -76,6 +74,7 @@ fn each_fault_fails_the_build_at_its_line_and_writes_nothing() {
         ("[TNONE](rule:l1)", 1, "one.md:3: unknown rule: l1 has no rule `TNONE`"),
         ("[TAPP](rule:l9)", 1, "one.md:3: no chapter defines a language `l9`"),
         ("{{#sheet l9}}", 1, "one.md:3: no chapter defines a language `l9`"),
+        ("{{#include lost.md}}", 1, "one.md:3: `include lost.md` is not"),
         ("$\\nonsense$", 1, "one.md:3: the formula `\\nonsense` is wrong"),
         ("```l1\n1\n```", 2, "one.md:3: this example has no `---` line"),
         ("```rules bad extends l1\n--- (BAD)\ne → mystery\n```", 2, "one.md:5"),
@@ -147,16 +146,20 @@ fn init_overwrites_nothing() {
 }
 
 #[test]
-fn the_preprocessor_speaks_mdbook_s_protocol() {
-    let scratch = book("");
-    let supports = |renderer| scratch.rulebook(&["preprocess", "supports", renderer]).code;
-    assert_eq!((supports("html"), supports("epub")), (0, 1));
-    let context =
-        json!({"root": scratch.path().join("course"), "config": {}, "renderer": "html", "mdbook_version": "0.5.4"});
-    let content = "```l1\n20 + 22\n--- run\n42\n```\n";
-    let chapter = json!({"name": "Two", "content": content, "sub_items": [], "path": "two.md", "parent_names": []});
-    let mut child = scratch.command(&["preprocess"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    write!(child.stdin.take().unwrap(), "{}", json!([context, {"items": [{"Chapter": chapter}]}])).unwrap();
-    let book: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
-    assert!(book["items"][0]["Chapter"]["content"].as_str().unwrap().contains("<dd><samp>42</samp></dd>"));
+fn plain_mdbook_builds_through_the_preprocessor_and_fails_with_an_example() {
+    let mdbook = |answer: &str| {
+        let scratch = book(&format!("```l1\n20 + 22\n--- run\n{answer}\n```"));
+        let mut config: Config = include_str!("../../book/book.toml").parse().unwrap();
+        config.set("preprocessor.rulebook.command", format!("'{BINARY}' preprocess")).unwrap();
+        let built = MDBook::load_with_config(scratch.path().join("course"), config).unwrap().build();
+        built.map(|()| scratch.read("course/book/part/one.html"))
+    };
+    assert!(mdbook("42").unwrap().contains("<dd><samp>42</samp></dd>"));
+    assert!(mdbook("43").is_err());
+}
+
+#[test]
+fn html_is_an_export_too() {
+    let outcome = rulebook(&["derive", "-l", "imp", "-e", "skip", "--format", "html", "--standalone"]);
+    assert!(outcome.stdout.starts_with("<!DOCTYPE html>") && outcome.stdout.contains("⟨<b>skip</b>, {}⟩ → {}"));
 }

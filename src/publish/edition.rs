@@ -118,7 +118,7 @@ impl Edition {
                             home.or_insert_with(|| page.address.clone());
                         }
                     }
-                    Directive::RuleIndex => {}
+                    Directive::RuleIndex | Directive::Unknown(_) => {}
                 }
             }
             for (index, definition) in page.chapter.definitions.iter().enumerate() {

@@ -13,16 +13,18 @@ pub enum Directive<'a> {
     Sheet(&'a str),
     RuleIndex,
     Playground,
+    /// A slip, or a directive of mdbook's that failed.
+    Unknown(&'a str),
 }
 
-/// The directive that a paragraph holds. There is none in `{{#…}}` of another name, which may be mdbook's.
+/// The directive that a paragraph holds.
 fn directive(paragraph: &str) -> Option<Directive<'_>> {
     let inside = paragraph.trim().strip_prefix("{{#")?.strip_suffix("}}")?.trim();
     match inside.split_once(' ').unwrap_or((inside, "")) {
         ("sheet", language) => Some(Directive::Sheet(language.trim())),
         ("rule-index", "") => Some(Directive::RuleIndex),
         ("playground", "") => Some(Directive::Playground),
-        _ => None,
+        _ => Some(Directive::Unknown(inside)),
     }
 }
 

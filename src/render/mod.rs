@@ -43,14 +43,19 @@ pub enum Format {
 impl Format {
     /// The report in this format, ending in a line break. `standalone` asks for a whole document.
     pub fn render(self, report: &Report, library: &Library, standalone: bool) -> String {
+        self.export(report, library, standalone).unwrap_or_else(|| text::plain(report))
+    }
+
+    /// The same for each format but text, which the browser's engine is smaller without.
+    pub fn export(self, report: &Report, library: &Library, standalone: bool) -> Option<String> {
         let sheet = || sheet_of(report.language.as_deref(), library);
-        match self {
+        Some(match self {
             Format::Json => json::render(report) + "\n",
-            Format::Text => text::plain(report),
+            Format::Text => return None,
             Format::Html => html::render(report, &sheet(), standalone),
             Format::Latex => export::render(&export::Latex, report, &sheet(), standalone),
             Format::Typst => export::render(&export::Typst, report, &sheet(), standalone),
-        }
+        })
     }
 }
 

@@ -140,7 +140,7 @@ impl Session {
             Want::Report => None,
             Want::Export(format) => {
                 render::fit_outline(&mut report, request.limits.output);
-                Some(format.render(&report, library, false))
+                format.export(&report, library, false)
             }
             Want::Step(number) => (report.steps.as_ref())
                 .and_then(|steps| steps.get(number.checked_sub(1)?)?.derivation.as_ref())

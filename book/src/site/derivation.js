@@ -2,8 +2,9 @@
 
 import { all, button, one, tools } from "./dom.js";
 
-/** A tree scrolls up to this many times the width of its box. */
-const WIDEST = 1.6;
+/** A tree shrinks as far as this to fit its box. Then it scrolls, up to `WIDEST` times the width of the box. */
+const SMALLEST = 0.8;
+const WIDEST = 1.2;
 /** A derivation of more nodes than this starts with its deep subtrees folded. */
 const LARGE = 60;
 const UNFOLDED_DEPTH = 3;
@@ -52,6 +53,9 @@ function enhance(derivation) {
     derivation.classList.toggle("tree", isTree);
     derivation.classList.toggle("outline", !isTree);
     layout.textContent = isTree ? "As outline" : "As tree";
+    box.style.removeProperty("--fit");
+    const fit = box.clientWidth / box.scrollWidth;
+    if (fit < 1) box.style.setProperty("--fit", String(Math.max(fit - 0.02, SMALLEST)));
     // The root stands in the middle.
     box.scrollLeft = isTree ? (box.scrollWidth - box.clientWidth) / 2 : 0;
   };
@@ -62,14 +66,14 @@ function enhance(derivation) {
     for (const more of all(box, ".more")) more.remove();
   });
   derivation.prepend(tools(...(box.querySelector(".more, .folded") ? [expand] : []), layout));
-  pending.set(derivation, () => setTree(isTree() && box.scrollWidth <= box.clientWidth * WIDEST));
+  pending.set(derivation, () => setTree(isTree() && box.scrollWidth * SMALLEST <= box.clientWidth * WIDEST));
   sizes.observe(derivation);
 }
 
 // Paper does not scroll, so a tree wider than a page's text is printed as an outline.
 const PAPER = 640;
 addEventListener("beforeprint", () => {
-  const wide = all(document, ".derivation.tree").filter((tree) => one(tree, ".node").offsetWidth * 0.8 > PAPER);
+  const wide = all(document, ".derivation.tree").filter((tree) => one(tree, ".node").offsetWidth * SMALLEST > PAPER);
   for (const tree of wide) tree.classList.replace("tree", "outline");
   addEventListener("afterprint", () => wide.forEach((tree) => tree.classList.replace("outline", "tree")), { once: true });
 });

@@ -23,6 +23,8 @@ class Question {
     /** @type {HTMLInputElement[]} */
     this.inputs = [];
     this.answer.setAttribute("aria-live", "polite");
+    // A short command leaves room on its line for the answer's buttons.
+    one(element, ".asked").classList.toggle("short", one(element, ".asked").textContent.length < 45);
     enhance(this.answer, { request: this.request });
   }
 

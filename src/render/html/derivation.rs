@@ -30,7 +30,8 @@ impl Typesetter<'_> {
         element("div", class, &(scrolling(&content) + &omitted(nodes.len(), "judgements")))
     }
 
-    fn line(self, node: &Inference) -> String {
+    /// `reach` is the length of the longest rule name that a tree must leave room for beside this line.
+    fn line(self, node: &Inference, reach: usize) -> String {
         let name = if node.rule.is_empty() { String::new() } else { self.rule_name(&node.rule) };
         let remark = match node.state {
             State::Failed => " <span class=\"remark\">✗ fails</span>",
@@ -38,7 +39,8 @@ impl Typesetter<'_> {
             State::Derived | State::Open => "",
         };
         let conclusion = element("span", "conclusion", &(self.abbreviated(&node.conclusion) + remark));
-        element("div", "line", &format!("{conclusion} {}", element("span", "label", &name)))
+        let room = each((reach > node.rule.chars().count()).then_some(reach), |it| format!(" style=\"--reach:{it}\""));
+        element("div", "line", &format!("{conclusion} <span class=\"label\"{room}>{name}</span>"))
     }
 
     fn conditions(self, node: &Inference) -> String {
@@ -53,10 +55,20 @@ impl Typesetter<'_> {
                 *html += &(self.conditions(node) + "</div></div>");
             }
         };
-        for node in nodes {
+        // The name of a last premise's rule hangs out over that of its conclusion.
+        let mut reach = vec![0; nodes.len()];
+        for (index, node) in nodes.iter().enumerate().rev() {
+            let above = node.premises.last().filter(|_| node.conditions.is_empty()).and_then(|&last| reach.get(last));
+            reach[index] = node.rule.chars().count().max(above.copied().unwrap_or(0));
+        }
+        for (node, reach) in nodes.iter().zip(reach) {
             close(&mut html, &mut open, node.depth);
             let goal = if node.rule.is_empty() { " goal" } else { "" };
-            html += &format!("<div class=\"node {}{goal}\">{}<div class=\"premises\">", state(node), self.line(node));
+            html += &format!(
+                "<div class=\"node {}{goal}\">{}<div class=\"premises\">",
+                state(node),
+                self.line(node, reach)
+            );
             open.push(node);
         }
         close(&mut html, &mut open, 0);
@@ -66,7 +78,7 @@ impl Typesetter<'_> {
     fn flat(self, nodes: &[Inference]) -> String {
         each(nodes.iter().take(MOST_ROWS), |node| {
             let depth = element("span", "depth", &node.depth.to_string());
-            format!("<div class=\"node {}\">{depth}{}{}</div>", state(node), self.line(node), self.conditions(node))
+            format!("<div class=\"node {}\">{depth}{}{}</div>", state(node), self.line(node, 0), self.conditions(node))
         })
     }
 
@@ -85,7 +97,7 @@ impl Typesetter<'_> {
                 element("div", "premise", &self.abbreviated(&premise.conclusion))
             });
             let premises = element("div", "premises", &(premises + &self.conditions(node)));
-            format!("<li><div class=\"node {}\">{}{premises}</div></li>", state(node), self.line(node))
+            format!("<li><div class=\"node {}\">{}{premises}</div></li>", state(node), self.line(node, 0))
         });
         format!("<ol>{items}</ol>")
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Typesetter, each, element, escape};
+use super::{Typesetter, each, element, escape, unless_empty};
 
 /// The length past which a term is abbreviated, and how much of its two ends is then kept.
 const LONG_TERM: usize = 44;
@@ -51,6 +51,19 @@ fn middle(term: &str) -> Option<Range<usize>> {
     (start + 8 < end).then_some(start + 1..end)
 }
 
+fn with_minus(text: &str) -> String {
+    text.replace(" - ", " − ")
+}
+
+/// A name in italics. By custom a Greek capital stays upright.
+fn variable(html: &str) -> String {
+    if html.starts_with(|first| ('Α'..='Ω').contains(&first)) {
+        html.to_owned()
+    } else {
+        format!("<var>{html}</var>")
+    }
+}
+
 impl Typesetter<'_> {
     fn words(self, text: &str, other: impl Fn(&str) -> String) -> String {
         if text.len() > PLAIN {
@@ -78,22 +91,22 @@ impl Typesetter<'_> {
 
     /// A part of a rule or a production.
     pub fn pattern(self, text: &str) -> String {
-        self.words(text, |word| {
+        self.words(&with_minus(text), |word| {
             let unprimed = word.trim_end_matches('\'');
             let stem = unprimed.trim_end_matches(|last: char| last.is_ascii_digit());
             let bare = stem.trim_end_matches('\u{302}');
             if !self.sheet.metavariables.iter().any(|name| name == bare) {
                 return escape(word);
             }
-            let subscript =
-                each(Some(&unprimed[stem.len()..]).filter(|it| !it.is_empty()), |it| format!("<sub>{it}</sub>"));
-            format!("<var>{}{subscript}{}</var>", escape(stem), "′".repeat(word.len() - unprimed.len()))
+            let (digits, primes) = (&unprimed[stem.len()..], "′".repeat(word.len() - unprimed.len()));
+            let class = if primes.is_empty() { "" } else { " class=\"primed\"" };
+            variable(&(escape(stem) + &primes + &unless_empty(digits, |digits| format!("<sub{class}>{digits}</sub>"))))
         })
     }
 
     /// A judgement about a real program.
     pub(super) fn formula(self, text: &str) -> String {
-        self.words(text, |word| format!("<var>{}</var>", escape(word)))
+        self.words(&with_minus(text), |word| variable(&escape(word)))
     }
 
     /// A judgement whose long parts are marked, so that the page can hide them until they are asked for.

@@ -19,7 +19,10 @@ fn chain(length: usize) -> Derivation {
 
 #[test]
 fn a_metavariable_gets_its_subscript_and_primes() {
-    assert_eq!(typeset(|it| it.pattern("if e1' < Dom")), "<b>if</b> <var>e<sub>1</sub>′</var> &lt; Dom");
+    assert_eq!(
+        typeset(|it| it.pattern("if e1' < Dom")),
+        "<b>if</b> <var>e′<sub class=\"primed\">1</sub></var> &lt; Dom"
+    );
 }
 
 #[test]
