@@ -98,7 +98,7 @@ impl Session<'_> {
                 Ok(None) if budget.spent() < next_look => {}
                 Ok(None) => match self.cycle(goal, budget.spent()) {
                     Some(run) => return Ok(run),
-                    None => next_look = budget.spent().saturating_mul(4),
+                    None => next_look = budget.spent().saturating_mul(4).max(1 << 23),
                 },
                 Err(Stop::DivisionByZero | Stop::EndOfInput) => break (self.error(&machine, term, goal)?, None),
                 Err(stop) => return Err(stop),

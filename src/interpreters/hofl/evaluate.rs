@@ -5,7 +5,7 @@
 
 use super::syntax::{Form, Node, lower};
 use crate::interpreters::machine::{
-    Assembler, Comparison, Instruction, Kind, Operand, Operator, Program, Register, Stop, Target,
+    Assembler, Binding, Comparison, Instruction, Kind, Operand, Operator, Program, Register, Stop, Target,
 };
 use crate::interpreters::tree::{Id, Tree};
 use crate::limits::Budget;
@@ -56,7 +56,8 @@ impl Semantics {
 impl Evaluator<'_> {
     /// t → c
     fn evaluate(&self, code: &mut Code, id: Id, target: Target) -> Result<(), Stop> {
-        let Node { form, source } = &self.tree[id];
+        let (Node { form, source }, is_lazy) = (&self.tree[id], self.semantics.strategy == Strategy::Lazy);
+        let argument = if is_lazy { Binding::Term(Register::ARGUMENT) } else { Binding::Value(Register::ARGUMENT) };
         match *form {
             // int
             Form::Number(ref n) => code.constant(n.clone(), target),
@@ -68,11 +69,19 @@ impl Evaluator<'_> {
                 code.record(&fields, self.grammar.node(source.ctor().ok_or(Stop::Unsupported)?, names), target);
             }
             // abs
-            Form::Lambda(x, t) => code.function(None, x, Goal::Evaluate(t), Some((*source).clone()), target),
+            Form::Lambda(x, t) => {
+                code.function(Kind::Closure, &[(x, argument)], Goal::Evaluate(t), Some((*source).clone()), target)
+            }
             // op
             Form::Binary(t0, operator, t1) => {
                 let (n0, n1) = (self.operand(code, t0)?, self.operand(code, t1)?);
                 code.binary(operator, n0, n1, Origin::NONE, target);
+            }
+            // The condition needs these variables, so the branches may take them as evaluated.
+            Form::If(t, ..) if let Some(needed) = self.unknowns(code, t, false).filter(|needed| !needed.is_empty()) => {
+                let evaluated = needed.into_iter().map(|x| Ok((x, Binding::Value(self.variable(code, x)?))));
+                let bindings = evaluated.collect::<Result<Vec<_>, Stop>>()?;
+                code.evaluate_with(&bindings, Goal::Evaluate(id), target);
             }
             // if-zero, if-nonzero
             Form::If(t, t0, t1) => {
@@ -94,7 +103,13 @@ impl Evaluator<'_> {
                 if self.semantics.gives_integer
                     && let Form::Lambda(x, body) = self.tree[t].form =>
             {
-                code.function(Some(f), x, Goal::Evaluate(body), None, target);
+                code.function(
+                    Kind::Closure,
+                    &[(f, Binding::Value(Register::ITSELF)), (x, argument)],
+                    Goal::Evaluate(body),
+                    None,
+                    target,
+                );
             }
             // rec
             Form::Rec(..) => {
@@ -104,13 +119,12 @@ impl Evaluator<'_> {
             // lazy, eager
             Form::Apply(t1, t0) => {
                 let function = self.register(code, t1)?;
-                let argument = if self.semantics.strategy == Strategy::Lazy { Goal::Delay } else { Goal::Evaluate };
-                code.call(function, argument(t0), target);
+                code.call(function, if is_lazy { Goal::Delay(t0) } else { Goal::Evaluate(t0) }, target);
             }
             // The term that lazy, eager or rec substituted here.
             Form::Variable(x) => {
-                let term = code.variable(x)?;
-                force(code, term, target);
+                let value = self.variable(code, x)?;
+                code.deliver(value, target);
             }
         }
         Ok(())
@@ -130,17 +144,20 @@ impl Evaluator<'_> {
                 code.deliver(term, target);
             }
             // In t[rec x. t/x], x is this very thunk.
-            Form::Rec(x, t) => code.close(Kind::Thunk, source, target, |code| {
-                code.bind(x, Register::ITSELF, |code| code.evaluate(Goal::Evaluate(t), Target::Return));
-            }),
+            Form::Rec(x, t) => {
+                code.function(Kind::Thunk, &[(x, Binding::Term(Register::ITSELF))], Goal::Evaluate(t), source, target)
+            }
             // A little arithmetic on known numbers always ends, and costs less than a thunk.
-            _ if gives_integer && let Some(variables) = self.arithmetic_on(id) => {
-                let are_known = |code: &mut Code, label| {
-                    variables.into_iter().try_for_each(|x| {
+            _ if let Some(doubtful) = self.unknowns(code, id, true) => {
+                if doubtful.is_empty() {
+                    return self.evaluate(code, id, target);
+                }
+                let are_small = |code: &mut Code, label| {
+                    doubtful.into_iter().try_for_each(|x| {
                         code.variable(x).map(|from| code.emit(Instruction::JumpUnlessSmall { from, label }))
                     })
                 };
-                code.choose(are_known, [Goal::Evaluate(id), Goal::Suspend(id)], target)?;
+                code.choose(are_small, [Goal::Evaluate(id), Goal::Suspend(id)], target)?;
             }
             _ => code.evaluate(Goal::Suspend(id), target),
         }
@@ -157,28 +174,44 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    /// The variables of a short term that has only operators, numbers and variables.
-    fn arithmetic_on(&self, id: Id) -> Option<Vec<Symbol>> {
+    /// For a short term of operators, numbers and variables that may give way to its value: the variables
+    /// that may be thunks. Products can grow fast, so with `in_products` every variable of a product counts too.
+    fn unknowns(&self, code: &Code, id: Id, in_products: bool) -> Option<Vec<Symbol>> {
         const SHORT: u32 = 16;
-        let (mut pending, mut variables) = (vec![id], Vec::new());
-        while let Some(id) = pending.pop() {
+        (self.semantics.gives_integer && self.tree[id].source.size() <= SHORT).then_some(())?;
+        let (mut pending, mut variables) = (vec![(id, false)], Vec::new());
+        while let Some((id, counts)) = pending.pop() {
             match self.tree[id].form {
                 Form::Number(_) => {}
-                Form::Variable(x) => variables.push(x),
-                Form::Binary(t0, _, t1) if self.tree[id].source.size() <= SHORT => pending.extend([t0, t1]),
+                Form::Variable(x) => variables.extend((counts || !code.is_value(x)).then_some(x)),
+                Form::Binary(t0, operator, t1) => {
+                    let counts = counts || in_products && operator == Operator::Multiply;
+                    pending.extend([(t1, counts), (t0, counts)]);
+                }
                 _ => return None,
             }
         }
         Some(variables)
     }
 
-    /// A register with the canonical form of a subterm.
-    fn register(&self, code: &mut Code, id: Id) -> Result<Register, Stop> {
-        let Form::Variable(x) = self.tree[id].form else { return Ok(code.value_of(Goal::Evaluate(id))) };
+    /// A register with the canonical form of the term that `x` stands for.
+    fn variable(&self, code: &mut Code, x: Symbol) -> Result<Register, Stop> {
         let term = code.variable(x)?;
+        if code.is_value(x) {
+            return Ok(term);
+        }
         let value = if self.semantics.gives_integer && term != Register::ITSELF { term } else { code.temporary() };
         force(code, term, Target::To(value));
         Ok(value)
+    }
+
+    /// A register with the canonical form of a subterm.
+    fn register(&self, code: &mut Code, id: Id) -> Result<Register, Stop> {
+        if let Form::Variable(x) = self.tree[id].form {
+            self.variable(code, x)
+        } else {
+            Ok(code.value_of(Goal::Evaluate(id)))
+        }
     }
 
     fn operand(&self, code: &mut Code, id: Id) -> Result<Operand, Stop> {

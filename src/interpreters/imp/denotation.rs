@@ -46,7 +46,7 @@ impl<'a> Denoter<'a> {
         let mut denoter = Denoter { store, digest: 0, numbers: Tree::default(), truths: Tree::default(), budget };
         Ok(match phrase {
             Phrase::Arithmetic(a) => Image::Value(denoter.arithmetic(a)?),
-            Phrase::Boolean(b) => Image::Value(Value::Bool(denoter.boolean(b)?)),
+            Phrase::Boolean(b) => Image::Value(Value::boolean(denoter.boolean(b)?)),
             Phrase::Command(c) => denoter.command(c, approximant)?,
         })
     }

@@ -58,7 +58,7 @@ fn arithmetic<'a>(code: &mut Code<'a>, tree: &'a Tree<Arithmetic>, id: Id, targe
 fn boolean<'a>(code: &mut Code<'a>, tree: &'a Tree<Boolean>, id: Id, target: Target) {
     match tree[id] {
         // bool
-        Boolean::Truth(v) => code.constant(Value::Bool(v), target),
+        Boolean::Truth(v) => code.constant(Value::boolean(v), target),
         // equ, leq
         Boolean::Compare(ref a0, comparison, ref a1) => {
             let (n0, n1) = (operand(code, a0, Id::ROOT), operand(code, a1, Id::ROOT));

@@ -4,13 +4,17 @@
 //! value for a variable, the variable is bound to the register that holds the value.
 
 use super::syntax::{Expression, Function, lower};
-use crate::interpreters::machine::{Assembler, Instruction, Operand, Program, Register, Stop, Target, Value};
+use crate::interpreters::machine::{
+    Assembler, Binding, Instruction, Kind, Operand, Program, Register, Stop, Target, Value,
+};
 use crate::interpreters::store::Locations;
 use crate::interpreters::tree::{Id, Tree};
 use crate::limits::Budget;
 use crate::syntax::{Grammar, Term};
 
 type Code = Assembler<Id>;
+
+const ARGUMENT: Binding = Binding::Value(Register::ARGUMENT);
 
 pub fn compile(grammar: &Grammar, program: &Term, locations: &mut Locations, budget: &Budget) -> Result<Program, Stop> {
     let tree = lower(grammar, program, locations).ok_or(Stop::Unsupported)?;
@@ -22,7 +26,7 @@ fn evaluate(code: &mut Code, tree: &Tree<Expression>, id: Id, target: Target) ->
         // A value does not step.
         Expression::Literal(ref value) => code.constant(value.clone(), target),
         Expression::Function(Function { parameter, body, ref source }) => {
-            code.function(None, parameter, body, source.clone(), target);
+            code.function(Kind::Closure, &[(parameter, ARGUMENT)], body, source.clone(), target);
         }
         Expression::Variable(x) => {
             let value = code.variable(x)?;
@@ -47,13 +51,14 @@ fn evaluate(code: &mut Code, tree: &Tree<Expression>, id: Id, target: Target) ->
         // LET2, LET1; E-Let-Step, E-Let
         Expression::Let(x, e1, e2) => {
             let value = register(code, tree, e1)?;
-            code.bind(x, value, |code| code.evaluate(e2, target));
+            code.evaluate_with(&[(x, Binding::Value(value))], e2, target);
         }
         // LETREC; E-LetRec
         Expression::LetRec(f, Function { parameter, body, ref source }, e2) => {
             let function = code.temporary();
-            code.function(Some(f), parameter, body, source.clone(), Target::To(function));
-            code.bind(f, function, |code| code.evaluate(e2, target));
+            let bindings = [(f, Binding::Value(Register::ITSELF)), (parameter, ARGUMENT)];
+            code.function(Kind::Closure, &bindings, body, source.clone(), Target::To(function));
+            code.evaluate_with(&[(f, Binding::Value(function))], e2, target);
         }
         // SEQ2, SEQ1; E-Seq Step, E-Seq
         Expression::Sequence(e1, e2) => {

@@ -4,7 +4,7 @@
 //! the depth of a program never becomes depth of the host's stack.
 
 use super::code::{Function, Home, Label};
-use super::scope::Scope;
+use super::scope::{Binding, Scope};
 use super::{Instruction, Kind, Operator, Program, Register, Stop, Value};
 use crate::limits::Budget;
 use crate::syntax::{Origin, Symbol, Term};
@@ -38,7 +38,7 @@ enum Task<Goal> {
     Evaluate(Goal, Target, Register),
     Emit(Instruction, Origin),
     Place(Label),
-    Bind(Symbol, Register),
+    Bind(Symbol, Binding),
     Unbind(Symbol),
     EnterFunction,
     LeaveFunction(u32),
@@ -89,7 +89,7 @@ impl<Goal> Assembler<Goal> {
                 }
                 Task::Emit(instruction, origin) => code.body.push((instruction, origin)),
                 Task::Place(label) => code.labels[label.0 as usize] = code.body.len() as u32,
-                Task::Bind(name, register) => code.scope.bind(name, register),
+                Task::Bind(name, binding) => code.scope.bind(name, binding),
                 Task::Unbind(name) => code.scope.unbind(name),
                 Task::EnterFunction => {
                     code.scope.enter_function();
@@ -204,11 +204,16 @@ impl<Goal> Assembler<Goal> {
         self.scope.is_outermost()
     }
 
-    /// Lets `name` stand for `register` in the goals that `within` asks for.
-    pub fn bind(&mut self, name: Symbol, register: Register, within: impl FnOnce(&mut Self)) {
-        self.plan.push(Task::Bind(name, register));
-        within(self);
-        self.plan.push(Task::Unbind(name));
+    /// Whether the variable is known not to be a thunk.
+    pub fn is_value(&self, name: Symbol) -> bool {
+        self.scope.is_value(name)
+    }
+
+    /// Evaluates `goal` under more bindings. A later one hides an earlier one of the same name.
+    pub fn evaluate_with(&mut self, bindings: &[(Symbol, Binding)], goal: Goal, target: Target) {
+        self.plan.extend(bindings.iter().map(|&(name, binding)| Task::Bind(name, binding)));
+        self.evaluate(goal, target);
+        self.plan.extend(bindings.iter().map(|&(name, _)| Task::Unbind(name)));
     }
 
     fn register(&mut self, operand: Operand) -> Register {
@@ -259,7 +264,7 @@ impl<Goal> Assembler<Goal> {
             return self.evaluate(goal, Target::JumpIf(!truth, label));
         }
         let (left, right) = (self.value_of(goal), self.temporary());
-        self.constant(Value::Bool(false), Target::To(right));
+        self.constant(Value::False, Target::To(right));
         let operator = Operator::Compare(super::Comparison::EQUAL);
         self.produce(target, |to| Instruction::Binary { operator, to, left, right });
     }
@@ -314,14 +319,16 @@ impl<Goal> Assembler<Goal> {
         self.produce(target, |to| Instruction::Close { to, function });
     }
 
-    /// Makes the function of `parameter`, which its body knows as `name`.
-    pub fn function(&mut self, name: Option<Symbol>, parameter: Symbol, body: Goal, source: Option<Term>, to: Target) {
-        let body =
-            |code: &mut Self| code.bind(parameter, Register::ARGUMENT, |code| code.evaluate(body, Target::Return));
-        self.close(Kind::Closure, source, to, |code| match name {
-            Some(name) => code.bind(name, Register::ITSELF, body),
-            None => body(code),
-        });
+    /// Makes a closure or a thunk that evaluates `body`. `bindings` name its argument, itself, or both.
+    pub fn function(
+        &mut self,
+        kind: Kind,
+        bindings: &[(Symbol, Binding)],
+        body: Goal,
+        source: Option<Term>,
+        to: Target,
+    ) {
+        self.close(kind, source, to, |code| code.evaluate_with(bindings, body, Target::Return));
     }
 
     /// Makes a closure with no code, which only holds `fields`. `source` has a variable for each.

@@ -16,6 +16,7 @@ pub use assembler::{Assembler, Operand, Target};
 pub use code::{Instruction, Kind, Program, Register};
 pub use operator::{Comparison, Operator};
 pub use run::Machine;
+pub use scope::Binding;
 pub use terms::Quoter;
 pub use value::{Value, heap_bytes};
 

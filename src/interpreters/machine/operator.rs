@@ -33,7 +33,13 @@ impl Comparison {
 
     #[inline(always)]
     pub fn holds(self, ordering: Ordering) -> bool {
-        self.0 >> (ordering as i8 + 1) & 1 == 1
+        self.holds_between(ordering as i64, 0)
+    }
+
+    #[inline(always)]
+    pub fn holds_between(self, left: i64, right: i64) -> bool {
+        let bit = if left < right { 0b001 } else { 0b100 };
+        self.0 & (if left == right { 0b010 } else { bit }) != 0
     }
 
     pub fn negated(self) -> Comparison {
@@ -73,7 +79,7 @@ impl Operator {
             (&Value::Int(left), &Value::Int(right)) => self.on_small(left, right),
             (Value::Unset, &Value::Int(right)) => self.on_small(0, right),
             (&Value::Int(left), Value::Unset) => self.on_small(left, 0),
-            (&Value::Bool(left), &Value::Bool(right)) => self.on_booleans(left, right).map(Value::Bool),
+            (Value::False | Value::True, _) => self.on_booleans(left.is_true(), right.is_true()).map(Value::boolean),
             _ => None,
         };
         result.map_or_else(|| self.on_big(left, right, budget), Ok)
@@ -88,7 +94,7 @@ impl Operator {
             Operator::Multiply => left.checked_mul(right).map(Value::Int),
             Operator::Divide => left.checked_div(right).map(Value::Int),
             Operator::Remainder => left.checked_rem(right).map(Value::Int),
-            Operator::Compare(comparison) => Some(Value::Bool(comparison.holds(left.cmp(&right)))),
+            Operator::Compare(comparison) => Some(Value::boolean(comparison.holds_between(left, right))),
             Operator::And | Operator::Or => None,
         }
     }
@@ -114,7 +120,7 @@ impl Operator {
             Operator::Divide | Operator::Remainder if right.is_zero() => return Err(Stop::DivisionByZero),
             Operator::Divide => left / right,
             Operator::Remainder => left % right,
-            Operator::Compare(comparison) => return Ok(Value::Bool(comparison.holds(left.cmp(right)))),
+            Operator::Compare(comparison) => return Ok(Value::boolean(comparison.holds(left.cmp(right)))),
             Operator::And | Operator::Or => return Err(Stop::Unsupported),
         };
         // Both operands are within the limit, so the result is at most twice past it.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::code::{Function, Home};
 use super::value::Closure;
 use super::world::World;
-use super::{Instruction, Kind, Operator, Program, Register, Stop, Value, heap_bytes};
+use super::{Comparison, Instruction, Kind, Operand, Operator, Program, Register, Stop, Value, heap_bytes};
 use crate::limits::Budget;
 use crate::syntax::Origin;
 
@@ -26,15 +26,39 @@ pub struct Machine<'a> {
 struct Caller {
     next: u32,
     to: Register,
-    base: usize,
+    /// From the start of its frame to the start of the callee's.
+    distance: u32,
 }
 
 /// The registers of the running function.
 struct Frame<'a>(&'a mut [Value]);
 
+/// The next instruction, and the count of those that were run.
+struct Cursor {
+    next: usize,
+    /// Where the slice would end if no jump were taken. So only a jump has to count.
+    horizon: isize,
+}
+
+impl Cursor {
+    /// The instructions that are left of the slice. Straight code can overrun it.
+    #[inline(always)]
+    fn left(&self) -> isize {
+        self.horizon - self.next as isize
+    }
+
+    /// Tells whether the slice is over.
+    #[inline(always)]
+    fn jump(&mut self, to: u32) -> bool {
+        let left = self.left();
+        (self.next, self.horizon) = (to as usize, to as isize + left);
+        left < 0
+    }
+}
+
 impl<'a> Machine<'a> {
     /// The instructions between two looks at the fuel and the memory.
-    const SLICE: u32 = 1 << 13;
+    const SLICE: isize = 1 << 13;
 
     pub fn new(program: &'a Program, mut locations: Vec<Value>) -> Self {
         locations.resize(program.frame_size, Value::Int(0));
@@ -59,131 +83,154 @@ impl<'a> Machine<'a> {
 
     /// Runs for a short while. Returns the program's value, or nothing if there is more to do.
     pub fn advance(&mut self, budget: &mut Budget) -> Result<Option<Value>, Stop> {
-        let (mut next, mut left) = (self.next, Self::SLICE);
-        let outcome = self.execute(&mut next, &mut left, budget);
-        self.next = next;
-        budget.spend(u64::from(Self::SLICE - left))?;
+        let mut cursor = Cursor { next: self.next, horizon: self.next as isize + Self::SLICE };
+        let outcome = self.execute(&mut cursor, budget);
+        self.next = cursor.next;
+        budget.spend((Self::SLICE - cursor.left()) as u64)?;
         let stack = size_of_val(&self.registers[..]) + size_of_val(&self.callers[..]);
         budget.hold(stack + self.world.bytes() + heap_bytes())?;
         outcome
     }
 
     #[inline(always)]
-    fn execute(&mut self, next: &mut usize, left: &mut u32, budget: &mut Budget) -> Result<Option<Value>, Stop> {
-        let Machine { program, registers, callers, base, world, .. } = self;
-        let code = &program.code[..];
-        let mut frame = Frame(&mut registers[*base..]);
-        while *left > 0 {
-            *left -= 1;
-            *next += 1;
-            match code[*next - 1] {
-                Instruction::Constant { to, index } => copy(&program.constants[index as usize], &mut frame[to]),
-                Instruction::Move { to, from } => frame.copy(from, to),
-                Instruction::Binary { operator, to, left, right } => {
-                    match operator.apply(&frame[left], &frame[right], budget)? {
-                        Value::Int(number) => frame[to].set_int(number),
-                        value => frame[to].set(value),
+    fn execute(&mut self, cursor: &mut Cursor, budget: &mut Budget) -> Result<Option<Value>, Stop> {
+        let code = &self.program.code[..];
+        let mut frame = Frame(&mut self.registers[self.base..]);
+        loop {
+            let instruction = &code[cursor.next];
+            cursor.next += 1;
+            let destination = match *instruction {
+                Instruction::Add { to, left, right } => {
+                    match (&frame[left], &frame[right]) {
+                        (Value::Int(a), Value::Int(b)) if let Some(sum) = a.checked_add(*b) => {
+                            frame[to].set(Value::Int(sum))
+                        }
+                        _ => add(frame.0, to, left, Operand::Register(right), budget)?,
                     }
+                    continue;
                 }
-                Instruction::Add { to, left, right } => match (&frame[left], &frame[right]) {
-                    (Value::Int(a), Value::Int(b)) if let Some(sum) = a.checked_add(*b) => frame[to].set_int(sum),
-                    (a, b) => frame[to] = slowly(Operator::Add, a, b, budget)?,
-                },
-                Instruction::AddSmall { to, left, right } => match &frame[left] {
-                    Value::Int(a) if let Some(sum) = a.checked_add(right.into()) => frame[to].set_int(sum),
-                    a => frame[to] = slowly(Operator::Add, a, &Value::Int(right.into()), budget)?,
-                },
-
-                Instruction::Jump { label } => *next = label.0 as usize,
-                Instruction::JumpIf { truth, from, label } => {
-                    if frame[from].is_true() == truth {
-                        *next = label.0 as usize;
+                Instruction::AddSmall { to, left, right } => {
+                    match &frame[left] {
+                        Value::Int(a) if let Some(sum) = a.checked_add(right.into()) => frame[to].set(Value::Int(sum)),
+                        _ => add(frame.0, to, left, Operand::Small(right), budget)?,
                     }
+                    continue;
                 }
+                Instruction::Jump { label } => label.0,
+                Instruction::JumpIf { truth, from, label } if frame[from].is_true() == truth => label.0,
+                Instruction::JumpIf { .. } => continue,
                 Instruction::JumpIfHolds { comparison, left, right, label } => {
                     let holds = match (&frame[left], &frame[right]) {
-                        (Value::Int(a), Value::Int(b)) => comparison.holds(a.cmp(b)),
-                        (a, b) => slowly(Operator::Compare(comparison), a, b, budget)?.is_true(),
+                        (Value::Int(a), Value::Int(b)) => comparison.holds_between(*a, *b),
+                        (a, b) => compare(comparison, a, b, budget)?,
                     };
-                    jump_if(holds, next, label.0);
+                    if holds { label.0 } else { continue }
                 }
                 Instruction::JumpIfHoldsSmall { comparison, left, right, label } => {
                     let holds = match &frame[left] {
-                        Value::Int(a) => comparison.holds(a.cmp(&right.into())),
-                        a => slowly(Operator::Compare(comparison), a, &Value::Int(right.into()), budget)?.is_true(),
+                        Value::Int(a) => comparison.holds_between(*a, right.into()),
+                        a => compare(comparison, a, &Value::Int(right.into()), budget)?,
                     };
-                    jump_if(holds, next, label.0);
+                    if holds { label.0 } else { continue }
                 }
-
-                Instruction::Close { to, function } => {
-                    let closure = close(function, &program.functions[function as usize], frame.0, budget)?;
-                    frame[to].set(closure);
-                }
-                Instruction::Field { to, from, index } => match field(&frame[from], index)? {
-                    Value::Int(number) => frame[to].set_int(number),
-                    value => frame[to].set(value),
+                Instruction::JumpUnlessSmall { from, label } => match &frame[from] {
+                    Value::Int(_) => continue,
+                    Value::Thunk(thunk) if matches!(thunk.result.get(), Some(Value::Int(_))) => continue,
+                    _ => label.0,
                 },
-                Instruction::Call { to, function: from, base: start }
-                | Instruction::Force { to, from, base: start } => {
-                    let entry = match (&frame[from], code[*next - 1]) {
-                        (Value::Closure(closure), Instruction::Call { .. }) => closure.entry,
-                        (Value::Thunk(thunk), _) => match thunk.result.get() {
-                            None => thunk.entry,
-                            Some(result) => {
-                                frame[to] = result.clone();
-                                continue;
-                            }
-                        },
-                        _ => {
-                            frame.copy(from, to);
-                            continue;
-                        }
-                    };
-                    frame.copy(from, start);
-                    callers.push(Caller { next: *next as u32, to, base: *base });
-                    (*next, *base) = (entry as usize, *base + start.0 as usize);
-                    if registers.len() < *base + program.frame_size {
-                        grow(registers, *base + program.frame_size, budget)?;
-                    }
-                    frame = Frame(&mut registers[*base..]);
+                Instruction::Call { to, function, base } => {
+                    let Value::Closure(closure) = &frame[function] else { return Err(Stop::Unsupported) };
+                    let entry = closure.entry;
+                    frame.copy(function, base);
+                    frame = self.enter(Caller { next: cursor.next as u32, to, distance: base.0 }, budget)?;
+                    entry
                 }
+                Instruction::Force { to, from, base } => match &frame[from] {
+                    Value::Thunk(thunk) if thunk.result.get().is_none() => {
+                        let entry = thunk.entry;
+                        frame.copy(from, base);
+                        frame = self.enter(Caller { next: cursor.next as u32, to, distance: base.0 }, budget)?;
+                        entry
+                    }
+                    Value::Thunk(thunk) if let Some(result) = thunk.result.get().cloned() => {
+                        frame[to].set(result);
+                        continue;
+                    }
+                    _ => {
+                        frame.copy(from, to);
+                        continue;
+                    }
+                },
                 Instruction::TailCall { function, argument } => {
                     let Value::Closure(closure) = &frame[function] else { return Err(Stop::Unsupported) };
-                    *next = closure.entry as usize;
+                    let entry = closure.entry;
                     frame.copy(function, Register::ITSELF);
                     frame.copy(argument, Register::ARGUMENT);
+                    entry
                 }
                 Instruction::Return { from } => {
-                    let caller = callers.pop().ok_or(Stop::Unsupported)?;
-                    let from = Register(from.0 + (*base - caller.base) as u32);
-                    (*next, *base) = (caller.next as usize, caller.base);
-                    frame = Frame(&mut registers[*base..]);
-                    frame.copy(from, caller.to);
+                    let Caller { next, to, distance } = self.callers.pop().ok_or(Stop::Unsupported)?;
+                    self.base -= distance as usize;
+                    frame = Frame(&mut self.registers[self.base..]);
+                    frame.copy(Register(distance + from.0), to);
+                    next
                 }
-                Instruction::Remember { from, release } => remember(&frame[Register::ITSELF], &frame[from], release),
-                Instruction::JumpUnlessSmall { from, label } => match &frame[from] {
-                    Value::Int(_) => {}
-                    Value::Thunk(thunk) if matches!(thunk.result.get(), Some(Value::Int(_))) => {}
-                    _ => *next = label.0 as usize,
-                },
-
-                Instruction::GetOuter { to, location } => {
-                    Frame(registers).copy(location, Register(*base as u32 + to.0));
-                    frame = Frame(&mut registers[*base..]);
-                }
-                Instruction::SetOuter { location, from } => {
-                    Frame(registers).copy(Register(*base as u32 + from.0), location);
-                    frame = Frame(&mut registers[*base..]);
-                }
-                Instruction::New { to, from } => frame[to] = world.allocate(frame[from].clone()),
-                Instruction::Dereference { to, address } => copy(world.cell(&frame[address])?, &mut frame[to]),
-                Instruction::Assign { address, from } => copy(&frame[from], world.cell(&frame[address])?),
-                Instruction::Read { to } => frame[to].set(world.input.next().ok_or(Stop::EndOfInput)?),
-                Instruction::Print { from } => world.print(frame[from].clone(), budget)?,
                 Instruction::Halt { from } => return Ok(Some(frame[from].clone())),
+                _ => {
+                    self.compute(instruction, budget)?;
+                    frame = Frame(&mut self.registers[self.base..]);
+                    continue;
+                }
+            };
+            if cursor.jump(destination) {
+                return Ok(None);
             }
         }
-        Ok(None)
+    }
+
+    /// Starts the frame of a call.
+    #[inline(always)]
+    fn enter(&mut self, caller: Caller, budget: &Budget) -> Result<Frame<'_>, Stop> {
+        self.base += caller.distance as usize;
+        self.callers.push(caller);
+        if self.registers.len() < self.base + self.program.frame_size {
+            grow(&mut self.registers, self.base + self.program.frame_size, budget)?;
+        }
+        Ok(Frame(&mut self.registers[self.base..]))
+    }
+
+    /// Runs an instruction that does not jump. Kept apart, it leaves the loop above small enough to be fast.
+    #[inline(never)]
+    fn compute(&mut self, instruction: &Instruction, budget: &mut Budget) -> Result<(), Stop> {
+        let Machine { program, registers, base, world, .. } = self;
+        let in_outermost = |register: Register| Register(*base as u32 + register.0);
+        let mut frame = Frame(&mut registers[*base..]);
+        match *instruction {
+            Instruction::Constant { to, index } => copy(&program.constants[index as usize], &mut frame[to]),
+            Instruction::Move { to, from } => frame.copy(from, to),
+            Instruction::Binary { operator, to, left, right } => {
+                let value = operator.apply(&frame[left], &frame[right], budget)?;
+                frame[to].set(value);
+            }
+            Instruction::Close { to, function } => {
+                let closure = close(function, &program.functions[function as usize], frame.0, budget)?;
+                frame[to].set(closure);
+            }
+            Instruction::Field { to, from, index } => {
+                let value = field(&frame[from], index)?;
+                frame[to].set(value);
+            }
+            Instruction::Remember { from, release } => remember(&frame[Register::ITSELF], &frame[from], release),
+            Instruction::GetOuter { to, location } => Frame(registers).copy(location, in_outermost(to)),
+            Instruction::SetOuter { location, from } => Frame(registers).copy(in_outermost(from), location),
+            Instruction::New { to, from } => frame[to] = world.allocate(frame[from].clone()),
+            Instruction::Dereference { to, address } => copy(world.cell(&frame[address])?, &mut frame[to]),
+            Instruction::Assign { address, from } => copy(&frame[from], world.cell(&frame[address])?),
+            Instruction::Read { to } => frame[to].set(world.input.next().ok_or(Stop::EndOfInput)?),
+            Instruction::Print { from } => world.print(frame[from].clone(), budget)?,
+            _ => return Err(Stop::Unsupported),
+        }
+        Ok(())
     }
 }
 
@@ -191,7 +238,7 @@ impl Frame<'_> {
     #[inline(always)]
     fn copy(&mut self, from: Register, to: Register) {
         match (&self[from], &self[to]) {
-            (&Value::Int(number), _) => self[to].set_int(number),
+            (&Value::Int(number), _) => self[to].set(Value::Int(number)),
             // A recursive call usually finds its closure left there by the call before.
             (Value::Closure(new), Value::Closure(old)) if Rc::ptr_eq(new, old) => {}
             (value, _) => {
@@ -221,26 +268,27 @@ impl IndexMut<Register> for Frame<'_> {
 #[inline(always)]
 fn copy(from: &Value, to: &mut Value) {
     match from {
-        Value::Int(number) => to.set_int(*number),
+        Value::Int(number) => to.set(Value::Int(*number)),
         value => to.set(value.clone()),
     }
 }
 
-/// The hint keeps this a branch. As a conditional move, the next instruction would wait for the comparison.
-#[inline(always)]
-fn jump_if(holds: bool, next: &mut usize, label: u32) {
-    if holds {
-        *next = label as usize;
-    } else {
-        std::hint::cold_path();
-    }
-}
-
-/// Keeps the rare cases out of the loop's code.
+/// The rare cases of a sum stay out of the loop's code, and so do those of a comparison.
 #[cold]
 #[inline(never)]
-fn slowly(operator: Operator, left: &Value, right: &Value, budget: &mut Budget) -> Result<Value, Stop> {
-    operator.apply(left, right, budget)
+fn add(frame: &mut [Value], to: Register, left: Register, right: Operand, budget: &mut Budget) -> Result<(), Stop> {
+    let mut frame = Frame(frame);
+    frame[to] = match right {
+        Operand::Register(right) => Operator::Add.apply(&frame[left], &frame[right], budget),
+        Operand::Small(right) => Operator::Add.apply(&frame[left], &Value::Int(right.into()), budget),
+    }?;
+    Ok(())
+}
+
+#[cold]
+#[inline(never)]
+fn compare(comparison: Comparison, left: &Value, right: &Value, budget: &mut Budget) -> Result<bool, Stop> {
+    Operator::Compare(comparison).apply(left, right, budget).map(|holds| holds.is_true())
 }
 
 #[cold]
@@ -257,7 +305,6 @@ fn field(closure: &Value, index: u32) -> Result<Value, Stop> {
     closure.captured.borrow().get(index as usize).cloned().ok_or(Stop::Unsupported)
 }
 
-#[inline(never)]
 fn close(index: u32, function: &Function, frame: &[Value], budget: &mut Budget) -> Result<Value, Stop> {
     /// Making and freeing a closure takes about as long as this many instructions.
     const COST: u64 = 20;
@@ -274,7 +321,6 @@ fn close(index: u32, function: &Function, frame: &[Value], budget: &mut Budget) 
     Ok(if function.kind == Kind::Thunk { Value::Thunk(closure) } else { Value::Closure(closure) })
 }
 
-#[inline(never)]
 fn remember(thunk: &Value, result: &Value, release: bool) {
     if let Value::Thunk(thunk) = thunk {
         thunk.result.get_or_init(|| result.clone());

@@ -6,10 +6,18 @@ use super::Register;
 use super::code::Home;
 use crate::syntax::Symbol;
 
+/// What a variable stands for.
+#[derive(Clone, Copy, Debug)]
+pub enum Binding {
+    Value(Register),
+    /// A value or a thunk.
+    Term(Register),
+}
+
 #[derive(Default)]
 pub struct Scope {
-    /// For each name, its binders from the outermost: how many functions enclose it, and its register.
-    binders: FxHashMap<Symbol, Vec<(usize, Register)>>,
+    /// For each name, its bindings from the outermost, each with the number of functions around it.
+    binders: FxHashMap<Symbol, Vec<(usize, Binding)>>,
     /// The functions that enclose the present place.
     functions: Vec<Captures>,
     /// How many captures there are in all, which can be the square of the program's length.
@@ -23,12 +31,16 @@ struct Captures {
 }
 
 impl Scope {
-    pub fn bind(&mut self, name: Symbol, register: Register) {
-        self.binders.entry(name).or_default().push((self.functions.len(), register));
+    pub fn bind(&mut self, name: Symbol, binding: Binding) {
+        self.binders.entry(name).or_default().push((self.functions.len(), binding));
     }
 
     pub fn unbind(&mut self, name: Symbol) {
         self.binders.get_mut(&name).and_then(Vec::pop);
+    }
+
+    pub fn is_value(&self, name: Symbol) -> bool {
+        matches!(self.binders.get(&name).and_then(|bindings| bindings.last()), Some((_, Binding::Value(_))))
     }
 
     pub fn is_outermost(&self) -> bool {
@@ -46,7 +58,7 @@ impl Scope {
 
     /// Every function between the binder and here captures the variable.
     pub fn resolve(&mut self, name: Symbol) -> Option<Home> {
-        let &(depth, register) = self.binders.get(&name)?.last()?;
+        let &(depth, Binding::Value(register) | Binding::Term(register)) = self.binders.get(&name)?.last()?;
         let between = &mut self.functions[depth..];
         let known = between.iter().rposition(|function| function.positions.contains_key(&name));
         let mut home = known.map_or(Home::Register(register), |at| Home::Captured(between[at].positions[&name]));

@@ -19,9 +19,9 @@ impl Value {
         match (term, split(grammar, term).0) {
             (Term::Int(small, _), _) => Some(Value::Int(*small)),
             (Term::Big(big, _), _) => Some(Value::integer((**big).clone())),
-            (Term::Address(address, _), _) => Some(Value::Address(*address)),
-            (_, "true") => Some(Value::Bool(true)),
-            (_, "false") => Some(Value::Bool(false)),
+            (Term::Address(address, _), _) => Some(Value::Address((*address).into())),
+            (_, "true") => Some(Value::True),
+            (_, "false") => Some(Value::False),
             (_, shape) => UNIT.contains(&shape).then_some(Value::Unit),
         }
     }
@@ -30,9 +30,10 @@ impl Value {
     pub fn as_literal(&self, grammar: &Grammar) -> Option<Term> {
         let atom = |shape| grammar.find(shape).map(|ctor| Term::Atom(ctor, Origin::NONE));
         match self {
-            Value::Bool(truth) => atom(if *truth { "true" } else { "false" }),
+            Value::False => atom("false"),
+            Value::True => atom("true"),
             Value::Unit => UNIT.into_iter().find_map(atom),
-            Value::Address(address) => Some(Term::Address(*address, Origin::NONE)),
+            Value::Address(address) => Some(Term::Address(u32::try_from(*address).ok()?, Origin::NONE)),
             _ => self.as_integer().ok().map(|number| Term::integer(number.into_owned())),
         }
     }

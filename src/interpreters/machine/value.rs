@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use dashu_int::IBig;
@@ -9,12 +10,14 @@ use smallvec::SmallVec;
 
 use super::Stop;
 
+/// Every payload is one word, so that a value travels in two of the processor's registers.
 #[derive(Clone, Debug, Default)]
 pub enum Value {
     Int(i64),
-    Bool(bool),
+    False,
+    True,
     Unit,
-    Address(u32),
+    Address(u64),
     /// An IMP variable that was never assigned. It counts as 0, but the store does not list it.
     #[default]
     Unset,
@@ -65,6 +68,11 @@ impl Value {
         })
     }
 
+    #[inline(always)]
+    pub fn boolean(truth: bool) -> Value {
+        if truth { Value::True } else { Value::False }
+    }
+
     pub fn as_integer(&self) -> Result<Cow<'_, IBig>, Stop> {
         match self {
             Value::Int(small) => Ok(Cow::Owned(IBig::from(*small))),
@@ -76,21 +84,23 @@ impl Value {
 
     #[inline(always)]
     pub fn is_true(&self) -> bool {
-        matches!(self, Value::Bool(true))
+        matches!(self, Value::True)
     }
 
-    /// Overwrites `self`. The usual case, one small integer for another, has nothing to drop.
+    /// Overwrites `self`. There is usually nothing to drop, and then no call is made.
     #[inline(always)]
-    pub fn set_int(&mut self, number: i64) {
-        match self {
-            Value::Int(old) => *old = number,
-            _ => self.set(Value::Int(number)),
-        }
-    }
-
-    #[inline(never)]
     pub fn set(&mut self, value: Value) {
-        *self = value;
+        #[cold]
+        #[inline(never)]
+        fn let_go(value: &mut Value) {
+            *value = Value::Unit;
+        }
+        // Otherwise the value would be written to the stack first, in case `let_go` unwinds.
+        let value = ManuallyDrop::new(value);
+        if matches!(self, Value::Big(_) | Value::Closure(_) | Value::Thunk(_)) {
+            let_go(self);
+        }
+        std::mem::forget(std::mem::replace(self, ManuallyDrop::into_inner(value)));
     }
 }
 

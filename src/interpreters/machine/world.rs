@@ -18,7 +18,7 @@ pub struct World {
 impl World {
     pub fn allocate(&mut self, value: Value) -> Value {
         self.cells.push(value);
-        Value::Address(self.cells.len() as u32 - 1)
+        Value::Address(self.cells.len() as u64 - 1)
     }
 
     #[inline]
