@@ -62,7 +62,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "env",
         takes: Takes::Value("TYPES"),
-        commands: &[Type],
+        commands: &[Type, Check],
         help: "The types of free variables, such as 'x:int, f:int -> int'",
         set: |to, value| text(&mut to.request.env, value),
     },

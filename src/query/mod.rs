@@ -1,5 +1,6 @@
 //! Request to report.
 
+mod check;
 mod denote;
 mod derivation;
 mod equations;
@@ -8,6 +9,7 @@ mod evaluate;
 mod fast;
 mod goals;
 mod library;
+mod mark;
 pub mod report;
 mod request;
 mod session;
@@ -55,6 +57,7 @@ fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Opti
         Command::Run | Command::Steps | Command::Derive => session.evaluate(sink),
         Command::Denote => session.denote(),
         Command::Equiv => session.equivalence(),
+        Command::Check => session.check(),
         Command::Rules => session.sheet(),
         _ => Err(Stop::usage("this command is not built")),
     };

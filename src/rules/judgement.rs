@@ -83,7 +83,7 @@ impl Judgement {
         Some(first - usize::from(first > 0 && opens(first - 1)))
     }
 
-    fn read_as(&self, id: JudgementId, form: &Form, parser: &mut Parser) -> Parsed<Written> {
+    pub(super) fn read_as(&self, id: JudgementId, form: &Form, parser: &mut Parser) -> Parsed<Written> {
         let (inputs, outputs) = (vec![None; self.inputs.len()], vec![None; self.outputs.len()]);
         let mut written = Written { judgement: id, inputs, outputs, error: None };
         let cut = self.before_outputs(form);

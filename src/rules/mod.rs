@@ -1,6 +1,7 @@
 //! Rules as data, proof search, and the explanation of failures. Knows no language.
 
 mod arithmetic;
+mod check;
 mod conditions;
 mod display;
 mod explain;
@@ -16,6 +17,7 @@ mod solver;
 mod stepper;
 mod unifier;
 
+pub use check::{Checked, Halt, Mistake, Script, Shape, Stops};
 pub use display::Display;
 pub use explain::{Explainer, Explanation};
 pub use judgement::{Goal, JudgementId, Part, Terms, Written};

@@ -30,7 +30,7 @@ pub use lexer::{Kind, Mode, Token};
 pub use map::Map;
 pub use meter::Meter;
 pub use normalise::{Normal, normalise};
-pub use parser::Parser;
+pub use parser::{MapNames, Parser};
 pub use printer::Printer;
 pub use reading::Program;
 pub use symbol::Symbol;

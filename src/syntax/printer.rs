@@ -14,6 +14,8 @@ pub struct Printer<'g> {
     pub grammar: &'g Grammar,
     /// Shows every grouping.
     pub parens: bool,
+    /// Writes every unknown as `?`.
+    pub anonymous: bool,
     limit: usize,
     left: usize,
     /// The text of each unknown met so far.
@@ -63,7 +65,7 @@ impl<'g> Printer<'g> {
 
     pub fn new(grammar: &'g Grammar, limit: usize) -> Self {
         let (unknowns, abbreviations) = Default::default();
-        Printer { grammar, parens: false, limit, left: limit, unknowns, abbreviations, mark: None }
+        Printer { grammar, parens: false, anonymous: false, limit, left: limit, unknowns, abbreviations, mark: None }
     }
 
     /// Counts other text of the answer against the budget.
@@ -173,7 +175,11 @@ impl<'g> Printer<'g> {
     fn unknown(&mut self, id: u32) -> &str {
         let letter = self.grammar.types.map_or("?", |types| self.grammar.sort(types).names[0].as_str());
         let number = self.unknowns.len();
-        if id == 0 { "?" } else { self.unknowns.entry(id).or_insert_with(|| format!("{letter}{number}")) }
+        if id == 0 || self.anonymous {
+            "?"
+        } else {
+            self.unknowns.entry(id).or_insert_with(|| format!("{letter}{number}"))
+        }
     }
 
     /// The form that a node is written in, its precedence, and what fills its holes.

@@ -1,5 +1,8 @@
 //! Reads a whole program as people write it: stray separators, closers, left-out keywords and definitions.
 
+use std::mem::take;
+
+use super::computed::ANY;
 use super::lexer::Lexer;
 use super::table::Table;
 use super::{Grammar, Kind, Mode, Origin, Parsed, Parser, SortId, Span, Symbol, SyntaxError, Term, Token};
@@ -27,31 +30,33 @@ struct Reader<'a> {
     text: &'a str,
     sort: SortId,
     limits: Limits,
+    mode: Mode,
 }
+
+type Read<'r, T> = &'r dyn Fn(&mut Parser) -> Parsed<T>;
 
 impl Grammar {
     pub fn read_program(&self, text: &str, sort: SortId, limits: Limits) -> Parsed<Program> {
         if text.len() > limits.source.min(u32::MAX as usize) {
             return Err(SyntaxError::past(Limit::Source(limits.source), Span::default()));
         }
-        let reader = Reader { grammar: self, text, sort, limits };
-        let mut lexer = Lexer::new(self, Mode::Program, &[]);
-        let error = match reader.readings(lexer.tokens(text)?) {
-            Err(error) if error.limit.is_none() => error,
-            read => return read,
-        };
+        let reader = Reader { grammar: self, text, sort, limits, mode: Mode::Program };
         // A word that only another spelling reserves may be meant as a name, provided that something binds it.
-        let mut choices: Vec<&[String]> = lexer.soft.chunks(1).collect();
-        choices.extend((lexer.soft.len() > 1).then_some(&lexer.soft[..]));
-        for names in choices {
-            let is_stray =
-                |term: &Term| self.has_binders() && names.iter().any(|name| self.mentions(term, Symbol::new(name)));
-            match Lexer::new(self, Mode::Program, names).tokens(text).and_then(|tokens| reader.readings(tokens)) {
-                Ok(program) if !is_stray(&program.term) => return Ok(program),
-                _ => {}
+        let binds =
+            |program: &Program, name: &str| !(self.has_binders() && self.mentions(&program.term, Symbol::new(name)));
+        reader.with_any_names(&|tokens| reader.readings(tokens, &|parser| reader.program(parser)), &binds)
+    }
+
+    /// Reads a text that is not a program, though the terms in it may be spelt as programs are.
+    pub fn read_loosely<T>(&self, text: &str, limits: Limits, read: Read<T>) -> Parsed<T> {
+        let reader = Reader { grammar: self, text, sort: self.program.unwrap_or(ANY), limits, mode: Mode::Notation };
+        let as_typed_or_tidied = |tokens: Vec<Token>| match reader.parse(&tokens, 0, read) {
+            Err(error) if error.limit.is_none() && tokens.len() > 1 => {
+                reader.readings(tokens, read).map_err(|later| SyntaxError::furthest(Some(error), later))
             }
-        }
-        Err(error)
+            read => read,
+        };
+        reader.with_any_names(&as_typed_or_tidied, &|_, _| true)
     }
 
     /// Reads a type, a store or another text that is not a program.
@@ -63,23 +68,43 @@ impl Grammar {
 }
 
 impl Reader<'_> {
-    fn readings(&self, tokens: Vec<Token>) -> Parsed<Program> {
+    /// Reads the text with every reserved word as a keyword, then with those of other spellings as names.
+    fn with_any_names<T>(
+        &self,
+        read: &dyn Fn(Vec<Token>) -> Parsed<T>,
+        is_name: &dyn Fn(&T, &str) -> bool,
+    ) -> Parsed<T> {
+        let mut lexer = Lexer::new(self.grammar, self.mode, &[]);
+        let error = match read(lexer.tokens(self.text)?) {
+            Err(error) if error.limit.is_none() => error,
+            read => return read,
+        };
+        let mut choices: Vec<&[String]> = lexer.soft.chunks(1).collect();
+        choices.extend((lexer.soft.len() > 1).then_some(&lexer.soft[..]));
+        let read_with = |names: &[String]| {
+            let found = Lexer::new(self.grammar, self.mode, names).tokens(self.text).and_then(read).ok()?;
+            names.iter().all(|name| is_name(&found, name)).then_some(found)
+        };
+        choices.into_iter().find_map(read_with).ok_or(error)
+    }
+
+    fn readings<T>(&self, tokens: Vec<Token>, read: Read<T>) -> Parsed<T> {
         let tokens = self.tidy_separators(tokens);
         if tokens.len() == 1 {
             return Err(SyntaxError::new("the program is empty", Span::default()));
         }
-        self.with_any_closers(&tokens).or_else(|error| match self.supply_keywords(&tokens) {
+        self.with_any_closers(&tokens, read).or_else(|error| match self.supply_keywords(&tokens) {
             Some(tokens) if error.limit.is_none() => {
-                self.with_any_closers(&tokens).map_err(|later| SyntaxError::furthest(Some(error), later))
+                self.with_any_closers(&tokens, read).map_err(|later| SyntaxError::furthest(Some(error), later))
             }
             _ => Err(error),
         })
     }
 
     /// Closers are all or nothing, form by form, in the order in which they are declared.
-    fn with_any_closers(&self, tokens: &[Token]) -> Parsed<Program> {
+    fn with_any_closers<T>(&self, tokens: &[Token], read: Read<T>) -> Parsed<T> {
         let closers = &self.grammar.spellings.closers;
-        let first = match self.parse(tokens, 0) {
+        let first = match self.parse(tokens, 0, read) {
             Err(error) if error.limit.is_none() => error,
             read => return read,
         };
@@ -89,7 +114,7 @@ impl Reader<'_> {
         let Some(stop) = stop.filter(is_closer) else { return Err(first) };
         let mut error = first;
         for count in 1..=closers.len() {
-            match self.parse(tokens, count) {
+            match self.parse(tokens, count, read) {
                 Ok(program) => return Ok(program),
                 Err(later) => error = SyntaxError::furthest(Some(error), later),
             }
@@ -107,11 +132,16 @@ impl Reader<'_> {
         Err(error)
     }
 
-    fn parse(&self, tokens: &[Token], closers: usize) -> Parsed<Program> {
-        let mut parser = Parser::new(self.grammar, self.text, tokens, Mode::Program).with_closers(closers);
+    fn parse<T>(&self, tokens: &[Token], closers: usize, read: Read<T>) -> Parsed<T> {
+        let mut parser = Parser::new(self.grammar, self.text, tokens, self.mode).with_closers(closers);
         parser.limits = self.limits;
+        read(&mut parser)
+    }
+
+    /// Reads the definitions, then the term that they abbreviate.
+    fn program(&self, parser: &mut Parser) -> Parsed<Program> {
         let mut definitions: Vec<(Symbol, Term)> = Vec::new();
-        let mut rest = tokens;
+        let mut rest = parser.tokens();
         loop {
             let definition = self.definition(rest);
             parser.resume(definition.map_or(rest, |(_, end)| &rest[2..=end]));
@@ -124,7 +154,8 @@ impl Reader<'_> {
                 return Err(SyntaxError::past(Limit::Source(self.limits.source), rest[0].span));
             }
             let Some((name, end)) = definition else {
-                return Ok(Program { term, definitions, spans: parser.spans, warnings: parser.warnings });
+                let (spans, warnings) = (take(&mut parser.spans), take(&mut parser.warnings));
+                return Ok(Program { term, definitions, spans, warnings });
             };
             if self.grammar.mentions(&term, name) {
                 return Err(self.names_itself(name, &term, &parser.spans));
@@ -183,6 +214,7 @@ impl Reader<'_> {
                 || self.grammar.spellings.closers.iter().any(|(words, _)| words.contains(&key))
         };
         match token.kind {
+            _ if self.mode == Mode::Notation && token.is(",") => true,
             Kind::Key(key) => roots.iter().all(|root| root.key(key).is_none()) && !is_second(key) && is_known(key),
             kind => kind == Kind::End,
         }

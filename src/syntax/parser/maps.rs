@@ -2,10 +2,39 @@
 
 use super::Parser;
 use crate::syntax::grammar::MapSort;
-use crate::syntax::{Kind, Map, MapKind, Mode, Parsed, SortId, SyntaxError, Term, computed};
+use crate::syntax::{Kind, Map, MapKind, Mode, Parsed, SortId, Symbol, SyntaxError, Term, computed};
 
 /// What may stand between a key and its value.
 const LINKS: [&str; 5] = ["↦", "=", ":", ":=", "→"];
+
+/// The maps that a text may call by a name, such as `σ` or `s1`.
+#[derive(Clone, Debug, Default)]
+pub struct MapNames {
+    /// The map of each sort that a program starts with.
+    starts: Vec<(SortId, Term)>,
+    defined: Map,
+}
+
+impl MapNames {
+    pub fn start(&mut self, sort: SortId, term: Term) {
+        self.starts.extend(term.as_map().is_some().then_some((sort, term)));
+    }
+
+    /// False if the name has a meaning already.
+    pub fn define(&mut self, name: Symbol, map: Term) -> bool {
+        let is_new = self.defined.get(&Term::variable(name)).is_none();
+        self.defined.insert(Term::variable(name), map);
+        is_new
+    }
+
+    /// A name that is not defined is that of the starting map, unless a prime or a number other than 0 marks it as later.
+    fn get(&self, name: Symbol, sort: SortId) -> Option<Term> {
+        let is_first = name.as_str().trim_end_matches(['0', '_']).ends_with(char::is_alphabetic);
+        let start = self.starts.iter().find(|(own, _)| *own == sort).map(|(_, map)| map.clone());
+        let start = is_first.then(|| start.unwrap_or_else(|| Term::Map(Map::default())));
+        self.defined.get(&Term::variable(name)).cloned().or(start)
+    }
+}
 
 impl<'a> Parser<'a> {
     fn map_sort(&self, sort: SortId) -> Parsed<&'a MapSort> {
@@ -17,7 +46,7 @@ impl<'a> Parser<'a> {
         let mut map = Term::Map(Map::default());
         match token.kind {
             Kind::Meta(_, own) if own == sort => map = self.leaf()?,
-            _ if self.mode == Mode::Notation && self.eat("?") => return Ok(self.unknown()),
+            _ if self.mode == Mode::Notation && self.eat("?") => map = self.unknown(),
             _ if self.eat("∅") || self.eat("×") => {}
             _ if self.eat("{") => {
                 if !self.eat("}") {
@@ -26,6 +55,11 @@ impl<'a> Parser<'a> {
                 }
             }
             _ if self.starts_entry(0) => return self.entries(map, shape, shape.kind == MapKind::Store),
+            Kind::Word(word) if self.maps.is_some() => {
+                let name = self.grammar.metavariable(word.as_str()).map_or(word, |(name, _)| name);
+                map = self.maps.as_ref().and_then(|maps| maps.get(name, sort)).unwrap_or_else(|| self.unknown());
+                self.at += 1;
+            }
             // The map's own letter, as in `σ[1/x]`, names the empty one.
             Kind::Word(word) if self.grammar.metavariable(word.as_str()).is_some_and(|(_, own)| own == sort) => {
                 self.at += 1;
@@ -102,6 +136,7 @@ impl<'a> Parser<'a> {
                 map.insert(key, value);
                 Ok(Term::Map(map))
             }
+            Term::Unknown(_) => Ok(map),
             _ if map.size() as usize > 2 * super::SHALLOW => Err(self.unexpected("fewer updates")),
             _ if ctor == computed::UPDATE_OVER => Ok(self.grammar.node(ctor, [map, value, key])),
             _ => Ok(self.grammar.node(ctor, [map, key, value])),

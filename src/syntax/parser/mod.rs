@@ -7,6 +7,7 @@ mod messages;
 mod reduce;
 
 use dashu_int::IBig;
+pub use maps::MapNames;
 
 use super::form::Fixity;
 use super::table::{Leaf, State, Table};
@@ -32,6 +33,8 @@ pub struct Parser<'a> {
     pub warnings: Vec<(Span, String)>,
     /// How many `?` were met. Each is an unknown of its own, numbered from 1.
     pub unknowns: u32,
+    /// What the names of stores and environments stand for. Without it, only a map's own letter is a name.
+    pub maps: Option<MapNames>,
     /// How many calls of `nested` are open.
     depth: usize,
 }
@@ -72,7 +75,21 @@ impl<'a> Parser<'a> {
     pub fn new(grammar: &'a Grammar, text: &'a str, tokens: &'a [Token], mode: Mode) -> Self {
         let (limits, metas, warnings) = Default::default();
         let (table, spans) = (grammar.table(0), vec![Span::default()]);
-        Parser { grammar, table, text, tokens, at: 0, mode, limits, spans, metas, warnings, unknowns: 0, depth: 0 }
+        Parser {
+            grammar,
+            table,
+            text,
+            tokens,
+            at: 0,
+            mode,
+            limits,
+            spans,
+            metas,
+            warnings,
+            unknowns: 0,
+            maps: None,
+            depth: 0,
+        }
     }
 
     /// Requires a closer on the forms of the first `closers` declarations.
@@ -328,6 +345,9 @@ impl<'a> Parser<'a> {
         let (table, root) = (self.table, Table::continuation(self.family(frame.sort)));
         let state = &table.states[root];
         let key = self.key_edge(state);
+        if key.is_some() && self.mode == Mode::Notation && self.closes_angle(frame.sort) {
+            return Ok(false);
+        }
         let beside = || state.holes.iter().find(|hole| !self.is_negative_number() && self.can_start(hole.sort));
         let next = key.or_else(|| self.leaf_edge(state)).or_else(|| beside().map(|hole| hole.next));
         let Some(next) = next.filter(|&next| table.states[next].level >= frame.level) else { return Ok(false) };
@@ -337,6 +357,15 @@ impl<'a> Parser<'a> {
         }
         (frame.state, self.at) = if key.is_some() { (next, self.at + 1) } else { (root, self.at) };
         Ok(true)
+    }
+
+    /// Whether the next token is a `>` that no operand follows, and so stands for `⟩`.
+    fn closes_angle(&mut self, sort: SortId) -> bool {
+        let is_angle = self.peek().is(">");
+        self.at += 1;
+        let closes = is_angle && !self.can_start(sort);
+        self.at -= 1;
+        closes
     }
 
     fn span(&self, first: usize, end: usize) -> Span {

@@ -1,0 +1,132 @@
+//! Checks a derivation or a trace that a person wrote against the rules that it names.
+
+mod conditions;
+mod derivation;
+mod fit;
+mod lines;
+mod script;
+mod trace;
+mod variants;
+
+pub use script::Script;
+
+use super::judgement::{Goal, Terms};
+use super::language::{Language, Situation};
+use super::solver::Solver;
+use crate::limits::{Budget, Limit};
+use crate::syntax::{Span, SyntaxError, Term};
+
+/// The first line that does not follow the rules.
+#[derive(Clone, Debug, Default)]
+pub struct Mistake {
+    pub span: Span,
+    pub message: String,
+    pub rule: Option<String>,
+    /// The premise that the rule cannot use.
+    pub related: Option<Span>,
+    pub notes: Vec<String>,
+}
+
+/// Why a check ends early.
+#[derive(Debug)]
+pub enum Halt {
+    Unreadable(Box<SyntaxError>),
+    Wrong(Box<Mistake>),
+    Limit(Limit),
+}
+
+/// Where a trace stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stops {
+    AtValue,
+    Stuck,
+    AtError,
+    /// At a configuration that it has been through.
+    InCycle,
+    Early,
+}
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    /// What the root concludes, which is nothing if that is an error.
+    Derivation { lines: usize, outputs: Terms },
+    /// `printed` is the output, last item first.
+    Trace { steps: usize, stops: Stops, printed: Vec<Term> },
+}
+
+/// A text in which nothing is wrong.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    pub shape: Shape,
+    /// Each line that has something left to do, and what that is.
+    pub gaps: Vec<(Span, String)>,
+    pub warnings: Vec<(Span, String)>,
+}
+
+struct Checker<'a> {
+    language: &'a Language,
+    text: &'a str,
+    solver: Solver<'a>,
+    /// Whether a `?` kept the rule that was last tried from being checked in full.
+    undecided: bool,
+    /// The outputs that were written for the rule that is being tried. They choose among fresh locations.
+    written: Terms,
+    gaps: Vec<(Span, String)>,
+    warnings: Vec<(Span, String)>,
+}
+
+impl From<Limit> for Halt {
+    fn from(limit: Limit) -> Halt {
+        Halt::Limit(limit)
+    }
+}
+
+impl From<Box<SyntaxError>> for Halt {
+    fn from(error: Box<SyntaxError>) -> Halt {
+        error.limit.map_or(Halt::Unreadable(error), Halt::Limit)
+    }
+}
+
+impl From<Mistake> for Halt {
+    fn from(mistake: Mistake) -> Halt {
+        Halt::Wrong(Box::new(mistake))
+    }
+}
+
+impl Script<'_> {
+    /// Checks every line. `situation` holds what the first line leaves out, or names by a letter.
+    pub fn check(&self, situation: &Situation, budget: &mut Budget) -> Result<Checked, Halt> {
+        let (work, unknowns) = self.read(situation)?;
+        let mut solver = Solver::new(self.language, budget, true);
+        solver.matcher.unknowns = unknowns;
+        let (written, gaps, warnings) = Default::default();
+        let mut checker =
+            Checker { language: self.language, text: self.text, solver, undecided: false, written, gaps, warnings };
+        let shape = match work {
+            script::Work::Derivation(mut nodes) => {
+                checker.derivation(&mut nodes, &situation.environment)?;
+                let outputs = nodes[0].said.take().map(|said| said.outputs).unwrap_or_default();
+                Shape::Derivation { lines: nodes.len(), outputs }
+            }
+            script::Work::Trace(start, steps) => checker.trace(start, steps)?,
+        };
+        checker.gaps.sort_by_key(|(span, _)| span.start);
+        checker.gaps.dedup_by_key(|(span, _)| span.start);
+        Ok(Checked { shape, gaps: checker.gaps, warnings: checker.warnings })
+    }
+}
+
+impl Language {
+    /// Whether two goals differ at most in bound names, and in entries that a total map has anyway.
+    pub fn same_goal(&self, one: &Goal, other: &Goal) -> bool {
+        let parts = self.judgement(one.judgement).inputs.iter().zip(one.inputs.iter().zip(&other.inputs));
+        one.judgement == other.judgement
+            && parts.into_iter().all(|(part, (one, other))| self.same(part.sort, one, other))
+    }
+
+    /// Whether two terms of a sort differ at most in those ways.
+    pub fn same(&self, sort: crate::syntax::SortId, one: &Term, other: &Term) -> bool {
+        let default = self.grammar.sort(sort).map().and_then(|map| map.default.as_ref());
+        self.grammar.alpha_equal(&fit::without(default, one), &fit::without(default, other))
+    }
+}
