@@ -1,13 +1,12 @@
 //! `rulebook export-tests`: the examples of a language with their answers, as JSON Lines.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
 use super::Refusal;
 use super::console::Console;
-use super::load::Languages;
+use super::load::{Choice, Languages};
 use crate::chapter::{Chapter, UNIFY};
 use crate::limits::Limits;
 use crate::query::report::{Report, Status};
@@ -33,17 +32,7 @@ const ASKED: [&str; 13] = [
 /// The keys of a report that do not depend on how Rulebook words or shows things.
 const ANSWERED: [&str; 7] = ["status", "type", "value", "term", "store", "output", "free"];
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// The language whose examples are written, or `unify`
-    #[arg(short, long)]
-    language: Option<String>,
-    /// Takes definitions and examples from this chapter, folder or book too
-    #[arg(long, value_name = "CHAPTER.md")]
-    spec: Vec<PathBuf>,
-}
-
-pub fn run(arguments: &Arguments, console: &mut Console) -> Result<u8, Refusal> {
+pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
     let mut languages = Languages::load(&arguments.spec, Limits::default().source)?;
     let language = match arguments.language.as_deref() {
         Some(UNIFY) => None,

@@ -8,6 +8,17 @@ use crate::disk::{Book, FileError, TextFile};
 use crate::query::Library;
 use crate::query::report::{Fault, Place};
 
+/// The flags that pick a language for a command with no program.
+#[derive(clap::Args)]
+pub struct Choice {
+    /// l1, l2, l2ref, imp, hofl, hofl-eager or one from --spec
+    #[arg(short, long)]
+    pub language: Option<String>,
+    /// Loads a chapter, a folder of chapters or a book
+    #[arg(long, value_name = "CHAPTER.md")]
+    pub spec: Vec<PathBuf>,
+}
+
 /// The built-in languages, and those of the chapters that were added.
 pub struct Languages {
     pub library: Library,

@@ -36,7 +36,7 @@ enum Tool {
     Repl(repl::Arguments),
     /// Writes the book's examples and their answers as JSON Lines
     #[command(after_help = "Example:\n  rulebook export-tests -l l1")]
-    ExportTests(export_tests::Arguments),
+    ExportTests(load::Choice),
     #[command(flatten)]
     Publish(publish::Command),
     /// Prints a shell's completion script

@@ -12,7 +12,7 @@ use input::{Input, Typed};
 use memory::Memory;
 
 use super::console::Console;
-use super::load::Languages;
+use super::load::{Choice, Languages};
 use super::progress::{self, Progress};
 use super::{Refusal, ask};
 use crate::disk::{TextFile, with_line_feeds};
@@ -37,12 +37,8 @@ PROGRAM                   runs it; an unfinished one goes on over the next lines
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The language to start in [default: l1]
-    #[arg(short, long)]
-    language: Option<String>,
-    /// Loads the definitions of a chapter, or of a folder of chapters
-    #[arg(long, value_name = "CHAPTER.md")]
-    spec: Vec<PathBuf>,
+    #[command(flatten)]
+    choice: Choice,
     /// The initial store, such as 'x=1, y=-2'
     #[arg(long)]
     store: Option<String>,
@@ -57,19 +53,19 @@ struct Repl<'a> {
     memories: HashMap<String, Memory>,
 }
 
-pub fn run(arguments: Arguments, console: &mut Console) -> Result<u8, Refusal> {
-    let mut languages = Languages::load(&arguments.spec, Limits::default().source)?;
-    let language = match languages.choose(arguments.language.as_deref(), &[]) {
-        Err(_) if arguments.language.is_none() => languages.choose(Some("l1"), &[]),
+pub fn run(Arguments { choice, store }: Arguments, console: &mut Console) -> Result<u8, Refusal> {
+    let mut languages = Languages::load(&choice.spec, Limits::default().source)?;
+    let language = match languages.choose(choice.language.as_deref(), &[]) {
+        Err(_) if choice.language.is_none() => languages.choose(Some("l1"), &[]),
         chosen => chosen,
     }?;
     let input = Input::open().map_err(|error| Refusal::Usage(format!("cannot use this terminal: {error}")))?;
-    let mut repl = Repl { console, input, specs: arguments.spec, languages, language, memories: HashMap::new() };
+    let mut repl = Repl { console, input, specs: choice.spec, languages, language, memories: HashMap::new() };
     progress::catch_interrupts();
     if repl.console.terminal {
         repl.console.print(concat!("Rulebook ", env!("CARGO_PKG_VERSION"), ". Type a program, or :help.\n"));
     }
-    arguments.store.iter().for_each(|store| repl.set_store(store));
+    store.iter().for_each(|store| repl.set_store(store));
     while let Some(text) = repl.next_entry() {
         let entry = repl.parse(&text).map_err(Refusal::Usage);
         if matches!(entry, Ok(Entry::Quit)) {

@@ -5,7 +5,7 @@ mod notation;
 mod typst;
 
 pub use latex::Latex;
-use notation::{Piece, Vocabulary};
+use notation::{Piece, Setting, Vocabulary};
 pub use typst::Typst;
 
 use super::text;
@@ -75,7 +75,7 @@ pub struct Rule {
 
 /// The report in `markup`. `sheet` tells the language's keywords and metavariables from other words.
 pub fn render(markup: &dyn Markup, report: &Report, sheet: &Sheet, standalone: bool) -> String {
-    let vocabulary = Vocabulary { sheet, in_rule: false };
+    let vocabulary = Vocabulary { sheet, setting: Setting::Program };
     let mut layout = Document { markup, vocabulary, blocks: Vec::new(), page: Page::Portrait };
     layout.report(report);
     markup.document(&layout.blocks.join("\n"), standalone.then_some(layout.page))
@@ -124,7 +124,7 @@ impl Document<'_> {
     fn report(&mut self, report: &Report) {
         self.trace(report.start.iter().chain(report.steps.iter().flatten()), report.layout);
         match (&report.goals, &report.unification, &report.derivation) {
-            (Some(goals), ..) => self.lines(&goals.iter().map(|line| self.goal_line(line)).collect::<Vec<_>>()),
+            (Some(goals), ..) => self.goals(goals),
             (_, Some(unification), _) => self.unification(unification),
             (.., Some(derivation)) => self.derivation(derivation, report.layout),
             _ => {}
@@ -160,6 +160,12 @@ impl Document<'_> {
             }
         }
         self.lines(&rows);
+    }
+
+    fn goals(&mut self, goals: &[GoalLine]) {
+        self.vocabulary.setting = Setting::Goal;
+        self.lines(&goals.iter().map(|line| self.goal_line(line)).collect::<Vec<_>>());
+        self.vocabulary.setting = Setting::Program;
     }
 
     fn goal_line(&self, line: &GoalLine) -> Row {
@@ -236,7 +242,7 @@ impl Document<'_> {
     }
 
     fn sheet(&mut self, sheet: &Sheet) {
-        self.vocabulary.in_rule = true;
+        self.vocabulary.setting = Setting::Rule;
         if !sheet.grammar.is_empty() {
             self.blocks.push(self.markup.heading(&self.markup.text(&sheet.title)));
         }
@@ -254,7 +260,7 @@ impl Document<'_> {
             let rules = group.iter().map(|rule| self.rule(&rule.name, rule.premises.iter(), &rule.conclusion));
             self.blocks.push(self.markup.rules(&rules.collect::<Vec<_>>()));
         }
-        self.vocabulary.in_rule = false;
+        self.vocabulary.setting = Setting::Program;
     }
 }
 

@@ -54,8 +54,16 @@ impl Name<'_> {
 #[derive(Clone, Copy)]
 pub struct Vocabulary<'a> {
     pub sheet: &'a Sheet,
-    /// Whether the text is part of a rule, where `e1` is a metavariable with a subscript and not a program's name.
-    pub in_rule: bool,
+    pub setting: Setting,
+}
+
+/// Where a text stands, which tells whether `e1` is a metavariable with a subscript or a program's name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Setting {
+    Program,
+    /// Programs and metavariables, mixed.
+    Goal,
+    Rule,
 }
 
 impl Vocabulary<'_> {
@@ -94,10 +102,12 @@ impl Vocabulary<'_> {
         let is_greek = stem.parse().is_ok_and(|letter: char| ('Α'..='ω').contains(&letter));
         let (stem, face) = if self.sheet.keywords.iter().any(|keyword| keyword == word) {
             (word, Face::Keyword)
-        } else if is_greek || self.in_rule && self.sheet.metavariables.iter().any(|name| name == stem) {
+        } else if is_greek
+            || self.setting != Setting::Program && self.sheet.metavariables.iter().any(|name| name == stem)
+        {
             (stem, Face::Variable)
         } else {
-            (word, if self.in_rule { Face::Upright } else { Face::Variable })
+            (word, if self.setting == Setting::Rule { Face::Upright } else { Face::Variable })
         };
         let mut script = |among: &str| take(rest, |next| among.contains(next)).nfkc().collect::<String>();
         let subscript = word[stem.len()..].to_owned() + &script(SUBSCRIPTS);
