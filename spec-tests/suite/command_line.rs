@@ -133,10 +133,14 @@ fn completions_know_the_flags() {
 #[test]
 fn exported_tests_hold_programs_and_their_answers() {
     let scratch = Scratch::default();
-    scratch.write("c.md", "```syntax mine extends l2\n```\n\n```mine twice\n!l + !l\n--- run --store l=4\n8\n```\n");
-    let expected = json!({"name": "c.md:twice", "command": "run", "language": "mine", "store": "l=4", "program": "!l + !l",
+    scratch.write(
+        "c.md",
+        "```syntax imp-repeat extends l2\n```\n\n```imp-repeat twice\n!l + !l\n--- run --store l=4\n8\n```\n",
+    );
+    // The book has a language of this name too, and its examples must stay out.
+    let expected = json!({"name": "c.md:twice", "command": "run", "language": "imp-repeat", "store": "l=4", "program": "!l + !l",
         "expect": {"status": "ok", "type": "int", "value": "8", "store": {"l": "4"}, "output": []}});
-    assert_eq!(scratch.rulebook(&["export-tests", "-l", "mine", "--spec", "c.md"]).json(), expected);
+    assert_eq!(scratch.rulebook(&["export-tests", "-l", "imp-repeat", "--spec", "c.md"]).json(), expected);
     let book = rulebook(&["export-tests", "-l", "l1"]).stdout;
     let lines: Vec<Value> = book.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(lines.iter().all(|line| line["language"] == "l1"));

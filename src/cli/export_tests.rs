@@ -39,7 +39,11 @@ pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
         name => Some(languages.choose(name, &[])?),
     };
     let mut written = HashSet::new();
-    for chapter in book_chapters().iter().chain(&languages.chapters) {
+    // A reader's own language may have the name of one of the book's, whose examples are then not about it.
+    let mut added = languages.chapters.iter().flat_map(|chapter| &chapter.definitions);
+    let is_own = added.any(|block| block.extends.is_some() && Some(&block.language) == language.as_ref());
+    let built_in = if is_own { Vec::new() } else { book_chapters() };
+    for chapter in built_in.iter().chain(&languages.chapters) {
         for example in &chapter.examples {
             let requests = example.sections.iter().filter_map(|section| examples::request(example, section).ok());
             for mut request in requests.filter(|request| request.language == language && is_about_a_program(request)) {

@@ -86,7 +86,9 @@ impl Edition {
             Directive::RuleIndex => self.rule_index(page),
             Directive::Playground => self.playground(),
             Directive::Unknown(words) => {
-                return Err(format!("`{words}` is not `sheet LANGUAGE`, `rule-index`, `playground` or a sound include"));
+                return Err(format!(
+                    "`{words}` is not `sheet LANGUAGE`, `rule-index`, `playground` or a sound include"
+                ));
             }
         })
     }
