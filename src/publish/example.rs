@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::answers::Answer;
 use super::edition::{Edition, Page};
 use crate::chapter::Section;
+use crate::query::report::{Report, Status};
 use crate::query::{Command, Layout, Request};
 use crate::render::html::{each, element, escape, unless_empty};
 
@@ -18,18 +19,19 @@ impl Edition {
         let program = self.typeset(page, &example.language, |typesetter| typesetter.program(&example.program));
         let program = unless_empty(&program, |program| element("pre", "program", program));
         let sections = each(example.sections.iter().zip(&page.answers[index]), |(section, answer)| {
-            self.section(page, section, answer, example.exercise)
+            let is_said = page.answers[index].iter().any(|other| says_result_of(&other.report, &answer.report));
+            self.section(page, section, answer, example.exercise, is_said)
         });
         format!("<div class=\"{class}\" id=\"{id}\"{}>{head}{program}{sections}</div>", self.playground_attribute(page))
     }
 
-    fn section(&self, page: &Page, section: &Section, answer: &Answer, exercise: bool) -> String {
+    fn section(&self, page: &Page, section: &Section, answer: &Answer, exercise: bool, is_said: bool) -> String {
         let Answer { request, report, export, .. } = answer;
         let content = match export {
             Some((_, text)) => element("pre", "export", &escape(text)),
             None => self.typeset(page, request.language.as_deref().unwrap_or_default(), |it| it.report(report)),
         };
-        let mut body = element("div", "answer", &content);
+        let mut body = element("div", if is_said { "answer working" } else { "answer" }, &content);
         let (name, flags) = section.command.split_once(' ').unwrap_or((&section.command, ""));
         let mut asked =
             format!("<samp class=\"command\"><b>{}</b> <span>{}</span></samp>", escape(name), escape(flags));
@@ -44,6 +46,18 @@ impl Edition {
             element("div", "asked", &asked)
         )
     }
+}
+
+/// Whether `plain` states the result that `worked` ends in, which need then not be stated twice.
+fn says_result_of(plain: &Report, worked: &Report) -> bool {
+    let shows_work = |report: &Report| {
+        report.start.is_some() || report.derivation.is_some() || report.goals.is_some() || report.unification.is_some()
+    };
+    (shows_work(worked) && !shows_work(plain) && plain.status == Status::Ok && plain.language == worked.language)
+        && (worked.ty.is_none() || worked.ty == plain.ty)
+        && (worked.value.is_none() || worked.value == plain.value)
+        && (worked.store.is_none() || worked.store == plain.store)
+        && (worked.command != Command::Unify && worked.term.is_none())
 }
 
 /// What an exercise asks of the reader.
@@ -62,8 +76,8 @@ fn task(request: &Request) -> &'static str {
         (Command::Fv, _) => "List its free variables.",
         (Command::Canonical, _) => "Is it a canonical form?",
         (Command::Equiv, _) => "Are the two equivalent?",
-        (Command::Check, _) => "Does it follow the rules?",
-        (Command::Theorems, _) => "Which theorems fail?",
+        (Command::Check, _) => "Does it follow the rules? If not, mend it or name the wrong line.",
+        (Command::Theorems, _) => "Name a theorem that fails.",
         (Command::Rules, _) => "Write the rules.",
     }
 }

@@ -40,7 +40,8 @@ impl Edition {
         });
         let kind = if definition.kind == DefinitionKind::Syntax { "syntax" } else { "rules" };
         let parent = each(&definition.extends, |parent| format!(" extends {parent}"));
-        let open = if typeset.is_empty() && definition.text.lines().count() <= SHORT { " open" } else { "" };
+        let lines = definition.text.lines().filter(|line| !line.starts_with("language ")).count();
+        let open = if typeset.is_empty() && (1..=SHORT).contains(&lines) { " open" } else { "" };
         let source = format!(
             "<details class=\"source\"{open}><summary>Source: <samp>{kind} {language}{parent}</samp></summary>\
              <pre class=\"program\">{}</pre></details>",

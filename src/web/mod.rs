@@ -38,6 +38,8 @@ enum Want {
     Export(Format),
     /// The typeset derivation of this step, counted from 1.
     Step(usize),
+    /// The verdict on a reader's answer.
+    Mark(String),
     /// This block of the request's language, counted from 1, typeset.
     Block(usize),
 }
@@ -128,6 +130,7 @@ impl Session {
             Want::Block(_) if !is_language => {
                 library.faults().pop().map(|fault| Report::failure(Status::SyntaxError, fault)).unwrap_or_default()
             }
+            Want::Mark(answer) => library.mark(&request, answer),
             _ => library.answer_live(&request, watch, None),
         };
         let unknown = Sheet::default();
@@ -137,7 +140,7 @@ impl Session {
         };
         let typesetter = Typesetter { sheet, address: &|rule| self.catalogue.address(&root, rule) };
         let part = match want {
-            Want::Report => None,
+            Want::Report | Want::Mark(_) => None,
             Want::Export(format) => {
                 render::fit_outline(&mut report, request.limits.output);
                 format.export(&report, library, false)

@@ -3,12 +3,16 @@
 use super::{MOST_ROWS, Typesetter, each, element, escape, omitted, pairs, sentence, table, unless_empty};
 use crate::query::report::{GoalLine, Table, Unification};
 
+/// Items between commas, set apart since each may hold commas of its own. `none` stands for no item at all.
+fn listed(items: Vec<String>, none: &str) -> String {
+    let Some((last, others)) = items.split_last() else { return none.to_owned() };
+    each(others, |item| element("span", "item", &format!("{item},")) + " ") + &element("span", "item", last)
+}
+
 impl Typesetter<'_> {
     pub(super) fn goals(self, lines: &[GoalLine]) -> String {
         let rows = each(lines.iter().take(MOST_ROWS), |line| {
-            let goals: Vec<_> =
-                line.goals.iter().map(|goal| element("span", "goal", &self.abbreviated(goal))).collect();
-            let goals = if goals.is_empty() { "□".to_owned() } else { goals.join(", ") };
+            let goals = listed(line.goals.iter().map(|goal| self.abbreviated(goal)).collect(), "□");
             let reason =
                 each(&line.rule, |rule| self.rule_name(rule) + " ") + &self.abbreviated(&pairs(&line.unifier, " = "));
             let reason = unless_empty(&reason, |reason| element("div", "reason", reason));
@@ -19,9 +23,10 @@ impl Typesetter<'_> {
     }
 
     fn equations<'e>(self, equations: impl Iterator<Item = &'e String>) -> String {
-        let equations: Vec<_> =
-            equations.map(|equation| element("span", "equation", &self.formula(equation))).collect();
-        format!("{{ {} }}", equations.join(", "))
+        let mut equations: Vec<_> = equations.map(|equation| self.formula(equation)).collect();
+        equations.first_mut().into_iter().for_each(|first| first.insert_str(0, "{ "));
+        equations.last_mut().into_iter().for_each(|last| last.push_str(" }"));
+        listed(equations, "∅")
     }
 
     pub(super) fn unification(self, unification: &Unification) -> String {

@@ -64,6 +64,19 @@ fn variable(html: &str) -> String {
     }
 }
 
+/// A name without its final digits and primes.
+fn stem(word: &str) -> &str {
+    word.trim_end_matches('\'').trim_end_matches(|last: char| last.is_ascii_digit())
+}
+
+/// A name whose digits are a subscript, with its primes above them.
+fn indexed(word: &str) -> String {
+    let (stem, unprimed) = (stem(word), word.trim_end_matches('\''));
+    let (digits, primes) = (&unprimed[stem.len()..], "′".repeat(word.len() - unprimed.len()));
+    let class = if primes.is_empty() { "" } else { " class=\"primed\"" };
+    variable(&(escape(stem) + &primes + &unless_empty(digits, |digits| format!("<sub{class}>{digits}</sub>"))))
+}
+
 impl Typesetter<'_> {
     fn words(self, text: &str, other: impl Fn(&str) -> String) -> String {
         if text.len() > PLAIN {
@@ -92,21 +105,17 @@ impl Typesetter<'_> {
     /// A part of a rule or a production.
     pub fn pattern(self, text: &str) -> String {
         self.words(&with_minus(text), |word| {
-            let unprimed = word.trim_end_matches('\'');
-            let stem = unprimed.trim_end_matches(|last: char| last.is_ascii_digit());
-            let bare = stem.trim_end_matches('\u{302}');
-            if !self.sheet.metavariables.iter().any(|name| name == bare) {
-                return escape(word);
-            }
-            let (digits, primes) = (&unprimed[stem.len()..], "′".repeat(word.len() - unprimed.len()));
-            let class = if primes.is_empty() { "" } else { " class=\"primed\"" };
-            variable(&(escape(stem) + &primes + &unless_empty(digits, |digits| format!("<sub{class}>{digits}</sub>"))))
+            let bare = stem(word).trim_end_matches('\u{302}');
+            if self.sheet.metavariables.iter().any(|name| name == bare) { indexed(word) } else { escape(word) }
         })
     }
 
     /// A judgement about a real program.
     pub(super) fn formula(self, text: &str) -> String {
-        self.words(&with_minus(text), |word| variable(&escape(word)))
+        self.words(&with_minus(text), |word| match stem(word).chars().count() {
+            1 => indexed(word),
+            _ => variable(&escape(word)),
+        })
     }
 
     /// A judgement whose long parts are marked, so that the page can hide them until they are asked for.

@@ -22,7 +22,8 @@ impl Typesetter<'_> {
             let store = each(step.store.as_ref().filter(|_| has_store), |store| {
                 element("td", "store", &self.changes(before.and_then(|step| step.store.as_ref()), store))
             });
-            let rules = element("td", "by", &each(&step.rules, |rule| self.rule_name(rule) + " "));
+            let rules: Vec<_> = step.rules.iter().map(|rule| self.rule_name(rule)).collect();
+            let rules = element("td", "by", &rules.join(", "));
             let why = each(&step.derivation, |derivation| {
                 let columns = if has_store { 4 } else { 3 };
                 format!(
@@ -41,10 +42,14 @@ impl Typesetter<'_> {
     }
 
     fn changes(self, before: Option<&Bindings>, after: &Bindings) -> String {
-        let cells = after.0.iter().map(|(name, value)| {
+        // The braces and commas go with their cells, so that no line holds one alone.
+        let cells = each(after.0.iter().enumerate(), |(index, (name, value))| {
             let changed = before.is_some_and(|before| before.get(name) != Some(value));
-            element("span", if changed { "cell changed" } else { "cell" }, &self.program(&format!("{name} ↦ {value}")))
+            let cell = self.program(&format!("{name} ↦ {value}"));
+            let cell = if changed { element("span", "changed", &cell) } else { cell };
+            let (opener, closer) = (if index == 0 { "{" } else { "" }, if index + 1 == after.0.len() { "}" } else { "," });
+            element("span", "cell", &format!("{opener}{cell}{closer}")) + " "
         });
-        format!("<samp>{{{}}}</samp>", cells.collect::<Vec<_>>().join(", "))
+        format!("<samp>{}</samp>", if cells.is_empty() { "{}" } else { cells.trim_end() })
     }
 }
