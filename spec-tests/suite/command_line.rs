@@ -22,13 +22,12 @@ fn every_command_has_an_example_and_it_runs() {
         let (_, example) = help.split_once("Example:\n").unwrap_or_else(|| panic!("{command} has no example"));
         let words = shlex::split(example.lines().next().unwrap()).unwrap();
         assert_eq!(words[..2], ["rulebook", command]);
-        // These build or serve a whole site, which the tests of publishing do.
-        if matches!(command, "book" | "serve" | "preprocess" | "preprocessor") {
-            continue;
-        }
+        let mut arguments: Vec<&str> = words[1..].iter().map(String::as_str).collect();
+        // These work through a whole book and have tests of their own, so here their arguments are only read.
+        arguments.extend(matches!(command, "book" | "serve" | "mutate").then_some("--help"));
         let scratch = Scratch::default();
         scratch.write("chapter.md", "```l1\n1 + 1\n--- run\n```\n");
-        let outcome = scratch.rulebook(&words[1..].iter().map(String::as_str).collect::<Vec<_>>());
+        let outcome = scratch.rulebook(&arguments);
         assert_eq!(outcome.code, 0, "{example}{outcome:?}");
     }
 }

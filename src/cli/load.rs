@@ -49,11 +49,12 @@ impl Languages {
 
     /// The first wrong definition in the chapters that were added, whichever language it belongs to.
     pub fn first_fault(&self) -> Option<Fault> {
-        let is_added = |fault: &Fault| {
-            let file = fault.place.as_ref().and_then(|place| place.file.as_ref());
-            self.chapters.iter().any(|chapter| file == Some(&chapter.path))
-        };
-        if self.chapters.is_empty() { None } else { self.library.faults().into_iter().find(is_added) }
+        if self.chapters.is_empty() {
+            return None;
+        }
+        let is_added = |file: &str| self.chapters.iter().any(|chapter| chapter.path == file);
+        let mut faults = self.library.faults_touching(&is_added).into_iter();
+        faults.find(|fault| fault.place.as_ref().and_then(|place| place.file.as_deref()).is_some_and(is_added))
     }
 
     fn read(&self, files: &[PathBuf]) -> Result<Vec<Chapter>, FileError> {

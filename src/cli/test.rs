@@ -124,15 +124,14 @@ impl Run<'_> {
             library.add_book(chapters);
         }
         loose.into_iter().for_each(|(.., chapter)| library.add_chapter(chapter.clone()));
-        if targets.iter().any(|(.., chapter)| !chapter.definitions.is_empty()) {
-            self.check_definitions(&library, &bystanders);
-        }
+        let faults = library.faults_touching(&|path| targets.iter().any(|(.., chapter)| chapter.path == path));
+        self.report_faults(faults, &bystanders);
         targets.iter().try_for_each(|(_, file, chapter)| self.chapter(&library, file, chapter))
     }
 
     /// A wrong definition in one of the book's other chapters fails only the examples that need it.
-    fn check_definitions(&mut self, library: &Library, bystanders: &[String]) {
-        for fault in library.faults() {
+    fn report_faults(&mut self, faults: Vec<Fault>, bystanders: &[String]) {
+        for fault in faults {
             let file = fault.place.as_ref().and_then(|place| place.file.as_ref());
             if !file.is_some_and(|file| bystanders.contains(file)) && !self.malformed.contains(&fault) {
                 let style = Style { colour: self.console.colour(), file: None };

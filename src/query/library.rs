@@ -216,9 +216,16 @@ impl Library {
 
     /// The first error in the definition of each language that has one.
     pub(crate) fn faults(&self) -> Vec<Fault> {
+        self.faults_touching(&|_| true)
+    }
+
+    /// The same, loading only the languages that use a chapter whose path `is_wanted`.
+    pub(crate) fn faults_touching(&self, is_wanted: &dyn Fn(&str) -> bool) -> Vec<Fault> {
+        let touches =
+            |name: &&String| self.lineage(name).ok().is_none_or(|blocks| blocks.iter().any(|it| is_wanted(&it.file)));
         let mut errors = Vec::from_iter(self.orphan(None));
         let fault = |name: &String| self.load(name).and_then(|language| self.theorems(&language)).err();
-        for error in self.languages().iter().filter_map(fault) {
+        for error in self.languages().iter().filter(touches).filter_map(fault) {
             errors.extend((!errors.contains(&error)).then_some(error));
         }
         errors.into_iter().map(|error| Stop::from(error).into_fault()).collect()
