@@ -46,7 +46,7 @@ impl Session<'_> {
             Some(n) if !is_circular => {
                 let turns = if n == 2 { "1 turn".to_owned() } else { format!("{} turns", n - 1) };
                 format!(
-                    "{} is defined only where this loop ends within {turns}, and it goes on to {store}",
+                    "{} is defined only where this loop ends within {turns}, and here it needs more: it is tested again at {store}",
                     approximant(n)
                 )
             }

@@ -1,5 +1,8 @@
 //! `run` on a hand-written interpreter, where there is one for the program.
 
+#[cfg(test)]
+mod tests;
+
 use super::session::{Session, Subject};
 use super::{Engine, Request};
 use crate::interpreters::hofl::{Semantics, Strategy};
