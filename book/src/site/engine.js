@@ -11,8 +11,10 @@ import { ROOT } from "./dom.js";
  * @typedef {{status: string, content: string, place: Place | null}} Reply
  */
 
-/** `wasm`, `server`, or nothing in a static book. */
-export const ENGINE = document.querySelector("[data-engine]")?.getAttribute("data-engine");
+const IS_PRINT_PAGE = /\/print(\.html)?$/.test(location.pathname);
+
+/** `wasm`, `server`, or nothing on a page that is only read. */
+export const ENGINE = IS_PRINT_PAGE ? undefined : document.querySelector("[data-engine]")?.getAttribute("data-engine");
 
 /**
  * @param {string} name

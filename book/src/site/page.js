@@ -57,5 +57,5 @@ printSolutions();
 showRuleCards();
 enlivenExamples();
 if (ENGINE) enlivenDefinitions();
-if (ENGINE && document.querySelector(".playground-page") && !/\/print(\.html)?$/.test(location.pathname)) import("./playground.js");
+if (ENGINE && document.querySelector(".playground-page")) import("./playground.js");
 if (ENGINE === "server") followBuilds();
