@@ -2,14 +2,17 @@
 
 mod book_is_implementation;
 mod command_line;
+mod definitions;
 mod denote;
 mod encodings;
 mod engines;
 mod equiv;
 mod goals_and_equations;
+mod limits;
 mod mutation;
 mod notation;
 mod publishing;
+mod search;
 mod serving;
 pub mod support;
 mod terminal;

@@ -1,6 +1,8 @@
 //! Runs the examples of a chapter and compares what they print with what the chapter says.
 
 mod bless;
+#[cfg(test)]
+mod coverage;
 mod failure;
 mod golden;
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Request;
 use super::report::{Fault, Report, Step};
 use super::stop::{Asked, Stop};
-use crate::chapter::{Chapter, Definition, DefinitionKind};
+use crate::chapter::{Chapter, ChapterError, Definition, DefinitionKind};
 use crate::limits::{Limit, Watch};
 use crate::rules::{Block, Language};
 use crate::syntax::{Defined, Statement};
@@ -63,6 +63,47 @@ impl Library {
             chapters: crate::embedded::chapters().into_iter().map(|chapter| (Rc::new(chapter), 0)).collect(),
             ..Library::default()
         }
+    }
+
+    /// Adds the definitions in a Markdown chapter, as `--spec` does. Messages call the chapter `name`.
+    ///
+    /// On an error, the library stays as it was.
+    ///
+    /// ```
+    /// use rulebook::{Command, Library, Request};
+    ///
+    /// let chapter = "
+    /// ~~~syntax imp-twice extends imp
+    /// c ::= ... | twice c
+    /// ~~~
+    ///
+    /// ~~~rules imp-twice
+    /// ⟨c; c, σ⟩ → σ'
+    /// ----------------- (twice)
+    /// ⟨twice c, σ⟩ → σ'
+    /// ~~~
+    /// ";
+    /// let mut library = Library::builtin();
+    /// library.load("twice.md", chapter)?;
+    /// let report = library.answer(&Request::new(Command::Run, "imp-twice", "twice twice x := x + 1"));
+    /// assert_eq!(report.to_text(), "{x ↦ 4}\n");
+    ///
+    /// let fault = library.load("twice.md", &chapter.replace("c; c", "c; d")).unwrap_err();
+    /// assert_eq!(fault.place.unwrap().line, 7);
+    /// # Ok::<(), Box<rulebook::report::Fault>>(())
+    /// ```
+    pub fn load(&mut self, name: &str, markdown: &str) -> Result<(), Box<Fault>> {
+        let chapter = Chapter::parse(name, markdown.trim_start_matches('\u{feff}')).map_err(|mut errors| {
+            let ChapterError { path, line, message } = errors.swap_remove(0);
+            Stop::from(Statement { file: path.into(), line, text: String::new() }.error(message)).1
+        })?;
+        let mut library = self.clone();
+        library.add_chapter(chapter);
+        match library.faults_touching(&|path| path == name).into_iter().next() {
+            Some(fault) => return Err(Box::new(fault)),
+            None => *self = library,
+        }
+        Ok(())
     }
 
     /// Adds a chapter. A copy of one that is already loaded takes its place.
@@ -159,7 +200,7 @@ impl Library {
         Ok(blocks)
     }
 
-    fn load(&self, name: &str) -> Defined<Rc<Language>> {
+    fn definition(&self, name: &str) -> Defined<Rc<Language>> {
         if let Some(loaded) = self.loaded.borrow().get(name) {
             return loaded.clone();
         }
@@ -189,7 +230,7 @@ impl Library {
 
     pub(crate) fn language(&self, name: &str) -> Asked<Rc<Language>> {
         if self.blocks().any(|(_, definition, _)| definition.language == name && founds(definition)) {
-            return Ok(self.load(name)?);
+            return Ok(self.definition(name)?);
         }
         match self.orphan(Some(name)) {
             Some(error) => Err(error.into()),
@@ -224,7 +265,7 @@ impl Library {
         let touches =
             |name: &&String| self.lineage(name).ok().is_none_or(|blocks| blocks.iter().any(|it| is_wanted(&it.file)));
         let mut errors = Vec::from_iter(self.orphan(None));
-        let fault = |name: &String| self.load(name).and_then(|language| self.theorems(&language)).err();
+        let fault = |name: &String| self.definition(name).and_then(|language| self.theorems(&language)).err();
         for error in self.languages().iter().filter(touches).filter_map(fault) {
             errors.extend((!errors.contains(&error)).then_some(error));
         }

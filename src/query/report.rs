@@ -184,6 +184,14 @@ pub struct Fault {
     pub notes: Vec<String>,
 }
 
+impl std::fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Fault {}
+
 impl Fault {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Fault { message: message.into(), ..Fault::default() }

@@ -12,6 +12,28 @@ use crate::limits::Limit;
 use crate::query::report::{Fault, Report, Sheet, Status};
 use crate::query::{Command, Layout, Library, Request};
 
+impl Report {
+    /// The report as the command line prints it, with no colour.
+    pub fn to_text(&self) -> String {
+        text::plain(self)
+    }
+
+    /// The report as `--format json` prints it.
+    ///
+    /// ```
+    /// use rulebook::{Command, Library, Request};
+    ///
+    /// let report = Library::builtin().answer(&Request::new(Command::Derive, "hofl", "1 + 2"));
+    /// let json: serde_json::Value = serde_json::from_str(&report.to_json())?;
+    /// assert_eq!(json["value"], "3");
+    /// assert_eq!(json["derivation"]["premises"][1]["conclusion"], "2 → 2");
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
+    pub fn to_json(&self) -> String {
+        json::render(self)
+    }
+}
+
 /// Drops a derivation whose outline would be longer than `limit` bytes, and says so.
 pub fn fit_outline(report: &mut Report, limit: usize) {
     let indented = report.layout != Some(Layout::List) && report.goals.is_none() && report.unification.is_none();

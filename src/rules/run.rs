@@ -85,7 +85,7 @@ impl End {
 
 impl Run {
     /// The fuel that lasts a few seconds here.
-    pub const DEFAULT_FUEL: u64 = 80_000_000;
+    pub const DEFAULT_FUEL: u64 = 60_000_000;
 
     pub(super) fn ended(end: End) -> Run {
         Run { end, term: None, store: None, output: Vec::new() }

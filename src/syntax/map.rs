@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Term;
+use super::meter::{Counted, count_work};
 use super::term::mix;
 
 /// A persistent map. An update copies only what another version still shares.
@@ -27,6 +28,7 @@ struct Entry {
     value: Term,
     /// How many keys came before this one.
     rank: u32,
+    _counted: Counted,
 }
 
 /// A trie on the keys' digests.
@@ -105,12 +107,16 @@ impl Map {
         }
         root.digest = root.digest.wrapping_add(mix(key_digest, value.digest()));
         root.open += u32::from(!value.is_ground());
-        match root.tree.insert(Entry { key, value, rank: root.len }, 0) {
+        match root.tree.insert(Entry { key, value, rank: root.len, _counted: Counted::default() }, 0) {
             Some(old) => {
                 root.digest = root.digest.wrapping_sub(mix(key_digest, old.digest()));
                 root.open -= u32::from(!old.is_ground());
             }
-            None => root.len += 1,
+            None => {
+                root.len += 1;
+                // A new key in a large map misses the cache at each level of the trie.
+                count_work(4 * u64::from(root.len.ilog2()));
+            }
         }
     }
 

@@ -14,14 +14,37 @@ const NODE_BYTES: u64 = 128;
 /// How many new nodes cost as much as one rule.
 const NODES_PER_UNIT: u64 = 4;
 
+/// Counts work that takes as long as making `nodes` nodes, and keeps no memory.
 #[inline]
-pub(super) fn count_made() {
-    MADE.set(MADE.get() + 1);
+pub(super) fn count_work(nodes: u64) {
+    MADE.set(MADE.get() + nodes);
+    DROPPED.set(DROPPED.get() + nodes);
 }
 
-#[inline]
-pub(super) fn count_dropped() {
-    DROPPED.set(DROPPED.get() + 1);
+/// Counts as one node for as long as it lives.
+#[derive(Debug)]
+pub(super) struct Counted(());
+
+impl Default for Counted {
+    #[inline]
+    fn default() -> Counted {
+        MADE.set(MADE.get() + 1);
+        Counted(())
+    }
+}
+
+impl Clone for Counted {
+    #[inline]
+    fn clone(&self) -> Counted {
+        Counted::default()
+    }
+}
+
+impl Drop for Counted {
+    #[inline]
+    fn drop(&mut self) {
+        DROPPED.set(DROPPED.get() + 1);
+    }
 }
 
 /// Watches the nodes that one run makes.

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::meter::count_work;
 use super::{Children, Grammar, Symbol, Term};
 
 /// A term of at most this many nodes is shallow enough for recursion.
@@ -86,6 +87,8 @@ impl Substitution<'_> {
                     Some(self.grammar.replace(&next, self.name, self.replacement))
                 }
                 Term::Node(..) => done.get(&next).cloned().or_else(|| {
+                    // This walk takes several times as long as `replace` does.
+                    count_work(12);
                     frames.push((next.clone(), self.make_safe(&next), Children::new()));
                     None
                 }),

@@ -7,6 +7,7 @@ use dashu_int::IBig;
 use rustc_hash::{FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
+use super::meter::Counted;
 use super::{Free, Map, Symbol};
 
 /// A production of a grammar.
@@ -85,6 +86,7 @@ pub struct Node {
     size: u32,
     /// Whether it holds no unknown and no metavariable.
     ground: bool,
+    _counted: Counted,
 }
 
 impl Term {
@@ -110,8 +112,7 @@ impl Term {
             size = size.saturating_add(child.size());
             ground &= child.is_ground();
         }
-        super::meter::count_made();
-        Term::Node(ctor, Rc::new(Node { children, free, hash, size, ground }), origin)
+        Term::Node(ctor, Rc::new(Node { children, free, hash, size, ground, _counted: Counted::default() }), origin)
     }
 
     #[inline]
@@ -359,7 +360,6 @@ impl Hash for Term {
 impl Drop for Node {
     #[inline]
     fn drop(&mut self) {
-        super::meter::count_dropped();
         // A small node is shallow, so the ordinary recursive drop is safe.
         if self.size > 256 {
             self.dismantle();

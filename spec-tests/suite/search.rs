@@ -1,0 +1,129 @@
+//! Proof search is relational, and a divergence is reported only when it is proved.
+
+use rulebook::{Command, Engine, Library, Report, Request, Status};
+
+const CHOICE: &str = "
+```syntax choice extends imp
+c ::= ... | either c0 or c1 | assume b
+```
+
+```rules choice
+⟨c0, σ⟩ → σ'
+--- (left)
+⟨either c0 or c1, σ⟩ → σ'
+
+⟨c1, σ⟩ → σ'
+--- (right)
+⟨either c0 or c1, σ⟩ → σ'
+
+⟨b, σ⟩ → true
+--- (assume)
+⟨assume b, σ⟩ → σ
+```
+";
+
+fn ask(chapter: &str, command: Command, language: &str, program: &str) -> Report {
+    let mut library = Library::builtin();
+    library.load("test.md", chapter).unwrap();
+    let mut request = Request::new(command, language, program);
+    request.engine = Some(Engine::Rules);
+    request.limits.fuel = rulebook::Fuel::Units(200_000);
+    library.answer(&request)
+}
+
+fn both(chapter: &str, language: &str, program: &str) -> Report {
+    let (run, derived) = (ask(chapter, Command::Run, language, program), ask(chapter, Command::Derive, language, program));
+    assert_eq!((run.status, &run.value, &run.store), (derived.status, &derived.value, &derived.store));
+    run
+}
+
+#[test]
+fn a_later_premise_can_reject_the_first_answer() {
+    let pick = "(either x := 1 or x := 2); (either y := 10 or y := 20)";
+    let report = both(CHOICE, "choice", &format!("{pick}; assume x + y = 12"));
+    assert_eq!(report.to_text(), "{x ↦ 2, y ↦ 10}\n");
+    assert_eq!(both(CHOICE, "choice", &format!("{pick}; assume x = y")).status, Status::Stuck);
+}
+
+#[test]
+fn a_repeated_goal_is_no_divergence_while_another_rule_is_left() {
+    let report = both(CHOICE, "choice", "(either x := 0 or x := 1); while x = 0 do skip");
+    assert_eq!(report.to_text(), "{x ↦ 1}\n");
+    assert_eq!(both(CHOICE, "choice", "either (while true do skip) or x := 3").to_text(), "{x ↦ 3}\n");
+    assert_eq!(both(CHOICE, "choice", "(either x := 0 or x := 1); while x ≤ 1 do skip").status, Status::Diverges);
+}
+
+#[test]
+fn a_repeated_configuration_with_another_way_on_is_no_divergence() {
+    let chapter = "```rules l2\n--- (QUIT)\n⟨while e1 do e2, σ⟩ → ⟨skip, σ⟩\n```";
+    for command in [Command::Run, Command::Steps] {
+        assert_eq!(ask(chapter, command, "l2", "while true do skip").status, Status::Limit);
+        assert_eq!(ask("", command, "l2", "while true do skip").status, Status::Diverges);
+    }
+}
+
+#[test]
+fn a_cycle_is_found_after_a_long_start_and_under_pending_work() {
+    let late = ask("", Command::Run, "imp", "while x ≤ 2000 do x := x + 1; while true do y := 1 - y");
+    assert_eq!(late.status, Status::Diverges);
+    assert_eq!(ask("", Command::Run, "l2", "while 300 ≥ !l do l := !l + 1; 1 + (while true do skip; 2)").status, Status::Diverges);
+    assert_eq!(both("", "hofl", "2 × rec x. 1 + x").status, Status::Diverges);
+}
+
+#[test]
+fn a_goal_that_comes_twice_side_by_side_is_no_cycle() {
+    assert_eq!(both("", "hofl", "(λx. x + x + x + x) ((λy. y) 1)").value.as_deref(), Some("4"));
+}
+
+#[test]
+fn rules_that_share_a_premise_derive_it_once() {
+    // Deriving it twice would take 2⁴⁰ rules.
+    let conditions = format!("{}1{}", "if ".repeat(40), " then 0 else 1".repeat(40));
+    assert_eq!(both("", "hofl", &conditions).value.as_deref(), Some("1"));
+    let comparisons = format!("{}true{}", "(".repeat(40), " = true)".repeat(40));
+    assert_eq!(ask("", Command::Type, "l1", &comparisons).ty.as_deref(), Some("bool"));
+}
+
+#[test]
+fn an_earlier_rule_that_comes_to_apply_in_mid_evaluation_is_not_skipped() {
+    let chapter = "
+```syntax guarded extends l2
+e ::= ... | unless l do e od
+```
+
+```rules guarded
+σ(l) = 1
+--- (STOP)
+⟨unless l do e od, σ⟩ → ⟨skip, σ⟩
+
+e → e'
+--- (GO)
+unless l do e od → unless l do e' od
+
+--- (TUNLESS)
+Γ ⊢ unless l do e od : unit
+```
+";
+    for command in [Command::Run, Command::Steps] {
+        let report = ask(chapter, command, "guarded", "unless l do m := 1; l := 1; m := 2 od");
+        assert_eq!(report.store.unwrap().get("m"), Some("1"));
+    }
+}
+
+#[test]
+fn a_rule_that_calls_itself_for_ever_ends() {
+    let with = |premise: &str| format!("```rules imp\n{premise} → σ'\n--- (skip)\n⟨skip, σ⟩ → σ'\n```");
+    assert_eq!(both(&with("⟨skip, σ⟩"), "imp", "skip").status, Status::Diverges);
+    let growing = "```rules imp\n⟨x := a + 1, σ⟩ → σ'\n--- (assign)\n⟨x := a, σ⟩ → σ'\n```";
+    assert_eq!(both(growing, "imp", "x := 0").status, Status::Limit);
+}
+
+#[test]
+fn a_stuck_term_is_explained_by_the_rules_that_came_nearest() {
+    let mut request = Request::new(Command::Run, "l1", "1 + (if 2 then 3 else 4)");
+    request.unchecked = true;
+    let error = Library::builtin().answer(&request).error.unwrap();
+    assert_eq!(error.place.map(|place| (place.column, place.end_column)), Some((6, 24)));
+    let expected = ["IF1 needs `2` to be `true`", "IF2 needs `2` to be `false`", "IF3 needs `2` to take a step, but it is a value"];
+    assert_eq!(error.notes, expected);
+}
