@@ -66,6 +66,12 @@ impl Vocabulary {
         self.aliases.insert(usual(other.as_str()), main);
     }
 
+    /// Drops each other spelling that is among `own`, the productions' tokens, beside the token that it stood for.
+    pub fn release(&mut self, own: impl Iterator<Item = Symbol>) {
+        let own: Vec<&str> = own.map(|token| usual(token.as_str())).collect();
+        self.aliases.retain(|other, main| !(own.contains(other) && own.contains(main)));
+    }
+
     /// The one token that all spellings of `text` are read as.
     pub fn key(&self, text: Symbol) -> Symbol {
         let text = usual(text.as_str());

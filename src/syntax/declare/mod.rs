@@ -191,6 +191,7 @@ impl<'a> Declarations<'a> {
             let scope = if reachable.contains(&production.sort) { Scope::Program } else { Scope::Notation };
             tokens.extend(production.form.tokens().map(|token| (token, scope)));
         }
+        grammar.vocabulary.release(tokens.iter().map(|(token, _)| *token));
         let spellings = &grammar.spellings;
         let brackets = spellings.brackets.iter().flat_map(|&(opener, closer)| [opener, closer]);
         let mut soft: Vec<Symbol> =
