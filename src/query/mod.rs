@@ -10,6 +10,8 @@ mod fast;
 mod goals;
 mod library;
 mod mark;
+#[cfg(test)]
+mod properties;
 pub mod report;
 mod request;
 mod session;

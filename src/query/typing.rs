@@ -34,7 +34,11 @@ impl Session<'_> {
         self.show(&solver, &goal, &verdict)?;
         self.accept(&solver, &subject, verdict, Status::TypeError)?;
         if let (Some(miss), Some(found), Some(expected)) = (refusal, self.report.ty.clone(), expected) {
-            let message = format!("the program has type {found}, not {}", self.display.term(&expected)?);
+            let (is_general, expected) = (!self.display.printer.unknowns.is_empty(), self.display.term(&expected)?);
+            let message = match is_general {
+                true => format!("the program has the principal type {found}, and {expected} is no instance of it"),
+                false => format!("the program has type {found}, not {expected}"),
+            };
             let fault = Fault { place: subject.place(subject.term()), ..Fault::new(message) };
             return Err(if let Miss::Limit(limit) = miss { limit.into() } else { Stop::new(Status::TypeError, fault) });
         }

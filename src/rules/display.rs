@@ -118,7 +118,7 @@ impl<'a> Display<'a> {
             Test::Entry => format!("{first} : {}", texts[1..].join(" ∈ ")),
             Test::Among(present) => format!("{first} {} {{{rest}}}", sign(present)),
             Test::Free(present) => format!("{first} {} fv({rest})", sign(present)),
-            Test::Closed => format!("{} closed", texts.join(", ")),
+            Test::Closed => format!("{} closed", texts.join(" closed, ")),
         })
     }
 }

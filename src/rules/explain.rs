@@ -112,7 +112,7 @@ impl<'s, 'a> Explainer<'s, 'a> {
             if let Reason::Mismatch { goal, .. } = &attempt.reason {
                 subject = self.language.subject(goal).clone();
             }
-            let premise = rule.written.get(attempt.at).filter(|_| attempt.at < rule.premises.len());
+            let premise = rule.written.get(attempt.at).filter(|_| matches!(attempt.reason, Reason::Mismatch { .. }));
             let mut notes: Vec<_> = premise
                 .map(|premise| format!("the premise of {} is `{}`", rule.name, premise.text))
                 .into_iter()
@@ -140,6 +140,10 @@ impl<'s, 'a> Explainer<'s, 'a> {
     fn cycle(&mut self, trail: &[(&Failure, Option<&Attempt>)]) -> Explanation {
         let (goal, above) = (&trail[trail.len() - 1].0.goal, &trail[..trail.len() - 1]);
         let cycle = &above[above.iter().rposition(|(failure, _)| failure.goal == *goal).unwrap_or(0)..];
+        if let [(_, Some(attempt))] = cycle {
+            let notes = vec![format!("it is a premise of {}, the rule that would conclude it", self.language.rule(attempt.rule).name)];
+            return Explanation { notes, ..Explanation::repetition(self.language, goal) };
+        }
         let mut notes = Vec::new();
         for (failure, attempt) in cycle.iter().take(MOST_NOTES) {
             let rule = attempt.map_or("", |attempt| &self.language.rule(attempt.rule).name);
@@ -282,6 +286,9 @@ impl<'s, 'a> Explainer<'s, 'a> {
             self.display.fill(pattern, &slots, false),
         ) {
             (Some(meta), _) => format!("be {}", grammar.sort(meta.sort).a_noun()),
+            (None, needed) if let Some(meta) = pattern.as_meta() => {
+                format!("be `{}`, since it writes {} for both", self.term(&needed), meta.name)
+            }
             (None, needed) if needed.is_ground() => format!("be `{}`", self.term(&needed)),
             (None, needed) => format!("have the form `{}`", self.term(&needed)),
         };

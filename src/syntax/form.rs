@@ -93,6 +93,10 @@ impl Form {
         if let Some((Item::Hole(_, sort), _)) = self.items.get(position) { Some(*sort) } else { None }
     }
 
+    pub fn holes_after(&self, position: usize) -> bool {
+        (position + 1..self.items.len()).any(|later| self.sort_at(later).is_some())
+    }
+
     /// Whether it is two holes side by side.
     pub fn is_juxtaposition(&self) -> bool {
         self.items.len() == 2 && self.open_left && self.open_right

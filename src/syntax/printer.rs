@@ -230,7 +230,7 @@ impl<'g> Printer<'g> {
         if position == 0 && form.open_left {
             (context.level, context.last) = (own.left().max(own.level + u16::from(own.shown)).min(ATOM), false);
         } else if is_last && form.open_right {
-            let is_sequence = form.tokens().eq(self.grammar.spellings.separator);
+            let is_sequence = self.grammar.spellings.is_separated(form);
             context.level =
                 if leads && position == 1 { ATOM } else { own.right().max(own.level + u16::from(own.shown)) };
             (context.last, context.welcoming) = (outer.last, is_sequence || leads && position > 1 && own.level < ATOM);
@@ -242,8 +242,12 @@ impl<'g> Printer<'g> {
             }
         }
         let is_enclosed = |at: Option<usize>| matches!(at.and_then(|at| form.items.get(at)), Some((Item::Token(token), _)) if "()⟦⟧".contains(token.as_str()));
-        if self.parens && !(is_enclosed(position.checked_sub(1)) && is_enclosed(Some(position + 1))) {
+        let is_bare = !(is_enclosed(position.checked_sub(1)) && is_enclosed(Some(position + 1)));
+        if self.parens && is_bare {
             (context.level, context.welcoming) = (ATOM, false);
+        } else if leads && is_bare && context.level == 0 && form.holes_after(position) {
+            // So is a sequence between `=` and `in`.
+            (context.level, context.welcoming) = (self.grammar.sequence_level(sort).map_or(0, |level| level + 1), true);
         }
         context
     }

@@ -55,6 +55,11 @@ impl Spellings {
         declared.or_else(|| (opener.as_str() == "(").then(|| Symbol::new(")")))
     }
 
+    /// Whether the form's one token is the separator.
+    pub(super) fn is_separated(&self, form: &Form) -> bool {
+        self.separator.is_some() && form.tokens().eq(self.separator)
+    }
+
     /// 1 for an opening bracket, -1 for a closing one, and otherwise 0.
     pub fn depth_change(&self, token: &Token) -> i32 {
         let Some(key) = token.key() else { return 0 };

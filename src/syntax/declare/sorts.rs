@@ -348,21 +348,25 @@ impl Grammar {
         Ok(())
     }
 
-    /// The precedence of a form that declares none: as loose as can be while it still stops at a separator.
-    pub(super) fn usual_precedence(&self, form: &Form, sort: SortId) -> Precedence {
-        let is_separated = |form: &Form| self.spellings.separator.is_some_and(|token| form.tokens().eq([token]));
+    /// The level of the production that joins two terms like those of `sort` by the separator.
+    pub(in crate::syntax) fn sequence_level(&self, sort: SortId) -> Option<u16> {
         let is_sequence = |production: &&Production| {
             production.form.open_left
                 && production.form.precedence.level < ATOM
-                && is_separated(&production.form)
                 && self.sort(production.sort).family == self.sort(sort).family
+                && self.spellings.is_separated(&production.form)
         };
-        let floor = self.productions.iter().find(is_sequence).map_or(0, |sequence| sequence.form.precedence.level + 10);
+        self.productions.iter().find(is_sequence).map(|sequence| sequence.form.precedence.level)
+    }
+
+    /// The precedence of a form that declares none: as loose as can be while it still stops at a separator.
+    pub(super) fn usual_precedence(&self, form: &Form, sort: SortId) -> Precedence {
+        let floor = self.sequence_level(sort).map_or(0, |level| level + 10);
         match (form.open_left, form.open_right, form.items.len()) {
             (_, false, _) => Precedence::new(Fixity::Left, ATOM),
             (true, true, 2) => Precedence::new(Fixity::Left, 80),
             (false, true, 2) => Precedence::new(Fixity::Prefix, 90),
-            (true, true, _) if is_separated(form) => Precedence::new(Fixity::Right, 10),
+            (true, true, _) if self.spellings.is_separated(form) => Precedence::new(Fixity::Right, 10),
             (true, true, _) => Precedence::new(Fixity::Left, floor + 1),
             (false, true, _) => Precedence::new(Fixity::Prefix, floor),
         }
