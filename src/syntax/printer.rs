@@ -245,7 +245,7 @@ impl<'g> Printer<'g> {
         let is_bare = !(is_enclosed(position.checked_sub(1)) && is_enclosed(Some(position + 1)));
         if self.parens && is_bare {
             (context.level, context.welcoming) = (ATOM, false);
-        } else if leads && is_bare && context.level == 0 && form.holes_after(position) {
+        } else if leads && is_bare && own.level < ATOM && context.level == 0 && form.holes_after(position) {
             // So is a sequence between `=` and `in`.
             (context.level, context.welcoming) = (self.grammar.sequence_level(sort).map_or(0, |level| level + 1), true);
         }
