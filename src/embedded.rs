@@ -35,3 +35,13 @@ pub fn chapters() -> Vec<Chapter> {
 pub fn book_files() -> &'static [(&'static str, &'static [u8])] {
     include!(concat!(env!("OUT_DIR"), "/book_files.rs"))
 }
+
+/// Each chapter of the book, with its examples, and its text.
+#[cfg(all(test, feature = "publish"))]
+pub fn whole_chapters() -> Vec<(Chapter, &'static str)> {
+    let chapter = |&(path, bytes): &(&str, &'static [u8])| {
+        let text = str::from_utf8(bytes).expect("a chapter is UTF-8");
+        (Chapter::parse(path, text).expect("the book's blocks are well formed"), text)
+    };
+    book_files().iter().filter(|(path, _)| path.ends_with(".md")).map(chapter).collect()
+}

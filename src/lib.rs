@@ -37,6 +37,8 @@ mod embedded;
 mod examples;
 #[cfg(feature = "publish")]
 mod flags;
+#[cfg(all(test, feature = "publish"))]
+mod fuzz;
 mod interpreters;
 mod limits;
 #[cfg(feature = "publish")]

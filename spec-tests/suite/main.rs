@@ -1,6 +1,8 @@
 //! The tests that drive the binary or the public interface. They share one target, because each target is linked apart.
 
 mod book_is_implementation;
+mod cases;
+mod check;
 mod command_line;
 mod definitions;
 mod denote;
@@ -14,6 +16,7 @@ mod notation;
 mod publishing;
 mod search;
 mod serving;
+mod spellings;
 pub mod support;
 mod terminal;
 mod testing_chapters;

@@ -90,7 +90,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "unchecked",
         takes: Takes::Nothing,
-        commands: &[Run, Steps, Derive, Denote, Equiv],
+        commands: &[Run, Steps, Derive, Denote, Equiv, Check],
         help: "Evaluates without checking types first",
         set: |to, _| put(&mut to.request.unchecked, true),
     },

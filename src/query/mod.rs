@@ -1,6 +1,7 @@
 //! Request to report.
 
-mod check;
+mod advice;
+pub mod check;
 mod denote;
 mod derivation;
 mod equations;
@@ -65,6 +66,6 @@ fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Opti
     };
     match asked {
         Ok(()) => session.report,
-        Err(stop) => stop.end(session.report),
+        Err(stop) => session.advise_on_types(stop).end(session.report),
     }
 }

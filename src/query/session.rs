@@ -1,5 +1,6 @@
 //! One request to one language: reads its programs and flags, and gathers the report.
 
+use super::advice::Standing;
 use super::report::{Bindings, Fault, Place, Report, Status};
 use super::stop::{Asked, Stop, place};
 use super::{Library, Request};
@@ -23,9 +24,6 @@ pub struct Subject<'a> {
     pub sort: SortId,
     pub program: Program,
 }
-
-/// A program longer than this is not tried in other languages when it cannot be read.
-const LONGEST_GUESS: usize = 1 << 16;
 
 impl Subject<'_> {
     pub fn term(&self) -> &Term {
@@ -66,53 +64,32 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// The sort that the request's programs are read as.
+    pub fn program_sort(&self) -> Asked<SortId> {
+        let grammar = &self.language.grammar;
+        match &self.request.sort {
+            None => grammar.program.ok_or_else(|| self.lacks("programs")),
+            Some(name) => (grammar.metavariable(name).map(|(_, sort)| sort))
+                .filter(|&sort| grammar.sort(sort).map().is_none())
+                .ok_or_else(|| self.lacks(&format!("sort of terms with the metavariable `{name}`"))),
+        }
+    }
+
     /// Reads a program. `file` names its text, unless that is the request's only program.
     pub fn read(&mut self, text: &'a str, file: Option<&str>) -> Asked<Subject<'a>> {
         let grammar = &self.language.grammar;
-        let sort = match &self.request.sort {
-            None => grammar.program.ok_or_else(|| self.lacks("programs"))?,
-            Some(name) => (grammar.metavariable(name).map(|(_, sort)| sort))
-                .filter(|&sort| grammar.sort(sort).map().is_none())
-                .ok_or_else(|| self.lacks(&format!("sort of terms with the metavariable `{name}`")))?,
-        };
-        let program = grammar
-            .read_program(text, sort, self.request.limits)
-            .map_err(|error| Stop::syntax(self.advise(*error, text, sort), text, file))?;
+        let sort = self.program_sort()?;
+        let program = grammar.read_program(text, sort, self.request.limits).map_err(|mut error| {
+            let now = Standing::Unreadable(error.reached);
+            let advice = error.limit.is_none().then(|| self.advise(text, sort, error.span, now)).flatten();
+            error.message.extend(advice.map(|advice| format!("; {advice}")));
+            Stop::syntax(*error, text, file)
+        })?;
         for (span, message) in &program.warnings {
             let (line, column, _) = position(text, span.start);
             self.report.warnings.push(format!("{line}:{column}: {message}"));
         }
         Ok(Subject { text, sort, program })
-    }
-
-    /// Adds to a syntax error the sort or the language in which the text can be read.
-    fn advise(&self, mut error: SyntaxError, text: &str, asked: SortId) -> SyntaxError {
-        if error.limit.is_some() || text.len() > LONGEST_GUESS {
-            return error;
-        }
-        let (language, limits) = (self.language, self.request.limits);
-        let reads = |language: &Language, sort| language.grammar.read_program(text, sort, limits).is_ok();
-        let mut sorts = language.asks.derive.iter().map(|&id| language.subject_sort(id));
-        if let Some(sort) =
-            sorts.find(|&sort| sort != asked && reads(language, sort)).map(|sort| language.grammar.sort(sort))
-        {
-            error.notes.push(format!(
-                "this is {}; to ask about it as one, add `--as {}`",
-                sort.a_noun(),
-                sort.names[0]
-            ));
-            return error;
-        }
-        let mut names = self.library.languages();
-        let likeness =
-            |name: &String| name.chars().zip(language.name.chars()).take_while(|(one, other)| one == other).count();
-        names.sort_by_key(|name| std::cmp::Reverse(likeness(name)));
-        let mut others =
-            names.iter().filter(|name| **name != language.name).filter_map(|name| self.library.language(name).ok());
-        if let Some(other) = others.find(|other| other.grammar.program.is_some_and(|sort| reads(other, sort))) {
-            error.message += &format!("; it is a program of `{}`, not of `{}`", other.name, language.name);
-        }
-        error
     }
 
     /// Reads the text of a flag.

@@ -44,6 +44,8 @@ impl Session<'_> {
         }
         let mut free = language.grammar.free_variables(subject.term());
         free.sort_by_key(|name| name.as_str());
+        let slips = free.iter().filter_map(|&name| Some((name, language.grammar.slip_of_name(name)?)));
+        self.report.warnings.extend(slips.map(|(name, says)| format!("`{name}` is read as a variable; {says}")));
         if language.grammar.map_sort(MapKind::Environment).is_none() && !free.is_empty() {
             let hats = free.iter().filter_map(|name| Some((name.to_string(), solver.matcher.hats.get(name)?)));
             let hats = hats.map(|(name, hat)| Ok((name, self.display.term(hat)?)));

@@ -59,3 +59,12 @@ pub fn position(text: &str, offset: u32) -> (usize, usize, usize) {
     let start = before.rfind(['\n', '\r']).map_or(0, |at| at + 1);
     (breaks + 1, before[start..].trim_start_matches('\u{feff}').chars().count() + 1, start)
 }
+
+/// The byte at a line and a column, as [`position`] counts them.
+pub fn offset(text: &str, line: usize, column: usize) -> u32 {
+    let ends = text.match_indices(['\n', '\r']).filter(|&(at, _)| !text[at..].starts_with("\r\n"));
+    let start = ends.take(line.saturating_sub(1)).last().map_or(0, |(at, _)| at + 1);
+    let rest = text[start..].trim_start_matches('\u{feff}');
+    let within = rest.char_indices().nth(column.saturating_sub(1)).map_or(rest.len(), |(at, _)| at);
+    (text.len() - rest.len() + within) as u32
+}

@@ -86,6 +86,7 @@ impl<'a> Lexer<'a> {
         let text = &*normal.text;
         let mut tokens: Vec<Token> = Vec::new();
         let (mut at, mut column, mut indent) = (0, 0u16, None);
+        let mut margin = None;
         while let Some(first) = text[at..].chars().next() {
             let rest = &text[at..];
             let span = |length: usize| Span { start: normal.typed(at), end: normal.typed(at + length) };
@@ -99,14 +100,19 @@ impl<'a> Lexer<'a> {
                 }
                 Ok(0) => {
                     let (kind, length) = self.token(rest, first);
+                    // A comment that opens a line does not indent what follows it.
+                    let column = margin.filter(|_| indent.is_none()).unwrap_or(column);
                     tokens.push(Token { kind, span: span(length), column, indent: *indent.get_or_insert(column) });
                     length
                 }
-                Ok(length) => length,
+                Ok(length) => {
+                    margin = margin.or((!first.is_whitespace()).then_some(column));
+                    length
+                }
             };
             for character in rest[..length].chars() {
                 match character {
-                    '\n' | '\r' => (column, indent) = (0, None),
+                    '\n' | '\r' => (column, indent, margin) = (0, None, None),
                     '\t' => column = (column / 4 * 4).saturating_add(4),
                     _ => column = column.saturating_add(1),
                 }
@@ -179,6 +185,10 @@ impl<'a> Lexer<'a> {
         if self.mode == Mode::Rule {
             return self.word_of_rule(rest, length);
         }
+        // A Greek letter that is a keyword needs no space before it either, as in `λx.xλy.y`.
+        let is_keyword =
+            |&(at, letter): &(usize, char)| !letter.is_ascii() && vocabulary.symbol(&rest[at..], Scope::Soft).is_some();
+        let length = rest[..length].char_indices().skip(1).find(is_keyword).map_or(length, |(at, _)| at);
         (self.word(&rest[..length]), length)
     }
 

@@ -14,6 +14,7 @@ mod normalise;
 mod parser;
 mod printer;
 mod reading;
+mod slips;
 mod spellings;
 mod substitute;
 mod symbol;
@@ -22,7 +23,7 @@ mod term;
 mod vocabulary;
 
 pub use declare::{Declarations, Defined, DefinitionError, Statement};
-pub use error::{Parsed, Span, SyntaxError, position};
+pub use error::{Parsed, Span, SyntaxError, offset, position};
 pub use form::{Fixity, Form, Item};
 pub use free::Free;
 pub use grammar::{Grammar, MapKind, Membership, Sort, SortKind};

@@ -79,13 +79,16 @@ impl Reader<'_> {
             Err(error) if error.limit.is_none() => error,
             read => return read,
         };
-        let mut choices: Vec<&[String]> = lexer.soft.chunks(1).collect();
-        choices.extend((lexer.soft.len() > 1).then_some(&lexer.soft[..]));
+        let soft = &lexer.soft;
+        let mut choices: Vec<Vec<String>> = soft.chunks(1).map(<[String]>::to_vec).collect();
+        let all_but = |kept: &String| soft.iter().filter(|word| *word != kept).cloned().collect();
+        choices.extend(soft.iter().filter(|_| soft.len() > 2).map(all_but));
+        choices.extend((soft.len() > 1).then(|| soft.clone()));
         let read_with = |names: &[String]| {
             let found = Lexer::new(self.grammar, self.mode, names).tokens(self.text).and_then(read).ok()?;
             names.iter().all(|name| is_name(&found, name)).then_some(found)
         };
-        choices.into_iter().find_map(read_with).ok_or(error)
+        choices.iter().find_map(|names| read_with(names)).ok_or(error)
     }
 
     fn readings<T>(&self, tokens: Vec<Token>, read: Read<T>) -> Parsed<T> {
@@ -123,7 +126,7 @@ impl Reader<'_> {
             closers.iter().filter_map(|(_, ctor)| self.grammar.production(*ctor).form.tokens().next()).collect();
         let every = |count| forms[..count].iter().map(|form| format!("`{form}`")).collect::<Vec<_>>().join(" and ");
         let readings = (1..=forms.len()).map(|count| format!("every {}", every(count))).collect::<Vec<_>>();
-        error.notes.push(format!("closers are all or nothing: put one on {}, or on none", readings.join(", on ")));
+        error.message += &format!("; closers are all or nothing: put one on {}, or on none", readings.join(", on "));
         if error.span != stop.span {
             let (line, column, _) = super::position(self.text, stop.span.start);
             let closer = stop.span.of(self.text);

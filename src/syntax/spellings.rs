@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::form::{Form, Item};
+use super::slips::Slip;
 use super::{Ctor, SortId, Symbol, Term, Token};
 
 #[derive(Clone, Debug)]
@@ -41,6 +42,7 @@ pub struct Spellings {
     pub forms: Vec<Spelling>,
     /// The spellings that output uses too.
     pub written: Vec<Spelling>,
+    pub slips: Vec<Slip>,
     /// The shapes of the productions that end in an open hole.
     pub(super) open_shapes: Vec<Vec<Option<Symbol>>>,
 }

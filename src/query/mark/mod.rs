@@ -1,6 +1,8 @@
 //! Marks a reader's answer to an exercise by its meaning. What is said of a wrong answer does not give the right one away.
 
 mod results;
+#[cfg(all(test, feature = "publish"))]
+mod tests;
 mod unifier;
 mod words;
 

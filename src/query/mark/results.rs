@@ -121,12 +121,6 @@ impl Session<'_> {
         }
     }
 
-    fn program_sort(&self) -> Asked<SortId> {
-        let grammar = &self.language.grammar;
-        let chosen = self.request.sort.as_ref().and_then(|name| grammar.metavariable(name)).map(|(_, sort)| sort);
-        chosen.or(grammar.program).ok_or_else(|| self.lacks("programs"))
-    }
-
     /// The sort of what a run of the program gives besides its store, if it gives anything.
     fn value_sort(&self) -> Option<SortId> {
         let (language, sort) = (self.language, self.program_sort().ok()?);

@@ -105,8 +105,8 @@ impl<'a> Checker<'a> {
 
     /// Meets what a judgement asks of its inputs before any rule applies.
     pub fn require(&mut self, goal: &Goal) -> Fit<()> {
-        let requirements = self.language.requirements.iter();
-        for requirement in requirements.filter(|own| own.conclusion.judgement == goal.judgement) {
+        let requirements = if self.unchecked { &[] } else { &self.language.requirements[..] };
+        for requirement in requirements.iter().filter(|own| own.conclusion.judgement == goal.judgement) {
             self.start_afresh();
             let mut slots = self.enter(requirement, goal)?;
             self.meet(requirement, &requirement.premises, &mut slots)?;

@@ -118,8 +118,9 @@ impl<'a> Checker<'a> {
     fn agree(&mut self, pattern: &Term, term: &Term, slots: &mut Slots) -> Result<(), Miss> {
         let (grammar, term) = (&self.language.grammar, self.solver.matcher.unifier.walk(term).clone());
         let alone = std::slice::from_ref(pattern);
+        let is_determined = pattern.metas().all(|meta| slots[usize::from(meta.slot)].is_some());
         match pattern {
-            Term::Meta(meta, _) if slots[usize::from(meta.slot)].is_none() => {
+            Term::Meta(meta, _) if !is_determined => {
                 if term.is_ground() || !grammar.admits(meta.sort, term.head()) {
                     return self.solver.matcher.bind(pattern, &term, slots);
                 }
@@ -128,6 +129,8 @@ impl<'a> Checker<'a> {
             }
             Term::Meta(..) => {}
             _ if computes(pattern) => {}
+            // Compared whole, a binder may have another name.
+            _ if is_determined && !(pattern.subterms().any(computes) && self.waits(alone, slots)) => {}
             _ if matches!(term, Term::Unknown(_)) => self.leave_open(alone, slots),
             _ if pattern.same_root(&term) => return self.agree_all(pattern.children(), term.children(), slots),
             _ => return Err(Miss::No),

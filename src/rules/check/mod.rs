@@ -67,6 +67,7 @@ struct Checker<'a> {
     language: &'a Language,
     text: &'a str,
     solver: Solver<'a>,
+    unchecked: bool,
     /// Whether a `?` kept the rule that was last tried from being checked in full.
     undecided: bool,
     /// The outputs that were written for the rule that is being tried. They choose among fresh locations.
@@ -95,13 +96,23 @@ impl From<Mistake> for Halt {
 
 impl Script<'_> {
     /// Checks every line. `situation` holds what the first line leaves out, or names by a letter.
-    pub fn check(&self, situation: &Situation, budget: &mut Budget) -> Result<Checked, Halt> {
+    ///
+    /// `unchecked` waives what a judgement requires of its inputs, such as that a term is closed.
+    pub fn check(&self, situation: &Situation, unchecked: bool, budget: &mut Budget) -> Result<Checked, Halt> {
         let (work, unknowns) = self.read(situation)?;
         let mut solver = Solver::new(self.language, budget, true);
         solver.matcher.unknowns = unknowns;
         let (written, gaps, warnings) = Default::default();
-        let mut checker =
-            Checker { language: self.language, text: self.text, solver, undecided: false, written, gaps, warnings };
+        let mut checker = Checker {
+            language: self.language,
+            text: self.text,
+            solver,
+            unchecked,
+            undecided: false,
+            written,
+            gaps,
+            warnings,
+        };
         let shape = match work {
             script::Work::Derivation(mut nodes) => {
                 checker.derivation(&mut nodes, &situation.environment)?;

@@ -201,11 +201,15 @@ impl<'a> Script<'a> {
         if matches!(line.head.of(self.text), "?" | "..." | "…") {
             return Ok(node);
         }
-        let (written, is_open) = self.parse(line.head, names, read).or_else(|error| {
-            let Some((head, name)) = line.doubt.clone() else { return Err(error) };
-            (node.line.head, node.line.names) = (head, vec![name]);
-            self.parse(head, names, read)
-        })?;
+        let mut parsed = self.parse(line.head, names, read);
+        // One word in brackets at the end of a judgement is more likely a misspelt rule than an argument.
+        if let Some((head, name)) =
+            line.doubt.clone().filter(|(_, name)| parsed.is_err() || !is_step && !name.contains([' ', ':']))
+            && let Ok(shorter) = self.parse(head, names, read)
+        {
+            (node.line.head, node.line.names, parsed) = (head, vec![name], Ok(shorter));
+        }
+        let (written, is_open) = parsed?;
         node.said = Some(self.said(written, is_open, is_step));
         Ok(node)
     }

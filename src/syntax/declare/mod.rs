@@ -1,6 +1,7 @@
 //! Builds a grammar from the statements of `syntax` blocks.
 
 mod annotation;
+mod slip;
 mod sorts;
 mod spell;
 
@@ -145,7 +146,9 @@ impl<'a> Declarations<'a> {
             ("symbol", [main, "also", others @ ..]) if !others.is_empty() => {
                 symbols(others).into_iter().for_each(|other| self.grammar.vocabulary.alias(other, Symbol::new(main)));
             }
-            ("truth", [_, _]) | ("spell" | "write" | "closers" | "recursion", [_, ..]) => self.later.push(statement),
+            ("truth", [_, _]) | ("spell" | "write" | "closers" | "recursion" | "slip", [_, ..]) => {
+                self.later.push(statement)
+            }
             _ => match USAGE.iter().find(|usage| usage.split(' ').next() == Some(keyword)) {
                 Some(usage) => return Err(statement.error(format!("write this as `{usage}`"))),
                 None => self.others.push(statement),
@@ -232,7 +235,7 @@ impl<'a> Declarations<'a> {
     }
 }
 
-const USAGE: [&str; 12] = [
+const USAGE: [&str; 13] = [
     "program METAVARIABLE",
     "comments OPENER [CLOSER | spaced]",
     "brackets OPENER CLOSER",
@@ -245,4 +248,5 @@ const USAGE: [&str; 12] = [
     "write FORM  for  PATTERN",
     "closers WORD…  for  PRODUCTION",
     "recursion PRODUCTION",
+    slip::USAGE,
 ];

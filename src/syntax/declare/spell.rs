@@ -60,6 +60,10 @@ impl Declarations<'_> {
                 }
             }
             ("recursion", form) => self.grammar.spellings.recursion = Some(self.production_named(form, statement)?),
+            ("slip", _) => {
+                let slips = super::slip::read(statement, &self.grammar)?;
+                self.grammar.spellings.slips.extend(slips);
+            }
             ("closers", _) => {
                 let (words, form, _) = sides(statement)?;
                 let ctor = self.production_named(form, statement)?;

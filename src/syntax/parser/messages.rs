@@ -3,7 +3,7 @@
 use super::{Frame, Operand, Parser};
 use crate::syntax::form::{Form, Item};
 use crate::syntax::table::{Build, Table};
-use crate::syntax::{Kind, Mode, SortId, Span, SyntaxError};
+use crate::syntax::{Kind, Mode, SortId, Span, SyntaxError, position};
 
 impl Parser<'_> {
     /// A stretch of the text between backquotes, cut short if it is long.
@@ -84,15 +84,30 @@ impl Parser<'_> {
         let Some(open) = (if is_fresh { parent } else { Some(frame) }) else { return error };
         let entry = &self.table.entries[self.table.states[open.state].entry];
         let first = self.tokens[open.first].span;
-        if matches!(entry.build, Build::Same) && entry.form.items.len() > 1 {
-            error.related = (!is_fresh).then(|| (first, format!("this {} is still open", self.quote(first))));
-        } else {
+        if !matches!(entry.build, Build::Same) || entry.form.items.len() == 1 {
             error.message += &format!(", while reading `{}`", entry.form);
             if matches!(entry.form.items[0].0, Item::Token(_)) {
                 error.related = Some((first, format!("this {} is not finished", self.quote(first))));
             }
         }
+        if let Some(opener) = self.unclosed().filter(|opener| opener.start >= first.start && !is_fresh) {
+            let (quoted, (line, column, _)) = (self.quote(opener), position(self.text, opener.start));
+            let at = if self.mode == Mode::Program { format!(" at {line}:{column}") } else { String::new() };
+            error.message += &format!("; the {quoted}{at} is never closed");
+            error.related = Some((opener, format!("this {quoted} is still open")));
+        }
         error
+    }
+
+    /// The innermost bracket that is open at the cursor, if the text has too few closers of its kind.
+    fn unclosed(&self) -> Option<Span> {
+        let (spellings, mut depth) = (&self.grammar.spellings, 0);
+        let opener = self.tokens[..self.at].iter().rev().find(|token| {
+            depth += spellings.depth_change(token);
+            depth > 0
+        })?;
+        let count = |key| self.tokens.iter().filter(|token| token.key() == key).count();
+        (count(opener.key()) > count(spellings.closer_of(opener.key()?))).then_some(opener.span)
     }
 
     pub(super) fn wrong_sort(&self, operand: &Operand, sort: SortId, within: Option<&Form>) -> Box<SyntaxError> {

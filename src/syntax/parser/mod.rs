@@ -9,6 +9,7 @@ mod reduce;
 use dashu_int::IBig;
 pub use maps::MapNames;
 
+use super::computed::ANY;
 use super::form::Fixity;
 use super::table::{Leaf, State, Table};
 use super::vocabulary::stands_for;
@@ -228,8 +229,11 @@ impl<'a> Parser<'a> {
                         if frames.len() >= self.limits.nesting {
                             return Err(SyntaxError::past(Limit::Nesting(self.limits.nesting), self.peek().span));
                         }
+                        // Brackets hold what was wanted in their place.
+                        let is_group = self.table.entries[self.table.states[hole.next].entry].holes == [ANY];
+                        let sort = if is_group && self.mode == Mode::Program { frame.sort } else { hole.sort };
                         frame.state = hole.next;
-                        frames.push(std::mem::replace(&mut frame, self.frame(hole.sort, hole.level, operands.len())));
+                        frames.push(std::mem::replace(&mut frame, self.frame(sort, hole.level, operands.len())));
                         continue;
                     }
                     Some(Move::Finish) => self.reduce(&mut frame, &mut operands)?,

@@ -1,5 +1,8 @@
 //! The `check` command.
 
+#[cfg(all(test, feature = "publish"))]
+pub mod tests;
+
 use super::report::{Fault, Place, Status};
 use super::session::Session;
 use super::stop::{Asked, Stop, place};
@@ -75,7 +78,7 @@ impl<'a> Session<'a> {
 
     /// Checks a text, and sums it up in the report if it is right and finished.
     pub(super) fn judge(&mut self, text: &str, paper: &Paper, script: &Script, situation: &Situation) -> Asked<Shape> {
-        let checked = script.check(situation, &mut self.budget(Solver::DEFAULT_FUEL));
+        let checked = script.check(situation, self.request.unchecked, &mut self.budget(Solver::DEFAULT_FUEL));
         let Checked { shape, gaps, warnings } = checked.map_err(|halt| match halt {
             Halt::Unreadable(error) => Stop::syntax(*error, text, None),
             Halt::Wrong(mistake) => refuted(text, *mistake),

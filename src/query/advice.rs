@@ -1,0 +1,132 @@
+//! Says what was probably meant by a program that cannot be read or typed: a usual slip, another sort or another language.
+//!
+//! Each guess is tried, and is offered only if the program then gets further.
+
+use super::report::Status;
+use super::session::Session;
+use super::stop::Stop;
+use super::{Command, Request};
+use crate::rules::Language;
+use crate::syntax::{SortId, Span, Term, offset};
+
+/// How far a text gets, with the byte at which it fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    Unreadable(u32),
+    Untyped(u32),
+    Fine,
+}
+
+/// No guesses are tried on a longer program.
+const LONGEST_GUESS: usize = 1 << 15;
+
+impl Session<'_> {
+    /// Adds advice to a type error in the request's only program.
+    pub(super) fn advise_on_types(&self, mut stop: Stop) -> Stop {
+        if let (Status::TypeError, [text], Some(place)) = (stop.0, &self.request.programs[..], &stop.1.place)
+            && place.file.is_none()
+            && self.request.is.is_none()
+            && let Ok(sort) = self.program_sort()
+        {
+            let (start, end) = (offset(text, place.line, place.column), offset(text, place.end_line, place.end_column));
+            let fault = Span { start, end };
+            let advice =
+                self.recursion(text, sort, fault).or_else(|| self.advise(text, sort, fault, Standing::Untyped(start)));
+            stop.1.message.extend(advice.map(|advice| format!("; {advice}")));
+        }
+        stop
+    }
+
+    /// Advice for a free variable that stands in the very definition of its name.
+    fn recursion(&self, text: &str, sort: SortId, fault: Span) -> Option<String> {
+        let grammar = &self.language.grammar;
+        let form = &grammar.production(grammar.spellings.recursion.filter(|_| text.len() <= LONGEST_GUESS)?).form;
+        let program = grammar.read_program(text, sort, self.request.limits).ok()?;
+        let free = grammar.free_occurrences(&program.term);
+        let name = free.iter().find(|variable| program.span(variable.origin()) == Some(fault))?;
+        let defines = |node: &Term| {
+            let mut binders = node.ctor().into_iter().flat_map(|ctor| &grammar.production(ctor).binders);
+            binders.any(|binder| node.children()[binder.name] == *name)
+                && program.span(node.origin()).is_some_and(|span| span.start < fault.start && fault.end <= span.end)
+        };
+        let name = program.term.shared_subterms().any(defines).then_some(name.as_symbol()?)?;
+        Some(format!("the definition of `{name}` names itself, and recursion needs `{form}`"))
+    }
+
+    /// The likeliest reason why `text` gets no further than `now`.
+    pub(super) fn advise(&self, text: &str, sort: SortId, fault: Span, now: Standing) -> Option<String> {
+        if text.len() > LONGEST_GUESS {
+            return None;
+        }
+        let mut partial = None::<(Standing, String)>;
+        for suspicion in self.language.grammar.suspicions(text, fault) {
+            let Some(mended) = suspicion.mended else { return Some(suspicion.says) };
+            let after = self.standing(self.language, &mended.text, sort);
+            let grown = (mended.text.len().saturating_sub(text.len())) as u32;
+            let is_progress = match (now, after) {
+                (_, Standing::Fine) => return Some(suspicion.says),
+                (Standing::Unreadable(old), Standing::Unreadable(new)) => new > mended.beyond && new > old + grown,
+                (Standing::Untyped(_), Standing::Untyped(new)) => new > fault.end + grown,
+                _ => after > now,
+            };
+            if is_progress && partial.as_ref().is_none_or(|(best, _)| after > *best) {
+                partial = Some((after, suspicion.says));
+            }
+        }
+        let (other, kin) = self.other_language(text, now);
+        self.other_sort(text, sort, now).or(other).or(partial.map(|(_, says)| says)).or(kin)
+    }
+
+    fn other_sort(&self, text: &str, asked: SortId, now: Standing) -> Option<String> {
+        let language = self.language;
+        let sorts = language.asks.derive.iter().map(|&id| language.subject_sort(id));
+        let mut sorts = sorts.filter(|&sort| sort != asked && matches!(now, Standing::Unreadable(_)));
+        let sort = language.grammar.sort(sorts.find(|&sort| self.standing(language, text, sort) == Standing::Fine)?);
+        Some(format!("to ask about it as {}, add `--as {}`", sort.a_noun(), sort.names[0]))
+    }
+
+    /// A language in which the text is a sound program, and else one with a like name that can at least read it.
+    fn other_language(&self, text: &str, now: Standing) -> (Option<String>, Option<String>) {
+        let (own, mut names) = (&self.language.name, self.library.languages());
+        let likeness = |name: &String| name.chars().zip(own.chars()).take_while(|(one, other)| one == other).count();
+        // `imp-repeat` is a variant of `imp`. One that accepts more may do so because a rule of it is broken.
+        let family = own.split('-').next().unwrap_or("");
+        let is_read = !matches!(now, Standing::Unreadable(_));
+        names.retain(|name| !name.contains('-') && *name != family && (likeness(name) > 0 || !is_read));
+        names.sort_by_key(|name| std::cmp::Reverse(likeness(name)));
+        let mut kin = None;
+        for other in names.iter().filter_map(|name| self.library.language(name).ok()) {
+            let says = format!("it is a program of `{}`, not of `{own}`", other.name);
+            match other.grammar.program.map(|sort| self.standing(&other, text, sort)) {
+                // A language with binders and no types takes almost any words for a program.
+                Some(Standing::Fine) if other.asks.typing.is_some() || !is_read && !other.grammar.has_binders() => {
+                    return (Some(says), None);
+                }
+                Some(Standing::Untyped(_)) if !is_read && likeness(&other.name) > 1 => kin = kin.or(Some(says)),
+                _ => {}
+            }
+        }
+        (None, kin)
+    }
+
+    fn standing(&self, language: &Language, text: &str, sort: SortId) -> Standing {
+        let mut request = Request { unchecked: false, show: None, ..self.request.clone() };
+        if language.name != self.language.name {
+            request.command = Command::Run;
+            (request.store, request.input, request.sort) = (None, None, None);
+        }
+        let subject = match language.grammar.read_program(text, sort, request.limits) {
+            Ok(program) => super::session::Subject { text, sort, program },
+            Err(error) => return Standing::Unreadable(error.reached),
+        };
+        let mut session = Session::new(self.library, &request, language, self.watch.clone());
+        let takes_open_terms = matches!(request.command, Command::Type | Command::Parse | Command::Subst | Command::Fv);
+        let judgement = session.evaluation(&subject).ok().filter(|_| !takes_open_terms);
+        match session.setting(subject.term()).and_then(|situation| session.admit(&subject, &situation, judgement)) {
+            Ok(()) => Standing::Fine,
+            Err(Stop(_, fault)) => {
+                Standing::Untyped(fault.place.map_or(0, |place| offset(text, place.line, place.column)))
+            }
+        }
+    }
+}
