@@ -52,6 +52,7 @@ fn symbols_and_names_of_rules_may_be_spelt_in_any_way() {
     accepts("imp", "<while false do skip; x := 1; od, s> -> s (WHFF)\n  <false, s> -> false (bool)");
     accepts("imp", "<while (false) {skip}, s> -> s (whff)\n  <false, s> -> false (bool)");
     accepts("imp", "⟨done := 1, σ⟩ → σ[1/done]  (assign)\n  ⟨1, σ⟩ → 1  (num)");
+    accepts("hofl", "1 in C(int)(c-int)");
     accepts("l1", "1 + 2 + 3 → 3 + 3  [OP1, OP+]\n3 + 3 → 6  [OP+]");
 }
 
@@ -175,6 +176,7 @@ fn what_is_left_to_do_is_unfinished() {
         ("l1", "1 + 2 + 3\n?\n→ 6  [OP+]", 2),
         ("l1", "1 + 2\n→ 3", 2),
         ("l1", "1 + 2", 1),
+        ("hofl", "1 ∈ C(int)", 1),
     ] {
         ends(language, text, Status::Unfinished, line, "right so far");
     }

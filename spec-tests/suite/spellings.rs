@@ -2,13 +2,15 @@
 
 use rulebook::{Command, Library, Report, Request};
 
-/// The rows of a table, one for each language that a line lists. `\n` and `\r` stand for line breaks.
+/// The rows of a table, one for each language that a line lists. `\n`, `\r` and `\t` are escapes.
 fn rows(table: &str) -> impl Iterator<Item = (&str, String, &str)> {
     table.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).flat_map(|line| {
         let [languages, program, wanted] = line.split(" | ").collect::<Vec<_>>()[..] else {
             panic!("three columns: {line}")
         };
-        languages.split(' ').map(move |language| (language, program.replace("\\n", "\n").replace("\\r", "\r"), wanted))
+        languages.split(' ').map(move |language| {
+            (language, program.replace("\\n", "\n").replace("\\r", "\r").replace("\\t", "\t"), wanted)
+        })
     })
 }
 

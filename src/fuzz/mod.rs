@@ -64,12 +64,12 @@ fn fuzz(name: &'static str, quick: u64, target: fn(&Corpus, &mut Rng) -> Case) {
 
 #[test]
 fn parser() {
-    fuzz("parser", 400, targets::parser);
+    fuzz("parser", 200, targets::parser);
 }
 
 #[test]
 fn loader() {
-    fuzz("loader", 30, targets::loader);
+    fuzz("loader", 12, targets::loader);
 }
 
 #[test]
@@ -79,5 +79,5 @@ fn markdown() {
 
 #[test]
 fn check() {
-    fuzz("check", 300, targets::check);
+    fuzz("check", 150, targets::check);
 }

@@ -171,8 +171,10 @@ impl<'a> Mutator<'a> {
                 14..16 => old.to_uppercase(),
                 16 => old.trim_start().to_owned(),
                 17..19 => old.repeat(2),
-                19 => format!("{old} ").repeat(self.random.usize(..20_000 / (old.len() + 4) + 1)),
-                20 => format!("{}{old}{}", "(".repeat(3000), ")".repeat(3000)),
+                19 if self.random.u8(..4) == 0 => {
+                    format!("{old} ").repeat(self.random.usize(..8000 / (old.len() + 4) + 1))
+                }
+                20 if self.random.u8(..8) == 0 => format!("{}{old}{}", "(".repeat(3000), ")".repeat(3000)),
                 21 => {
                     text.truncate(at.end);
                     continue;

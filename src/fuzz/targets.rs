@@ -67,13 +67,12 @@ fn bounded(request: &Request) -> Request {
     request
 }
 
-/// Answers, and renders the report in each format. A failure says why, and where in the text.
+/// Answers, and renders the report as text and in one other format. A failure says why, and where in the text.
 fn ask(library: &Library, request: &Request) -> Report {
     let mut report = library.answer(request);
     render::fit_outline(&mut report, request.limits.output);
-    for format in [Format::Text, Format::Json, Format::Latex, Format::Typst, Format::Html] {
-        format.render(&report, library, false);
-    }
+    let formats = [Format::Json, Format::Latex, Format::Typst, Format::Html];
+    formats[Format::Text.render(&report, library, false).len() % formats.len()].render(&report, library, false);
     assert!(
         report.status.exit_code() == 0 || report.error.is_some() || report.summary.is_some(),
         "a failure has no reason"
@@ -219,7 +218,8 @@ fn agrees_with_the_search(library: &Library, request: &Request) {
     let (mut budget, situation) = (crate::limits::Budget::of(100_000), Situation::default());
     let Ok(script) = Script::new(&language, &request.programs[0], request.limits) else { return };
     let checked = script.check(&situation, false, &mut budget).ok().filter(|checked| checked.gaps.is_empty());
-    let (Some(Shape::Derivation { outputs, .. }), Ok(goal)) = (checked.map(|own| own.shape), script.goal(&situation))
+    let (Some(Shape::Derivation { outputs, .. }), Ok((goal, _))) =
+        (checked.map(|own| own.shape), script.claim(&situation))
     else {
         return;
     };

@@ -148,7 +148,7 @@ impl<'t> Suspect<'t> {
             let (line, word) = (super::position(self.text, token.start).0, token.of(self.text));
             let says = format!("a `{separator}` is missing before the `{word}` on line {line}");
             let gap = Span { start: previous.end, end: previous.end };
-            Suspicion { says, mended: Some(self.mend(gap, separator.as_str(), at + 1)) }
+            Suspicion { says, mended: Some(self.mend(gap, separator.as_str(), at)) }
         };
         lines.chain(near.filter(|at| !starts_line(at)).take(MOST_PLACES)).map(suspicion).collect()
     }

@@ -12,7 +12,8 @@ use super::report::{Fault, Report, Status};
 use super::session::Session;
 use super::stop::{Asked, Stop};
 use super::{Command, Layout, Library, Request};
-use crate::rules::{Goal, Script, Shape, Situation};
+use crate::rules::{Display, Goal, Script, Shape, Situation, Terms};
+use crate::syntax::Term;
 
 /// What is said of a right answer, or else why it is not one.
 type Marked = Asked<String>;
@@ -112,19 +113,45 @@ impl Session<'_> {
             Ok(_) => Ok(script),
             Err(error) => Err(Stop::syntax(*error, answer, None)),
         });
-        // One term alone reads as a trace of no steps, and is meant as a result.
-        let as_work = match script {
+        let marked = match script {
             Ok(script) if has_work && script.has_work() => return self.mark_work(truth, answer, &paper, &script),
-            Ok(_) => None,
-            Err(stop) => Some(stop).filter(|_| has_work),
-        };
-        match (self.mark_result(truth, answer), as_work) {
-            (Err(stop), Some(as_work)) if stop.0 == Status::SyntaxError && answer.trim().contains('\n') => Err(as_work),
-            (Ok(summary), _) if wants_work(request) => {
-                Err(unfinished(format!("{summary}; now show how the rules give it")))
-            }
-            (marked, _) => marked,
+            script => match (self.mark_result(truth, answer), script) {
+                (Err(Stop(Status::SyntaxError, _)), Ok(script)) if has_work && script.is_judgement() => {
+                    self.mark_claim(truth, answer, &script)
+                }
+                (Err(Stop(Status::SyntaxError, _)), Err(as_work)) if has_work && answer.trim().contains('\n') => {
+                    Err(as_work)
+                }
+                (marked, _) => marked,
+            },
+        }?;
+        if wants_work(request) {
+            Err(unfinished(format!("{marked}; now show how the rules give it")))
+        } else {
+            Ok(marked)
         }
+    }
+
+    /// Marks the result in a judgement that stands alone, as the type does in `λx. x : a → a`.
+    fn mark_claim(&mut self, truth: &Report, answer: &str, script: &Script) -> Marked {
+        let (language, (goal, outputs, _)) = (self.language, self.first_line(answer, script)?);
+        let store = language.store_after(goal.judgement, &outputs).map(|store| Term::Map(store.clone()));
+        self.display.printer.anonymous = true;
+        let parts =
+            language.result(goal.judgement, &outputs).into_iter().chain(&store).map(|part| self.display.term(part));
+        let result = parts.collect::<Result<Vec<_>, _>>()?.join(", ");
+        self.mark_result(truth, &result).map_err(|Stop(status, fault)| Stop::new(status, Fault::new(fault.message)))
+    }
+
+    /// What the answer's first line says, provided that it is about the exercise.
+    fn first_line(&mut self, answer: &str, script: &Script) -> Asked<(Goal, Terms, Situation)> {
+        let (goal, situation) = self.set_goal()?;
+        let (own, outputs) = script.claim(&situation).map_err(|error| Stop::syntax(*error, answer, None))?;
+        if !self.language.same_goal(&own, &goal) {
+            let asked = Display { brief: true, ..Display::new(self.language, usize::MAX) }.goal(&goal)?;
+            return Err(wrong(format!("the exercise is about `{asked}`, and the first line is about something else")));
+        }
+        Ok((goal, outputs, situation))
     }
 
     /// The goal that the exercise sets, and what it holds besides its term.
@@ -135,7 +162,7 @@ impl Session<'_> {
         if request.command == Command::Check {
             let script = self.script(Paper::new(text).work)?;
             let situation = self.setting(&script.subject().map_err(unreadable)?)?;
-            return Ok((script.goal(&situation).map_err(unreadable)?, situation));
+            return Ok((script.claim(&situation).map_err(unreadable)?.0, situation));
         }
         let subject = self.subject()?;
         let judgement = match request.command {
@@ -148,14 +175,7 @@ impl Session<'_> {
     }
 
     fn mark_work(&mut self, truth: &Report, answer: &str, paper: &Paper, script: &Script) -> Marked {
-        let language = self.language;
-        let (goal, situation) = self.set_goal()?;
-        let own = script.goal(&situation).map_err(|error| Stop::syntax(*error, answer, None))?;
-        if !language.same_goal(&own, &goal) {
-            let asked = crate::rules::Display { brief: true, ..crate::rules::Display::new(language, usize::MAX) }
-                .goal(&goal)?;
-            return Err(wrong(format!("the exercise is about `{asked}`, and the first line is about something else")));
-        }
+        let (language, (goal, _, situation)) = (self.language, self.first_line(answer, script)?);
         let shape = self.judge(answer, paper, script, &situation)?;
         let summary = self.report.summary.take().unwrap_or_default();
         let Shape::Derivation { outputs, .. } = shape else { return Ok(summary) };

@@ -30,6 +30,8 @@ fn a_type_is_right_up_to_the_names_of_its_variables() {
             ("a -> b -> c", Refuted, "too general"),
             ("a -> b -> b", Refuted, "does not have"),
             ("a -> ?", Unfinished, ""),
+            ("\\a. \\b. a : a -> b -> a", Ok, ""),
+            ("λx. x : a -> b -> a", Refuted, "the exercise is about"),
             ("a ->", SyntaxError, ""),
             ("type-error", Refuted, ""),
             ("  ", Unfinished, ""),
@@ -178,7 +180,9 @@ fn the_solution_of_every_exercise_in_the_book_is_marked_right() {
     for (chapter, _) in embedded::whole_chapters() {
         for example in chapter.examples.iter().filter(|example| example.exercise) {
             let request = examples::request(example, &example.sections[0]).unwrap();
-            let show = (super::wants_work(&request) && request.command != Command::Steps).then_some(Layout::Outline);
+            let show =
+                request.command == Command::Derive || super::wants_work(&request) && request.command != Command::Steps;
+            let show = show.then_some(Layout::Outline);
             let truth = library.answer(&Request { show, ..request.clone() });
             let failing = truth.theorems.iter().flatten().find(|theorem| theorem.status == Refuted);
             let answer = match (truth.unification.as_ref().and_then(|own| own.mgu.as_ref()), failing) {

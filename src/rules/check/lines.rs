@@ -12,7 +12,7 @@ pub struct Line {
     /// What stands before the rules' names.
     pub head: Span,
     /// Where the head ends if a last group in brackets was meant as a name, though no rule has it.
-    pub doubt: Option<(Span, String)>,
+    pub doubt: Option<(Span, Vec<String>)>,
     /// As they are written. There are none if one is left as `?`.
     pub names: Vec<String>,
     pub conditions: Option<Span>,
@@ -112,7 +112,7 @@ impl Cutter<'_> {
                 line.head = self.span(&front[..at]);
                 line.names = if names.iter().any(|name| name == "?") { Vec::new() } else { names };
             }
-            Some((at, names, false)) => line.doubt = Some((self.span(&front[..at]), names.join(", "))),
+            Some((at, names, false)) => line.doubt = Some((self.span(&front[..at]), names)),
             None => {}
         }
         line
@@ -143,7 +143,9 @@ impl Cutter<'_> {
         };
         let is_like_names =
             names.iter().all(|name| name.starts_with(char::is_alphabetic)) && inner.iter().all(is_plain);
-        let is_sure = is_known || opener == "[" || self.is_apart(tokens, at);
+        // In `n ∈ C(int)`, the brackets belong to the judgement.
+        let is_spaced = tokens[at - 1].span.end < tokens[at].span.start;
+        let is_sure = is_known && is_spaced || opener == "[" || self.is_apart(tokens, at);
         (is_known || is_like_names).then_some((at, names, is_sure))
     }
 }

@@ -6,7 +6,9 @@ use super::lines::{self, Line, shifted};
 use crate::limits::{Limit, Limits};
 use crate::rules::judgement::{Goal, JudgementId, Terms, Written};
 use crate::rules::language::{Language, Situation};
-use crate::syntax::{Form, Item, Kind, MapNames, Mode, Parsed, Parser, SortId, Span, Symbol, SyntaxError, Term};
+use crate::syntax::{
+    Form, Item, Kind, MapKind, MapNames, Mode, Parsed, Parser, SortId, Span, Symbol, SyntaxError, Term,
+};
 
 /// A text that is cut into lines, and whose first line has been read.
 pub struct Script<'a> {
@@ -117,11 +119,16 @@ impl<'a> Script<'a> {
         Ok(script)
     }
 
-    /// Whether it is more than a result: a judgement, or a trace that has a step.
+    /// Whether it is more than a result: a judgement with a rule or with premises, or a trace that has a step.
     pub fn has_work(&self) -> bool {
         let has_step = |steps: &Steps| self.lines.iter().any(|line| steps.starts_with_arrow(self.language, line));
-        self.steps.as_ref().is_some_and(has_step)
-            || self.first(&MapNames::default()).is_ok_and(|(_, is_whole)| is_whole)
+        let is_argued = self.lines.len() > 1 || self.lines[0].head != self.lines[0].span;
+        self.steps.as_ref().is_some_and(has_step) || is_argued && self.is_judgement()
+    }
+
+    /// Whether the first line is a whole judgement, and not the start of a trace.
+    pub fn is_judgement(&self) -> bool {
+        self.first(&MapNames::default()).is_ok_and(|(_, is_whole)| is_whole)
     }
 
     fn is_trace(&self, steps: &Steps) -> bool {
@@ -176,7 +183,7 @@ impl<'a> Script<'a> {
         Term::Unknown(self.unknowns.get())
     }
 
-    /// A state that is left out stays as it was. In a trace, the input and the output follow the rules unseen.
+    /// A state that is left out stays as it was. In a trace, only the store does: the rest follows the rules unseen.
     fn said(&self, written: Written, mut is_open: bool, is_step: bool) -> Said {
         let (judgement, mut omitted) = (self.language.judgement(written.judgement), Terms::new());
         let mut left_out = || {
@@ -185,11 +192,11 @@ impl<'a> Script<'a> {
             unknown
         };
         let inputs: Terms = written.inputs.into_iter().map(|term| term.unwrap_or_else(&mut left_out)).collect();
-        let mut outputs = Terms::new();
+        let (mut outputs, store) = (Terms::new(), self.language.grammar.map_sort(MapKind::Store));
         for (at, term) in written.outputs.into_iter().enumerate().filter(|_| written.error.is_none()) {
-            let is_map = self.language.grammar.sort(judgement.outputs[at].sort).map().is_some();
+            let is_store = store.is_some_and(|(sort, _)| sort == judgement.outputs[at].sort);
             is_open |= term.is_none() && judgement.earlier(at).is_none();
-            let kept = judgement.earlier(at).filter(|_| is_map || !is_step).map(|input| inputs[input].clone());
+            let kept = judgement.earlier(at).filter(|_| is_store || !is_step).map(|input| inputs[input].clone());
             outputs.push(term.or(kept).unwrap_or_else(&mut left_out));
         }
         Said { goal: Goal { judgement: written.judgement, inputs }, outputs, error: written.error, omitted, is_open }
@@ -203,11 +210,13 @@ impl<'a> Script<'a> {
         }
         let mut parsed = self.parse(line.head, names, read);
         // One word in brackets at the end of a judgement is more likely a misspelt rule than an argument.
-        if let Some((head, name)) =
-            line.doubt.clone().filter(|(_, name)| parsed.is_err() || !is_step && !name.contains([' ', ':']))
+        let is_word = |words: &[String]| matches!(words, [word] if !word.contains([' ', ':']));
+        if let Some((head, rules)) =
+            line.doubt.clone().filter(|(_, words)| parsed.is_err() || !is_step && is_word(words))
             && let Ok(shorter) = self.parse(head, names, read)
         {
-            (node.line.head, node.line.names, parsed) = (head, vec![name], Ok(shorter));
+            (node.line.head, node.line.names, parsed) = (head, rules, Ok(shorter));
+            node.line.names.retain(|name| name != "?");
         }
         let (written, is_open) = parsed?;
         node.said = Some(self.said(written, is_open, is_step));
@@ -237,11 +246,11 @@ impl<'a> Script<'a> {
         Ok(self.language.subject(&self.first(&MapNames::default())?.0.goal).clone())
     }
 
-    /// The first line's judgement and inputs.
-    pub fn goal(&self, situation: &Situation) -> Parsed<Goal> {
+    /// The first line's judgement with its inputs, and its outputs.
+    pub fn claim(&self, situation: &Situation) -> Parsed<(Goal, Terms)> {
         let (mut said, _) = self.first(&self.names(situation)?)?;
         self.situate(&mut said, situation);
-        Ok(said.goal)
+        Ok((said.goal, said.outputs))
     }
 
     fn names(&self, situation: &Situation) -> Parsed<MapNames> {

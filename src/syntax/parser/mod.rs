@@ -287,10 +287,17 @@ impl<'a> Parser<'a> {
         self.look(1).kind == Kind::Integer && self.peek().is("-")
     }
 
+    /// Whether a word stands for a symbol, as `in` does before the `C` of a judgement `t ∈ C(τ)`.
+    fn is_sign(&self, word: Symbol) -> bool {
+        let is_reserved = |next: Symbol| self.grammar.vocabulary.word(next.as_str()).is_some();
+        stands_for(word).is_some() && matches!(self.look(1).kind, Kind::Word(next) if is_reserved(next))
+    }
+
     fn leaf_edge(&self, state: &State) -> Option<usize> {
         let leaf = match self.peek().kind {
             _ if state.leaves.is_empty() => return None,
             Kind::Integer => Leaf::Integer,
+            Kind::Word(word) if self.mode == Mode::Notation && self.is_sign(word) => return None,
             Kind::Word(_) if self.mode != Mode::Rule => Leaf::Word,
             Kind::Address(_) => Leaf::Address,
             Kind::Meta(_, sort) => Leaf::of(self.grammar, sort)?,
