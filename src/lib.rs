@@ -23,7 +23,6 @@
 //! asks questions can turn them off.
 
 #![warn(missing_docs)]
-
 // A build without the command line leaves out the callers of some shared code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 

@@ -16,7 +16,9 @@ fn on_rules(command: Command, language: &str, program: &str) -> Request {
 
 #[test]
 fn deep_terms_are_read_typed_run_printed_and_dropped() {
-    let nested = |opener: &str, middle: &str, closer: &str| format!("{}{middle}{}", opener.repeat(10_000), closer.repeat(10_000));
+    let nested = |opener: &str, middle: &str, closer: &str| {
+        format!("{}{middle}{}", opener.repeat(10_000), closer.repeat(10_000))
+    };
     let cases = [
         ("l1", nested("(", "1", ")"), "1"),
         ("l1", nested("1 + (", "1", ")"), "10001"),
@@ -55,7 +57,13 @@ fn each_limit_refuses_by_its_name_and_flag() {
         ("integer", |limits| limits.integer = 4096, Command::Run, "imp", "x := 2; while true do x := x * x"),
         ("output", |limits| limits.output = 10_000, Command::Type, "hofl", &doubling),
         ("output", |limits| limits.output = 10_000, Command::Steps, "l2", "while true do l := !l + 1"),
-        ("memory", |limits| limits.memory = 2, Command::Run, "l1", "let rec f:int -> int = fn n:int => 1 + f (n + 1) in f 0"),
+        (
+            "memory",
+            |limits| limits.memory = 2,
+            Command::Run,
+            "l1",
+            "let rec f:int -> int = fn n:int => 1 + f (n + 1) in f 0",
+        ),
         ("memory", |limits| limits.memory = 2, Command::Run, "l2ref", "while true do (let r = new 1 in ())"),
         ("fuel", |limits| limits.fuel = Fuel::Units(100), Command::Derive, "imp", "while true do x := x + 1"),
     ];

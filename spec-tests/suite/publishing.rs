@@ -121,7 +121,8 @@ fn without_the_target_the_book_is_static_unless_the_engine_is_required() {
 fn a_new_book_passes_its_tests_and_theorems_and_builds() {
     let scratch = Scratch::default();
     assert_eq!(scratch.rulebook(&["init", "."]).code, 0);
-    for arguments in [&["test"][..], &["theorems", "-l", "imp-repeat", "--only", "determinacy"], &["book", "--no-wasm"]] {
+    for arguments in [&["test"][..], &["theorems", "-l", "imp-repeat", "--only", "determinacy"], &["book", "--no-wasm"]]
+    {
         let outcome = scratch.rulebook(arguments);
         assert_eq!(outcome.code, 0, "{outcome:?}");
     }

@@ -32,7 +32,8 @@ fn ask(chapter: &str, command: Command, language: &str, program: &str) -> Report
 }
 
 fn both(chapter: &str, language: &str, program: &str) -> Report {
-    let (run, derived) = (ask(chapter, Command::Run, language, program), ask(chapter, Command::Derive, language, program));
+    let (run, derived) =
+        (ask(chapter, Command::Run, language, program), ask(chapter, Command::Derive, language, program));
     assert_eq!((run.status, &run.value, &run.store), (derived.status, &derived.value, &derived.store));
     run
 }
@@ -66,7 +67,10 @@ fn a_repeated_configuration_with_another_way_on_is_no_divergence() {
 fn a_cycle_is_found_after_a_long_start_and_under_pending_work() {
     let late = ask("", Command::Run, "imp", "while x ≤ 2000 do x := x + 1; while true do y := 1 - y");
     assert_eq!(late.status, Status::Diverges);
-    assert_eq!(ask("", Command::Run, "l2", "while 300 ≥ !l do l := !l + 1; 1 + (while true do skip; 2)").status, Status::Diverges);
+    assert_eq!(
+        ask("", Command::Run, "l2", "while 300 ≥ !l do l := !l + 1; 1 + (while true do skip; 2)").status,
+        Status::Diverges
+    );
     assert_eq!(both("", "hofl", "2 × rec x. 1 + x").status, Status::Diverges);
 }
 
@@ -124,6 +128,10 @@ fn a_stuck_term_is_explained_by_the_rules_that_came_nearest() {
     request.unchecked = true;
     let error = Library::builtin().answer(&request).error.unwrap();
     assert_eq!(error.place.map(|place| (place.column, place.end_column)), Some((6, 24)));
-    let expected = ["IF1 needs `2` to be `true`", "IF2 needs `2` to be `false`", "IF3 needs `2` to take a step, but it is a value"];
+    let expected = [
+        "IF1 needs `2` to be `true`",
+        "IF2 needs `2` to be `false`",
+        "IF3 needs `2` to take a step, but it is a value",
+    ];
     assert_eq!(error.notes, expected);
 }

@@ -11,18 +11,21 @@ use crate::render::sheet_of;
 /// Each rule that the library states and that no derivation of the chapters' examples holds.
 fn unused(library: &Library, chapters: &[Chapter]) -> Vec<String> {
     let examples = chapters.iter().flat_map(|chapter| &chapter.examples);
-    let requests = examples.flat_map(|example| example.sections.iter().filter_map(|section| super::request(example, section).ok()));
+    let requests = examples
+        .flat_map(|example| example.sections.iter().filter_map(|section| super::request(example, section).ok()));
     let used: BTreeSet<_> = requests.flat_map(|request| library.rules_used(&request)).collect();
     let stated = library.languages().into_iter().flat_map(|name| sheet_of(Some(&name), library).rules);
     let unused = stated.filter(|rule| !used.contains(&(rule.language.clone(), rule.name.clone())));
-    let unused: BTreeSet<_> = unused.map(|rule| format!("{}:{}: {} of {}", rule.file, rule.line, rule.name, rule.language)).collect();
+    let unused: BTreeSet<_> =
+        unused.map(|rule| format!("{}:{}: {} of {}", rule.file, rule.line, rule.name, rule.language)).collect();
     unused.into_iter().collect()
 }
 
 #[test]
 fn every_rule_of_the_book_is_used_by_an_example() {
     let files = Book::chapters_at(&Path::new(env!("CARGO_MANIFEST_DIR")).join("book")).unwrap();
-    let chapters: Vec<_> = files.iter().map(|file| TextFile::open(file, usize::MAX).unwrap().chapter().unwrap()).collect();
+    let chapters: Vec<_> =
+        files.iter().map(|file| TextFile::open(file, usize::MAX).unwrap().chapter().unwrap()).collect();
     let unused = unused(&Library::builtin(), &chapters);
     assert!(unused.is_empty(), "no example's derivation uses these rules; add one for each:\n{}", unused.join("\n"));
 }

@@ -2,6 +2,8 @@
 //!
 //! Each guess is tried, and is offered only if the program then gets further.
 
+use std::rc::Rc;
+
 use super::report::Status;
 use super::session::Session;
 use super::stop::Stop;
@@ -73,8 +75,7 @@ impl Session<'_> {
                 partial = Some((after, suspicion.says));
             }
         }
-        let (other, kin) = self.other_language(text, now);
-        self.other_sort(text, sort, now).or(other).or(partial.map(|(_, says)| says)).or(kin)
+        self.other_sort(text, sort, now).or_else(|| self.other_language(text, now)).or(partial.map(|(_, says)| says))
     }
 
     fn other_sort(&self, text: &str, asked: SortId, now: Standing) -> Option<String> {
@@ -85,8 +86,8 @@ impl Session<'_> {
         Some(format!("to ask about it as {}, add `--as {}`", sort.a_noun(), sort.names[0]))
     }
 
-    /// A language in which the text is a sound program, and else one with a like name that can at least read it.
-    fn other_language(&self, text: &str, now: Standing) -> (Option<String>, Option<String>) {
+    /// A language in which the text is a well-typed program. One with a like name comes first.
+    fn other_language(&self, text: &str, now: Standing) -> Option<String> {
         let (own, mut names) = (&self.language.name, self.library.languages());
         let likeness = |name: &String| name.chars().zip(own.chars()).take_while(|(one, other)| one == other).count();
         // `imp-repeat` is a variant of `imp`. One that accepts more may do so because a rule of it is broken.
@@ -94,19 +95,13 @@ impl Session<'_> {
         let is_read = !matches!(now, Standing::Unreadable(_));
         names.retain(|name| !name.contains('-') && *name != family && (likeness(name) > 0 || !is_read));
         names.sort_by_key(|name| std::cmp::Reverse(likeness(name)));
-        let mut kin = None;
-        for other in names.iter().filter_map(|name| self.library.language(name).ok()) {
-            let says = format!("it is a program of `{}`, not of `{own}`", other.name);
-            match other.grammar.program.map(|sort| self.standing(&other, text, sort)) {
-                // A language with binders and no types takes almost any words for a program.
-                Some(Standing::Fine) if other.asks.typing.is_some() || !is_read && !other.grammar.has_binders() => {
-                    return (Some(says), None);
-                }
-                Some(Standing::Untyped(_)) if !is_read && likeness(&other.name) > 1 => kin = kin.or(Some(says)),
-                _ => {}
-            }
-        }
-        (None, kin)
+        let is_sound = |other: &Rc<Language>| {
+            // A language with binders and no types takes almost any words for a program.
+            let is_telling = other.asks.typing.is_some() || !is_read && !other.grammar.has_binders();
+            is_telling && other.grammar.program.is_some_and(|sort| self.standing(other, text, sort) == Standing::Fine)
+        };
+        let other = names.iter().filter_map(|name| self.library.language(name).ok()).find(is_sound)?;
+        Some(format!("it is a program of `{}`, not of `{own}`", other.name))
     }
 
     fn standing(&self, language: &Language, text: &str, sort: SortId) -> Standing {

@@ -17,7 +17,11 @@ fn each_language(most: u32, test: impl Fn(&Language, &mut Generator, u32)) {
     let library = Library::builtin();
     for name in library.languages() {
         let language = library.language(&name).unwrap();
-        test(&language, &mut Generator::new(&language, SEED, &[]), if MAIN.contains(&&*name) { most } else { most / 10 });
+        test(
+            &language,
+            &mut Generator::new(&language, SEED, &[]),
+            if MAIN.contains(&&*name) { most } else { most / 10 },
+        );
     }
 }
 
@@ -66,7 +70,8 @@ fn on_the_solver(language: &Language, goal: crate::rules::Goal) -> Run {
         return Run::of_verdict(&solver, &goal, &verdict);
     }
     let mut stepper = Stepper::new(goal);
-    let ending = std::iter::repeat_with(|| stepper.step(&mut solver)).find_map(|step| step.map(Result::err).transpose());
+    let ending =
+        std::iter::repeat_with(|| stepper.step(&mut solver)).find_map(|step| step.map(Result::err).transpose());
     Run::of_ending(&mut solver, &stepper.goal, ending.unwrap())
 }
 
@@ -78,8 +83,10 @@ fn the_machine_ends_as_the_solver_does() {
         let Some(judgement) = language.asks.steps.map(|(step, _)| step).or(language.evaluation(sort)) else { return };
         let mut compared = 0;
         for case in 0..cases {
-            let untyped = |term: Term| (term.clone(), Situation { store: language.initial_store(&term), ..Situation::default() });
-            let generated = if case % 4 == 0 { generator.term(sort, 10).map(untyped) } else { generator.program(4 + case % 24) };
+            let untyped =
+                |term: Term| (term.clone(), Situation { store: language.initial_store(&term), ..Situation::default() });
+            let generated =
+                if case % 4 == 0 { generator.term(sort, 10).map(untyped) } else { generator.program(4 + case % 24) };
             let Some((term, situation)) = generated else { continue };
             let goal = language.goal(judgement, &term, &situation);
             let (expected, shown) = (on_the_solver(language, goal.clone()), language.grammar.print(&term));

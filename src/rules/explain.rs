@@ -141,7 +141,10 @@ impl<'s, 'a> Explainer<'s, 'a> {
         let (goal, above) = (&trail[trail.len() - 1].0.goal, &trail[..trail.len() - 1]);
         let cycle = &above[above.iter().rposition(|(failure, _)| failure.goal == *goal).unwrap_or(0)..];
         if let [(_, Some(attempt))] = cycle {
-            let notes = vec![format!("it is a premise of {}, the rule that would conclude it", self.language.rule(attempt.rule).name)];
+            let notes = vec![format!(
+                "it is a premise of {}, the rule that would conclude it",
+                self.language.rule(attempt.rule).name
+            )];
             return Explanation { notes, ..Explanation::repetition(self.language, goal) };
         }
         let mut notes = Vec::new();

@@ -47,7 +47,8 @@ impl Typesetter<'_> {
             let changed = before.is_some_and(|before| before.get(name) != Some(value));
             let cell = self.program(&format!("{name} ↦ {value}"));
             let cell = if changed { element("span", "changed", &cell) } else { cell };
-            let (opener, closer) = (if index == 0 { "{" } else { "" }, if index + 1 == after.0.len() { "}" } else { "," });
+            let (opener, closer) =
+                (if index == 0 { "{" } else { "" }, if index + 1 == after.0.len() { "}" } else { "," });
             element("span", "cell", &format!("{opener}{cell}{closer}")) + " "
         });
         format!("<samp>{}</samp>", if cells.is_empty() { "{}" } else { cells.trim_end() })
