@@ -70,6 +70,8 @@ pub struct Edition {
     pub sheets: BTreeMap<String, Sheet>,
     /// For each rule's anchor, the page and position of each example that uses it.
     pub uses: HashMap<String, Vec<(usize, usize)>>,
+    /// The languages that have a sheet. The others are taken for variants.
+    pub principal: Vec<String>,
     /// The address of the playground, if the book has one.
     pub playground: Option<String>,
 }
@@ -101,7 +103,15 @@ impl Edition {
             library.languages().into_iter().map(|name| (name.clone(), sheet_of(Some(&name), &library))).collect();
         let blocks = library.blocks().map(|(_, definition, layer)| Block::new(definition, layer == 0)).collect();
         let catalogue = Catalogue { blocks, pages: BTreeMap::new() };
-        let mut edition = Edition { pages, library, catalogue, sheets, uses: HashMap::new(), playground: None };
+        let mut edition = Edition {
+            pages,
+            library,
+            catalogue,
+            sheets,
+            uses: HashMap::new(),
+            principal: Vec::new(),
+            playground: None,
+        };
         edition.cross_reference();
         Ok(edition)
     }
@@ -113,6 +123,7 @@ impl Edition {
                 match directive {
                     Directive::Playground => drop(self.playground.get_or_insert_with(|| page.address.clone())),
                     Directive::Sheet(language) => {
+                        self.principal.push(language.to_owned());
                         for rule in self.sheets.get(language).iter().flat_map(|sheet| &sheet.rules) {
                             let home = self.catalogue.pages.entry(anchor(&rule.language, &rule.name));
                             home.or_insert_with(|| page.address.clone());
@@ -136,6 +147,11 @@ impl Edition {
                 }
             }
         }
+    }
+
+    /// The principal languages, then the variants, each in the book's order.
+    pub fn languages(&self) -> (Vec<String>, Vec<String>) {
+        self.library.languages().into_iter().partition(|name| self.principal.contains(name))
     }
 
     /// Calls `write` with the typesetter for `language` on `page`.

@@ -69,6 +69,7 @@ fn task(request: &Request) -> &'static str {
         (Command::Type, _) => "Derive its type.",
         (Command::Run, _) => "Find its result.",
         (Command::Steps, _) => "Write its steps.",
+        (Command::Derive, Some(Layout::Goals)) => "Work out the goals on paper. What is the result?",
         (Command::Derive, _) => "Write its derivation.",
         (Command::Denote, _) => "Find its denotation.",
         (Command::Unify, _) => "Find the most general unifier.",

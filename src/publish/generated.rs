@@ -96,7 +96,8 @@ impl Edition {
 
     /// A heading and a table for each language that states rules of its own.
     fn rule_index(&self, page: &Page) -> String {
-        each(self.library.languages(), |language| {
+        let (principal, variants) = self.languages();
+        each(principal.into_iter().chain(variants), |language| {
             let rows = self.typeset(page, &language, |typesetter| {
                 let mut rules: Vec<_> = typesetter.sheet.rules.iter().filter(|it| it.language == language).collect();
                 rules.sort_by_key(|rule| rule.name.to_lowercase());

@@ -40,9 +40,11 @@ fn field(Flag { name, takes, commands, help, .. }: &Flag) -> String {
 
 impl Edition {
     pub fn playground(&self) -> String {
-        let has_rules = |name: &String| self.sheets.get(name).is_some_and(|sheet| !sheet.rules.is_empty());
-        let languages = self.library.languages().into_iter().filter(|name| name != UNIFY && has_rules(name));
-        let languages = each(languages, |name| option(&name, &name));
+        let (principal, variants) = self.languages();
+        let options = |names: &[String]| each(names, |name| option(name, name));
+        let variants =
+            unless_empty(&options(&variants), |options| format!("<optgroup label=\"more\">{options}</optgroup>"));
+        let languages = options(&principal) + &variants + &option(UNIFY, UNIFY);
         let commands = each(QUESTIONS, |question| {
             let (name, programs) = (question.name, programs_of(question.command));
             format!("<option title=\"{}\" data-programs=\"{programs}\">{name}</option>", escape(question.about))

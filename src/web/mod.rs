@@ -180,11 +180,13 @@ pub fn stated<'a>(sheet: &'a Sheet, chapter: &Chapter, index: usize) -> Vec<&'a 
     rules
 }
 
-/// Typesets the productions or rules of a chapter's definition at `index`. A block with none gives nothing.
+/// Typesets the productions, theorems or rules of a chapter's definition at `index`, if it has any.
 pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index: usize) -> String {
     let definition = &chapter.definitions[index];
     match definition.kind {
-        DefinitionKind::Syntax => typesetter.grammar(&library.productions(chapter, definition)),
+        DefinitionKind::Syntax => {
+            typesetter.grammar(&library.productions(chapter, definition)) + &typesetter.statements(&definition.text)
+        }
         DefinitionKind::Rules => {
             let removed = definition.text.lines().filter_map(|line| line.trim().strip_prefix("remove "));
             let anchor = |rule: &RuleText| Some(catalogue::anchor(&rule.language, &rule.name));

@@ -11,6 +11,17 @@ import { enhance, faultInProgram, Runner } from "./runner.js";
 /** The flags whose values are a part of the example, and so are edited with it. */
 const EDITABLE = ["second", "store", "input", "env", "is", "var", "with", "vars", "approx", "table", "seed", "cases"];
 
+/**
+ * The form in which an answer is written.
+ * @param {import("./engine.js").Request} request
+ */
+function placeholder({ command, show, is }) {
+  const isDerivation = show ? ["tree", "outline", "list"].includes(String(show)) : command === "derive";
+  if (command === "steps") return "the start\n-> the next  [RULE, RULE]\n?";
+  if (isDerivation) return "conclusion  (RULE)\n  premise  (RULE)\n  ?";
+  return is || command === "canonical" || command === "equiv" ? "yes or no" : "Your answer";
+}
+
 /** One `---` section of an example. */
 class Question {
   /** @param {HTMLElement} element */
@@ -146,7 +157,7 @@ class Example {
       }
     };
     const answer = new Editor("", "Your answer", check);
-    answer.area.placeholder = "Your answer";
+    answer.area.placeholder = placeholder(question.request);
     const bar = tools(button("Check", check, { class: "primary" }), runner.stopButton);
     one(question.element, ".solution").before(make("div", { class: "attempt" }, answer.element, bar, feedback));
   }

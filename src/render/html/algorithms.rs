@@ -1,11 +1,11 @@
 //! Typesets the working of an algorithm: a goal-oriented derivation, a unification, a table of approximants.
 
-use super::{MOST_ROWS, Typesetter, each, element, escape, omitted, pairs, sentence, table, unless_empty};
+use super::{MOST_ROWS, Typesetter, each, element, escape, omitted, pairs, table, unless_empty};
 use crate::query::report::{GoalLine, Table, Unification};
 
 /// Items between commas, set apart since each may hold commas of its own. `none` stands for no item at all.
 fn listed(items: Vec<String>, none: &str) -> String {
-    let Some((last, others)) = items.split_last() else { return none.to_owned() };
+    let Some((last, others)) = items.split_last() else { return element("span", "item", none) };
     each(others, |item| element("span", "item", &format!("{item},")) + " ") + &element("span", "item", last)
 }
 
@@ -16,7 +16,11 @@ impl Typesetter<'_> {
             let reason =
                 each(&line.rule, |rule| self.rule_name(rule) + " ") + &self.abbreviated(&pairs(&line.unifier, " = "));
             let reason = unless_empty(&reason, |reason| element("div", "reason", reason));
-            let note = each(&line.note, |note| format!(" <span class=\"muted\">{}</span>", sentence(note)));
+            let note = each(&line.note, |note| {
+                let parts = note.split('`').enumerate();
+                let parts = each(parts, |(index, part)| if index % 2 == 1 { self.formula(part) } else { escape(part) });
+                format!(" {}", element("span", "item muted", &parts))
+            });
             format!("<li><span class=\"arrow\">{}</span><div>{reason}{goals}{note}</div></li>", escape(&line.arrow))
         });
         element("ol", "goals", &rows) + &omitted(lines.len(), "lines")

@@ -6,6 +6,7 @@ mod derivation;
 mod fault;
 mod notation;
 mod rules;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -133,7 +134,11 @@ impl Typesetter<'_> {
             report.table.as_ref().map(algorithms::approximants),
             report.theorems.as_ref().map(|theorems| element("ul", "theorems", &each(theorems, |t| self.theorem(t)))),
             Some(self.results(report)),
-            report.summary.as_ref().map(|summary| element("p", "summary", &sentence(summary))),
+            report.summary.as_ref().map(|summary| {
+                let is_verdict = report.error.is_none() && report.theorems.is_none();
+                let badge = if is_verdict { badge(report.status) + " " } else { String::new() };
+                element("p", "summary", &(badge + &sentence(summary)))
+            }),
             report.error.as_ref().map(|error| self.fault(report.status, error)),
         ];
         let content: String = parts.into_iter().flatten().collect();

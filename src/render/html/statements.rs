@@ -1,0 +1,37 @@
+//! Typesets the theorems that a `syntax` block states.
+
+use super::{Typesetter, each, element, escape};
+
+impl Typesetter<'_> {
+    /// Each `theorem` or `claim` line of a block as a heading, over the indented lines that follow it.
+    pub fn statements(self, block: &str) -> String {
+        let mut lines =
+            block.lines().filter(|line| !line.trim().is_empty() && !line.trim().starts_with("//")).peekable();
+        let mut html = String::new();
+        while let Some(line) = lines.next() {
+            let Some(heading) = heading(line) else { continue };
+            let clauses = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(char::is_whitespace)));
+            html += &element("div", "statement math", &(heading + &each(clauses, |clause| self.clause(clause.trim()))));
+        }
+        html
+    }
+
+    fn clause(self, clause: &str) -> String {
+        let (word, parts) = clause.split_once(char::is_whitespace).unwrap_or((clause, ""));
+        let parts = parts.split('\t').flat_map(|part| part.split("  ")).map(str::trim).filter(|part| !part.is_empty());
+        let parts = each(parts.enumerate(), |(index, part)| {
+            let and = if index > 0 { "<i>and</i> " } else { "" };
+            element("span", "part", &format!("{and}{}", self.pattern(part))) + " "
+        });
+        format!("<i>{}</i><div>{parts}</div>", escape(word))
+    }
+}
+
+fn heading(line: &str) -> Option<String> {
+    let (keyword, name) = line.trim_end().split_once(' ').filter(|(word, _)| ["theorem", "claim"].contains(word))?;
+    let marked = [(" is false", "False claim"), (" is dropped", "No longer claimed")]
+        .into_iter()
+        .find_map(|(mark, title)| Some((title, name.strip_suffix(mark)?)));
+    let (title, name) = marked.unwrap_or((if keyword == "claim" { "Claim" } else { "Theorem" }, name));
+    Some(format!("<p><b>{title}</b> ({})</p>", escape(name.trim())))
+}
