@@ -61,6 +61,12 @@ fn programs_that_agree_on_every_start_tried_are_only_unrefuted() {
 }
 
 #[test]
+fn a_given_store_is_kept_and_the_verdict_says_so() {
+    let report = rulebook(&["equiv", "-l", "imp", "--store", "x=2", "-e", "x := x × x", "-e", "x := x + x"]);
+    assert_eq!(report.stdout, "equivalent: from {x ↦ 2}, each ends in {x ↦ 4}\n");
+}
+
+#[test]
 fn a_readers_own_construct_is_compared_by_its_rules() {
     let scratch = Scratch::default();
     let rule = "⟨c; c, σ⟩ → σ'\n--- (twice)\n⟨twice c, σ⟩ → σ'";

@@ -8,7 +8,7 @@ use crate::limits::{Budget, Fuel, Limit};
 use crate::syntax::{Map, MapKind, Term, normalise};
 
 /// The phrases that take a few seconds to visit.
-const DEFAULT_FUEL: u64 = 300_000_000;
+const DEFAULT_FUEL: u64 = 240_000_000;
 
 /// Without `--approx`, a table ends with the first approximant that has all of the limit's entries, or with this one.
 const LAST_APPROXIMANT: u64 = 8;

@@ -80,7 +80,8 @@ impl<'a> Session<'a> {
                     if request.input.is_none() && starts.vary_input() => {}
                 Comparison::Different(runs) => return Err(self.refute(&base, runs)?),
                 Comparison::Same(run) => {
-                    self.report.summary = Some(format!("equivalent: each {}", self.behaviour(&run)));
+                    self.report.summary =
+                        Some(format!("equivalent: {}each {}", self.preamble(&base), self.behaviour(&run)));
                     return Ok(());
                 }
             }
@@ -144,8 +145,10 @@ impl<'a> Session<'a> {
     /// Runs both programs from `start`, each on at most `fuel`.
     fn compare(&self, pair: &mut Pair, start: &Situation, fuel: u64) -> Asked<Comparison> {
         let mut run = |index: usize| {
-            let fuel = Fuel::Units(fuel.min(pair.fuel.saturating_sub(pair.spent)));
-            let mut budget = Budget::new(Limits { fuel, ..self.request.limits }, 0, self.watch.clone());
+            let (units, limits) = (fuel.min(pair.fuel.saturating_sub(pair.spent)), self.request.limits);
+            // Default fuel stands for time, and the engine charges its slower search more against it.
+            let fuel = if limits.fuel == Fuel::Default { Fuel::Default } else { Fuel::Units(units) };
+            let mut budget = Budget::new(Limits { fuel, ..limits }, units, self.watch.clone());
             let run =
                 self.language.run(self.language.goal(pair.judgement, pair.programs[index].term(), start), &mut budget);
             pair.spent = pair.spent.saturating_add(budget.spent() + 1 + start.store.len() as u64);
@@ -221,12 +224,16 @@ impl<'a> Session<'a> {
         store.into_iter().chain(input).collect::<Vec<_>>().join(" and ")
     }
 
+    /// The words that open a verdict on one start. An empty start needs none.
+    fn preamble(&self, start: &Situation) -> String {
+        let start = self.describe_start(start);
+        if start.is_empty() { start } else { format!("from {start}, ") }
+    }
+
     fn refute(&mut self, start: &Situation, runs: [Run; 2]) -> Asked<Stop> {
         self.report.witness = (!start.store.is_empty()).then(|| self.bindings(&start.store)).transpose()?;
-        let from =
-            Some(self.describe_start(start)).filter(|from| !from.is_empty()).map(|from| format!("from {from}, "));
         let [first, second] = runs.map(|run| self.behaviour(&run));
-        let message = format!("{}the first program {first}, but the second {second}", from.unwrap_or_default());
+        let message = format!("{}the first program {first}, but the second {second}", self.preamble(start));
         Ok(Stop::new(Status::Refuted, Fault::new(message)))
     }
 }

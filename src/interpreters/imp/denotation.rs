@@ -130,10 +130,10 @@ impl<'a> Denoter<'a> {
     fn update(&mut self, variable: usize, value: Value) {
         let digest = |value: &Value| {
             let word = match value {
-                Value::Int(small) => *small as u64,
-                _ => value.as_integer().map_or(0, |big| big.as_sign_words().1.first().map_or(0, |&low| low as u64)),
+                Value::Int(small) => *small,
+                _ => value.as_integer().map_or(0, |big| big.as_sign_words().1.first().map_or(0, |&low| low as i64)),
             };
-            let mixed = (word ^ (variable as u64) << 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            let mixed = (word as u64 ^ (variable as u64) << 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
             mixed ^ mixed >> 29
         };
         self.digest = self.digest.wrapping_sub(digest(&self.store[variable])).wrapping_add(digest(&value));

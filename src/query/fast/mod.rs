@@ -14,7 +14,7 @@ use crate::rules::{End, Goal, Run, Situation};
 use crate::syntax::{Map, Origin, Term};
 
 /// The instructions that take a few seconds.
-const DEFAULT_FUEL: u64 = 700_000_000;
+const DEFAULT_FUEL: u64 = 500_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Interpreter {
