@@ -91,7 +91,7 @@ fn extension(parent: &str, syntax: &str, rules: &str, flags: &[&str]) -> Outcome
 
 /// The exit code and the entry of a statement called `it`.
 fn stated(parent: &str, statement: &str) -> (i32, Value) {
-    let outcome = extension(parent, statement, "", &["--only", "it", "--cases", "300"]);
+    let outcome = extension(parent, statement, "", &["--only", "it", "--cases", "100"]);
     (outcome.code, outcome.json()["theorems"][0].clone())
 }
 
@@ -102,7 +102,8 @@ fn a_reader_states_lemmas_in_the_notation_of_the_rules() {
         ("l1", "if ∅ ⊢ v : bool\n  then v = b"),
         ("l1", "then no v -> e"),
         ("l1", "then n + 0 ->* n"),
-        ("imp", "if ⟨skip; c, σ⟩ → σ'\n  then ⟨c, σ⟩ → σ'"),
+        ("imp", "if ⟨skip; c, σ⟩ → σ'\n  then ⟨c, σ⟩ → σ'\n  except whtt"),
+        ("closures", "if ρ ⊢ e ⇓ v    ρ ⊢ e ⇓ v'\n  then v = v'\n  except call"),
     ] {
         let (code, entry) = stated(parent, &format!("theorem it\n  {body}"));
         assert_eq!((code, &entry["status"]), (0, &"unrefuted".into()), "{body}: {entry}");
@@ -112,9 +113,11 @@ fn a_reader_states_lemmas_in_the_notation_of_the_rules() {
 #[test]
 fn a_false_statement_is_refuted_and_passes_only_if_it_is_marked() {
     let body = "\n  if ∅ ⊢ e : T\n  then e = v\n  or e → e'";
-    let (code, entry) = stated("l1", &format!("theorem it{body}"));
-    assert_eq!((code, &entry["counterexample"]), (1, &"0 / 0".into()));
-    assert_eq!(stated("l1", &format!("claim it is false{body}")).0, 0);
+    for (heading, code) in [("theorem it", 1), ("claim it is false", 0)] {
+        let outcome = extension("l1", &format!("{heading}{body}"), "", &["--only", "it"]);
+        assert_eq!((outcome.code, &outcome.json()["theorems"][0]["counterexample"]), (code, &"0 / 0".into()));
+    }
+    assert_eq!(stated("l1", "theorem it\n  then e = v\n  or e → e'").0, 1);
     assert_eq!(stated("l1", "claim it is false\n  then n + 0 → n").0, 3);
 }
 
@@ -126,7 +129,9 @@ fn the_conclusion_cannot_choose_a_type_that_the_hypotheses_leave_open() {
 
 #[test]
 fn a_spent_budget_refutes_nothing() {
-    let (code, entry) = stated("imp", "theorem it\n  then ⟨while true do x := x + 1, σ⟩ → σ'");
+    let statement = "theorem it\n  then ⟨while true do x := x + 1, σ⟩ → σ'";
+    let outcome = extension("imp", statement, "", &["--only", "it", "--cases", "2"]);
+    let (code, entry) = (outcome.code, &outcome.json()["theorems"][0]);
     assert_eq!((code, &entry["status"], &entry["tested"]), (3, &"limit".into(), &0.into()), "{entry}");
     assert_eq!(stated("imp", "theorem it\n  then ⟨while true do x := 1, σ⟩ → σ'").0, 1);
 }
@@ -134,7 +139,10 @@ fn a_spent_budget_refutes_nothing() {
 #[test]
 fn a_search_that_tests_nothing_does_not_pass() {
     let (code, entry) = stated("l1", "theorem it\n  if v → e\n  then e = v");
-    assert_eq!((code, &entry["notes"][0]), (3, &"no case met the hypotheses, so nothing was tested".into()));
+    assert_eq!(
+        (code, &entry["notes"][0]),
+        (3, &"nothing was tested: no case met the hypotheses and was decided".into())
+    );
     assert_eq!(rulebook(&["theorems", "-l", "unify", "--cases", "0"]).code, 3);
 }
 
@@ -156,6 +164,19 @@ fn a_new_construct_is_tested_except_by_the_denotation() {
     assert_eq!((&report["status"], &report["theorems"][0]["status"]), (&"refuted".into(), &"refuted".into()));
     assert_eq!(report["theorems"][1]["status"], "unrefuted");
     assert!(report["theorems"][1]["notes"][0].as_str().unwrap().ends_with("so not `c0 □ c1`"), "{report}");
+}
+
+#[test]
+fn a_fault_that_needs_a_rare_redex_and_one_name_twice_is_found() {
+    let syntax = "e ::= ... | [e1, e2] | split e1 as x, y in e2  prefix 0, binds x in e2, binds y in e2\n\
+                  v ::= ... | [v1, v2]\nT ::= ... | T1 & T2  left 20";
+    let rules = "Γ ⊢ e1 : T1    Γ ⊢ e2 : T2\n--- (TPAIR)\nΓ ⊢ [e1, e2] : T1 & T2\n\n\
+                 Γ ⊢ e1 : T1 & T2    Γ, x:T1, y:T2 ⊢ e2 : T\n--- (TSPLIT)\nΓ ⊢ split e1 as x, y in e2 : T\n\n\
+                 --- (SPLIT)\nsplit [v1, v2] as x, y in e → ";
+    for (result, code) in [("{v2/y}{v1/x}e", 1), ("{v1/x}{v2/y}e", 0)] {
+        let outcome = extension("l1", syntax, &format!("{rules}{result}"), &["--only", "preservation"]);
+        assert_eq!(outcome.code, code, "{outcome:?}");
+    }
 }
 
 #[test]

@@ -1,13 +1,16 @@
 //! Makes up a case of a statement: a value for each metavariable that the statement is about.
 
-use super::generate::{Generator, Typist};
+use super::generate::{Generator, Typist, computes};
 use super::statement::{Assertion, Clause};
 use crate::rules::Slots;
-use crate::syntax::computed::is_computed;
 use crate::syntax::{Map, MapKind, Meta, Origin, SortKind, Term};
 
 /// One case in so many ignores the typing rules. It finds what running them backwards would not.
 const UNTYPED: usize = 8;
+
+/// One arbitrary term in so many has the shape that a rule asks for. Left to chance, a rule such as one for
+/// `hd (v1 :: v2)` would seldom apply.
+const AIMED: usize = 3;
 
 /// The values of `clause.given`, with terms of about `size` constructs.
 pub fn case(generator: &mut Generator, clause: &Clause, size: u32) -> Option<Vec<Term>> {
@@ -66,17 +69,30 @@ fn subjects(typist: &mut Typist, clause: &Clause, typing: &Map, slots: &mut Slot
         };
         let subject = &claim.inputs[language.judgement(claim.judgement).subject];
         let open: Vec<Meta> = subject.metas().filter(|meta| slots[usize::from(meta.slot)].is_none()).collect();
-        let computes = subject.subterms().filter_map(Term::ctor).any(is_computed);
-        if open.is_empty() || computes || !open.iter().all(|meta| clause.given.contains(meta)) {
+        if open.is_empty() || computes(subject) || !open.iter().all(|meta| clause.given.contains(meta)) {
             continue;
         }
+        let aim = subject.as_meta().and_then(|meta| Some((meta, aim(typist.generator, clause, meta)?)));
         if is_typed {
-            typist.satisfy(claim, slots, size)?;
+            typist.satisfy(claim, slots, aim, size)?;
             continue;
         }
         let value = &mut |meta: Meta| slots[usize::from(meta.slot)].clone().unwrap_or(Term::Meta(meta, Origin::NONE));
-        let term = typist.typed(&language.grammar.fill(subject, value), typing, size)?;
+        let shape = aim.map_or_else(|| language.grammar.fill(subject, value), |(_, shape)| shape);
+        let term = typist.typed(&shape, typing, size)?;
         typist.solver.matcher.bind(subject, &term, slots).ok()?;
     }
     Some(())
+}
+
+/// Now and then, the subject of a rule of the judgement, other than typing, that the statement asks of `term`.
+fn aim(generator: &mut Generator, clause: &Clause, term: Meta) -> Option<Term> {
+    let language = generator.language;
+    let mut claims = clause.assertions().filter_map(Assertion::derivable).map(|derivable| &derivable.claim);
+    let claim = claims.find(|claim| {
+        Some(claim.judgement) != language.asks.typing
+            && language.subject_sort(claim.judgement) == term.sort
+            && claim.inputs[language.judgement(claim.judgement).subject].as_meta() == Some(term)
+    })?;
+    (generator.below(AIMED) == 0).then(|| generator.subject_of_a_rule(claim.judgement)).flatten()
 }

@@ -5,9 +5,12 @@ use super::trial::{Trial, Way};
 use crate::rules::{Display, Explainer, Outcome};
 use crate::syntax::{Meta, Term};
 
+/// Values that share parts can be far longer in print than in memory.
+const LONGEST_TEXT: usize = 1 << 16;
+
 impl Trial<'_> {
     fn display(&self, way: &Way) -> Display<'_> {
-        Display { unifier: way.unifier.clone(), ..Display::new(self.language, usize::MAX) }
+        Display { unifier: way.unifier.clone(), ..Display::new(self.language, LONGEST_TEXT) }
     }
 
     fn print(&self, term: &Term, way: &Way) -> String {
@@ -74,14 +77,13 @@ impl Trial<'_> {
     fn instance(&mut self, assertion: &Assertion, clause: &Clause, way: &Way) -> String {
         let no = if assertion.is_denied { "no " } else { "" };
         let metas: Vec<Meta> = match &assertion.property {
-            Property::Derivable(derivable) if !derivable.is_repeated && derivable.error.is_none() => {
-                let judgement = self.display(way).claim(&derivable.claim, &way.slots).unwrap_or_default();
+            Property::Derivable(derivable) => {
+                let judgement = self.judgement(derivable, way).unwrap_or_default();
                 let under = derivable.under.as_ref().map(|other| other.name.clone()).unwrap_or_default();
                 let text = joined(format!("{no}{judgement}"), " under ", under);
                 return text + &self.rules(derivable, way).map_or_else(String::new, |rules| format!("  [{rules}]"));
             }
             Property::Denotes(denotes) => return format!("{no}{}", denotes.show(|part| self.filled(part, way))),
-            Property::Derivable(derivable) => derivable.claim.outputs.iter().flat_map(Term::metas).collect(),
             Property::Condition(condition) => condition.terms.iter().flat_map(Term::metas).collect(),
             Property::StoreTyping { typing, store } => vec![*typing, *store],
             Property::Included { part, whole, .. } => vec![*part, *whole],
@@ -90,9 +92,26 @@ impl Trial<'_> {
         joined(assertion.text.clone(), "  where ", self.values(found, way))
     }
 
+    fn judgement(&self, Derivable { claim, error, is_repeated, .. }: &Derivable, way: &Way) -> Option<String> {
+        let mut display = self.display(way);
+        let inputs: Vec<Term> = claim.inputs.iter().map(|input| display.fill(input, &way.slots, false)).collect();
+        let any_error = display.error(claim.judgement, &inputs, "").ok()?;
+        let arrow = any_error.strip_suffix(" error \"\"")?;
+        let text = match error.as_deref() {
+            None => display.claim(claim, &way.slots).ok()?,
+            Some("") => format!("{arrow} error"),
+            Some(message) => format!("{arrow} error \"{message}\""),
+        };
+        Some(match text.strip_prefix(arrow) {
+            _ if !is_repeated => text,
+            Some(outputs) => format!("{arrow}*{outputs}"),
+            None => text + ", in any number of steps",
+        })
+    }
+
     /// The rules of a step that holds, or the last rule of an evaluation.
     fn rules(&mut self, derivable: &Derivable, way: &Way) -> Option<String> {
-        let replies = self.replies(derivable, &mut way.clone()).ok()?.items;
+        let replies = self.replies(derivable, &mut way.clone()).ok().filter(|_| !derivable.is_repeated)?.items;
         let proof = replies.iter().find(|reply| self.accept(derivable, reply, way).is_some())?.proof?;
         let (language, solver) = (self.language, &self.asker.solver);
         let root = solver.proof(proof);

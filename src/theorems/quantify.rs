@@ -125,6 +125,6 @@ impl Flow {
         };
         let (new, old) = if self.has(&terms[0]) { (&terms[1], &terms[0]) } else { (&terms[0], &terms[1]) };
         let (meta, other) = new.as_meta().zip(old.as_meta())?;
-        (!self.has(new) && language.grammar.is_within(other.sort, meta.sort)).then_some(meta)
+        (self.has(old) && !self.has(new) && language.grammar.is_within(other.sort, meta.sort)).then_some(meta)
     }
 }

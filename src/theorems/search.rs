@@ -15,7 +15,7 @@ use crate::syntax::{Ctor, Term};
 #[derive(Clone)]
 pub struct Options {
     pub seed: u64,
-    /// How many cases are to meet the hypotheses. By default 2,000, and more while a rule has not been reached.
+    /// How many cases are to meet the hypotheses. By default 2,000, and more while a rule has seldom been reached.
     pub cases: Option<u64>,
     /// The budget for each judgement of a case.
     pub fuel: u64,
@@ -31,6 +31,10 @@ impl Default for Options {
 const USUAL_CASES: u64 = 2_000;
 /// The search gives up after this many attempts for each case that was asked for.
 const PATIENCE: u64 = 25;
+/// It gives up sooner if it has tested nothing at all.
+const MOST_FRUITLESS: u64 = 5_000;
+/// Unless the number of cases is given, it goes on until so many have reached each rule.
+const VISITS: u32 = 5;
 const LARGEST_SIZE: u64 = 24;
 /// One case in so many is a variation of an earlier one.
 const VARIED: usize = 5;
@@ -45,7 +49,8 @@ impl Options {
             watch(attempts)?;
         }
         let wanted = self.cases.unwrap_or(USUAL_CASES);
-        Ok(attempts < wanted.saturating_mul(PATIENCE) && (tested < wanted || self.cases.is_none() && !is_covered))
+        let has_hope = attempts < wanted.saturating_mul(PATIENCE) && (tested > 0 || attempts < MOST_FRUITLESS);
+        Ok(has_hope && (tested < wanted || self.cases.is_none() && !is_covered))
     }
 }
 
@@ -77,7 +82,7 @@ impl Finding {
     /// Ends a search that found no counterexample, and did not reach the rules `missed`.
     pub(super) fn close(&mut self, missed: &[&str]) {
         let gap = match missed {
-            _ if self.tested == 0 => "no case met the hypotheses, so nothing was tested".to_owned(),
+            _ if self.tested == 0 => "nothing was tested: no case met the hypotheses and was decided".to_owned(),
             [] => return,
             [rule] => format!("no case reached the rule {rule}"),
             _ => format!("no case reached the rules {}", missed.join(", ")),
@@ -91,9 +96,10 @@ pub fn search(language: &Language, theorem: &Theorem, options: &Options) -> Resu
     let (mut finding, (without, scope)) = (Finding::new(&theorem.name, theorem.claimed), left_out(language, theorem));
     let generator = Generator::new(language, options.seed, &without);
     let mut search = Search { language, options, generator, corpus: Corpus::default() };
-    let mut missed = required(language, theorem, &without);
+    let mut seldom: Vec<(RuleId, u32)> =
+        required(language, theorem, &without).into_iter().map(|rule| (rule, 0)).collect();
     let (mut attempts, mut undecided, mut is_tested) = (0, 0, vec![false; theorem.clauses.len()]);
-    while options.goes_on(attempts, finding.tested, missed.is_empty() && !is_tested.contains(&false))? {
+    while options.goes_on(attempts, finding.tested, seldom.is_empty() && !is_tested.contains(&false))? {
         attempts += 1;
         let Some(case) = search.next(&theorem.clauses, attempts) else { continue };
         let clause = &theorem.clauses[case.0];
@@ -101,7 +107,10 @@ pub fn search(language: &Language, theorem: &Theorem, options: &Options) -> Resu
             search.trial(|trial| (trial.judge(clause, &case.1), std::mem::take(&mut trial.asker.used)));
         let counts = matches!(verdict, Verdict::Holds | Verdict::Fails(_));
         // A step to an error meets no hypothesis `e → e'`, and yet the rule was put to the test.
-        missed.retain(|&rule| !(used.contains(&rule) && (counts || language.rule(rule).error.is_some())));
+        seldom.retain_mut(|(rule, visits)| {
+            *visits += u32::from(used.contains(rule) && (counts || language.rule(*rule).error.is_some()));
+            *visits < VISITS
+        });
         finding.tested += u64::from(counts);
         is_tested[case.0] |= counts;
         undecided += u64::from(matches!(verdict, Verdict::Undecided));
@@ -115,9 +124,10 @@ pub fn search(language: &Language, theorem: &Theorem, options: &Options) -> Resu
     }
     finding.notes.extend(scope);
     if undecided > 0 {
-        finding.notes.push(format!("the fuel ran out on the conclusion of {undecided} more, which do not count"));
+        finding.notes.push(format!("not counted: {undecided} in which the fuel ran out on the conclusion"));
     }
-    finding.close(&missed.iter().map(|&rule| language.rule(rule).name.as_str()).collect::<Vec<_>>());
+    let missed = seldom.iter().filter(|(_, visits)| *visits == 0);
+    finding.close(&missed.map(|(rule, _)| language.rule(*rule).name.as_str()).collect::<Vec<_>>());
     if let Some(number) = is_tested.iter().position(|is_tested| !is_tested).filter(|_| finding.tested > 0) {
         finding.standing = Standing::Untested;
         finding.notes.push(format!("no case met the hypotheses of part {} of the statement", number + 1));

@@ -69,7 +69,7 @@ impl Plan {
     }
 }
 
-fn computes(pattern: &Term) -> bool {
+pub fn computes(pattern: &Term) -> bool {
     pattern.subterms().filter_map(Term::ctor).any(is_computed)
 }
 
@@ -163,9 +163,12 @@ impl<'c, 'a> Typist<'c, 'a> {
         self.solver.matcher.unifier.resolve(grammar, term)
     }
 
-    /// Gives values to the metavariables in the subject of `claim`, so that it is derivable.
-    pub fn satisfy(&mut self, claim: &Claim, slots: &mut Slots, size: u32) -> Option<()> {
+    /// Gives values to the metavariables in the subject of `claim`, so that it is derivable. `aim` is a shape for one.
+    pub fn satisfy(&mut self, claim: &Claim, slots: &mut Slots, aim: Option<(Meta, Term)>, size: u32) -> Option<()> {
         let mut state = Use { shapes: vec![None; slots.len()], slots: std::mem::take(slots) };
+        if let Some((meta, shape)) = aim {
+            state.shapes[usize::from(meta.slot)] = Some(shape);
+        }
         let parts = &self.generator.language.judgement(claim.judgement).inputs;
         for (part, input) in parts.iter().zip(&claim.inputs) {
             if self.generator.grammar().sort(part.sort).map().is_some_and(|map| map.kind == MapKind::Environment) {
@@ -300,6 +303,10 @@ impl<'c, 'a> Typist<'c, 'a> {
             let slot = usize::from(meta.slot);
             state.slots[slot].clone().or_else(|| state.shapes[slot].clone()).unwrap_or(Term::Meta(meta, Origin::NONE))
         });
+        // A shape may be a whole term, such as the `skip` of a rule, and then it is the value.
+        if !has_metas(&shape) && !computes(&shape) {
+            matcher.bind(&claim.inputs[subject], &shape, &mut state.slots).ok()?;
+        }
         let is_open = has_metas(&shape) && !computes(&shape);
         let input = |(at, pattern)| {
             if is_open && at == subject { Some(shape.clone()) } else { matcher.build(pattern, &mut state.slots).ok() }

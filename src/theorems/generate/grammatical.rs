@@ -6,6 +6,7 @@ use crate::syntax::{Map, MapKind, Origin, SortId, SortKind, Term};
 
 /// Small numbers, so that two of them are often equal, and a divisor or a condition is often 0.
 const USUAL: [i64; 12] = [0, 0, 0, 1, 1, 1, 2, 2, 3, -1, -1, -2];
+const MOST_NESTED_MAPS: u32 = 2;
 const EXTREME: [i64; 4] = [i64::MAX, i64::MIN, 1 << 32, -(1 << 31)];
 
 impl Generator<'_> {
@@ -19,11 +20,16 @@ impl Generator<'_> {
             SortKind::Integer => Some(Term::Int(self.integer(), Origin::NONE)),
             SortKind::Variable if !self.is_open && !scope.is_empty() => self.pick(scope).cloned(),
             SortKind::Variable | SortKind::Name | SortKind::Address => self.name(sort),
+            // A value may hold a map, as a closure does, so the nesting has to end somewhere.
+            SortKind::Map(_) if self.open_maps == MOST_NESTED_MAPS => Some(Term::Map(Map::default())),
             SortKind::Map(map) => {
                 let mut entries = Map::default();
                 for key in self.catalogue.small_terms(map.key) {
                     if map.kind == MapKind::Store && map.default.is_none() || self.random.u32(..3) > 0 {
-                        entries.insert(key, self.phrase(map.value, 3, &mut Vec::new())?);
+                        self.open_maps += 1;
+                        let value = self.phrase(map.value, 4, &mut Vec::new());
+                        self.open_maps -= 1;
+                        entries.insert(key, value?);
                     }
                 }
                 Some(Term::Map(entries))

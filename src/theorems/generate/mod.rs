@@ -9,10 +9,10 @@ mod grammatical;
 use fastrand::Rng;
 
 use self::backward::Plan;
-pub use self::backward::Typist;
+pub use self::backward::{Typist, computes};
 pub use self::catalogue::Catalogue;
 use crate::limits::Budget;
-use crate::rules::{Language, Rule};
+use crate::rules::{JudgementId, Language, Rule};
 use crate::syntax::{Ctor, Grammar, MapKind, SortKind, Term};
 
 /// The largest size that can be asked for.
@@ -31,6 +31,8 @@ pub struct Generator<'a> {
     /// How much the present case favours each production and rule. Features that crowd each other out in an even
     /// mix get cases of their own this way.
     taste: u64,
+    /// How many maps are being filled.
+    open_maps: u32,
 }
 
 impl<'a> Generator<'a> {
@@ -47,6 +49,7 @@ impl<'a> Generator<'a> {
             random: Rng::with_seed(seed),
             plans: language.rules.iter().map(plan).collect(),
             taste: 0,
+            open_maps: 0,
         }
     }
 
@@ -59,6 +62,16 @@ impl<'a> Generator<'a> {
         self.taste = self.random.u64(..);
         let mut budget = Budget::of(Typist::FUEL);
         make(&mut Typist::new(self, &mut budget))
+    }
+
+    /// The pattern for the subject in one of a judgement's rules.
+    pub fn subject_of_a_rule(&mut self, judgement: JudgementId) -> Option<Term> {
+        let language = self.language;
+        let rules = language.rules.iter().zip(self.plans.iter());
+        let rules = rules.filter(|(rule, plan)| rule.conclusion.judgement == judgement && plan.is_some());
+        let subjects: Vec<_> =
+            rules.map(|(rule, _)| &rule.conclusion.inputs[language.judgement(judgement).subject]).collect();
+        self.pick(&subjects).filter(|subject| !computes(subject)).map(|&subject| subject.clone())
     }
 
     /// A number below `bound`, the same on every platform.
