@@ -8,6 +8,12 @@ use crate::disk::{Book, TextFile};
 use crate::query::Library;
 use crate::render::sheet_of;
 
+/// Whether a rule has its conclusion as a premise, as one that is broken on purpose may. No derivation can use it.
+fn is_circular(library: &Library, language: &str, name: &str) -> bool {
+    let language = library.language(language).unwrap();
+    language.rules.iter().any(|rule| rule.name == name && rule.claims().any(|claim| *claim == rule.conclusion))
+}
+
 /// Each rule that the library states and that no derivation of the chapters' examples holds.
 fn unused(library: &Library, chapters: &[Chapter]) -> Vec<String> {
     let examples = chapters.iter().flat_map(|chapter| &chapter.examples);
@@ -15,7 +21,9 @@ fn unused(library: &Library, chapters: &[Chapter]) -> Vec<String> {
         .flat_map(|example| example.sections.iter().filter_map(|section| super::request(example, section).ok()));
     let used: BTreeSet<_> = requests.flat_map(|request| library.rules_used(&request)).collect();
     let stated = library.languages().into_iter().flat_map(|name| sheet_of(Some(&name), library).rules);
-    let unused = stated.filter(|rule| !used.contains(&(rule.language.clone(), rule.name.clone())));
+    let unused = stated.filter(|rule| {
+        !used.contains(&(rule.language.clone(), rule.name.clone())) && !is_circular(library, &rule.language, &rule.name)
+    });
     let unused: BTreeSet<_> =
         unused.map(|rule| format!("{}:{}: {} of {}", rule.file, rule.line, rule.name, rule.language)).collect();
     unused.into_iter().collect()
