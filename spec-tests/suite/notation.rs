@@ -51,3 +51,12 @@ fn premises_that_run_together_are_refused_with_the_remedy() {
         assert!(outcome.stdout.contains("`⟨a0, σ⟩ → n0` is a whole premise"), "{outcome:?}");
     }
 }
+
+#[test]
+fn an_axiom_that_asks_for_more_than_its_judgement_requires_is_checked() {
+    for premises in ["t0 : τ    t1 : τ", "t1 : int", "t1 : τ0 * τ1"] {
+        let rule = format!("{premises}\n--- (pair)\n(t0, t1) → (t0, t1)");
+        let outcome = ask(" extends hofl", &rule, "run", "(1, λx. x)");
+        assert!(outcome.stdout.starts_with("stuck: pair needs"), "{outcome:?}");
+    }
+}

@@ -17,7 +17,21 @@ pub fn is_assumed(language: &Language, rule: &Rule) -> bool {
         })
     };
     let given: Vec<_> = rule.conclusion.inputs.iter().flat_map(Term::metas).collect();
+    // `t : int`, `t : τ0 → τ1` and two premises that share a `τ` all ask for more than that there is a derivation.
+    let mut met = given.clone();
+    let asks_no_more = |claim: &Claim| {
+        let has_form = claim.inputs[language.judgement(claim.judgement).subject].as_meta().is_none();
+        claim.outputs.iter().flat_map(Term::subterms).all(|part| match part.as_meta() {
+            Some(meta) => {
+                let is_new = !met.contains(&meta);
+                met.push(meta);
+                is_new
+            }
+            None => has_form && !part.children().is_empty(),
+        })
+    };
     !rule.premises.is_empty()
+        && rule.premises.iter().filter_map(Premise::claim).all(asks_no_more)
         && rule.premises.iter().all(is_required)
         && rule.conclusion.outputs.iter().flat_map(Term::metas).all(|meta| given.contains(&meta))
 }
