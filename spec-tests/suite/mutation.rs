@@ -69,10 +69,7 @@ fn examples_of_success_leave_the_mutants_that_accept_too_much() {
 fn examples_of_failure_kill_the_rest() {
     let stuck = "```tally\n1 - 3\n--- run\nstuck\n```\n```tally\nadd 2 - 1 to k\n--- run\nstuck\n```\n";
     let outcome = mutate(&[LANGUAGE, MINUS, ADD, stuck]);
-    assert_eq!(
-        (outcome.code, &*outcome.stdout),
-        (0, "tally: 2 rules, 8 mutants, 8 killed, 0 equivalent, 0 unexplained\n")
-    );
+    assert_eq!((outcome.code, &*outcome.stdout), (0, "tally: 8 mutants, 8 killed, 0 equivalent, 0 unexplained\n"));
 }
 
 #[test]
@@ -80,7 +77,17 @@ fn an_example_kills_nothing_by_its_message_or_by_failing_anyway() {
     // The message names the rule `minus`, and so changes when that is deleted.
     let quoting = "```tally\n1 - 3\n--- run\nstuck\n```\n";
     let wrong = "```tally\n3 - 1\n--- run\n7\n```\n";
-    assert!(survivors(&mutate(&[LANGUAGE, quoting, wrong])).contains(&"minus: delete".to_owned()));
+    let outcome = mutate(&[LANGUAGE, quoting, wrong]);
+    assert!(survivors(&outcome).contains(&"minus: delete".to_owned()), "{outcome:?}");
+    assert_eq!(outcome.stderr.matches("fails with no rule changed").count(), 1, "{outcome:?}");
+}
+
+#[test]
+fn a_theorem_kills_unless_it_is_false_anyway() {
+    let theorem =
+        |least| format!("```syntax tally\ntheorem floor\n  if ⟨n1 - n2, σ⟩ → ⟨n, σ'⟩\n  then n ≥ {least}\n```\n");
+    assert_eq!(survivors(&mutate(&[LANGUAGE, MINUS, ADD, &theorem(0)])), ["add: widen n"]);
+    assert_eq!(survivors(&mutate(&[LANGUAGE, MINUS, ADD, &theorem(1)])), ["minus: drop n1 ≥ n2", "add: widen n"]);
 }
 
 #[test]
@@ -89,14 +96,34 @@ fn an_example_kills_nothing_by_a_store_that_it_does_not_state() {
     assert!(survivors(&outcome).contains(&"add: return the old σ".to_owned()), "{outcome:?}");
 }
 
+const TYPED: &str = "
+```syntax both
+e ::= one | yes | e1 + e2
+T ::= int | bool
+program e
+judgement typing: e : T  gives T
+type asks typing
+```
+
+```rules both
+--- (one)
+one : int
+
+--- (yes)
+yes : bool
+
+e1 : int    e2 : int
+--- (sum)
+e1 + e2 : int
+```
+";
+
 #[test]
 fn a_premise_is_loosened_and_a_mere_reordering_is_no_mutant() {
-    let rule = "```rules both extends l1\nΓ ⊢ e1 : int    Γ ⊢ e2 : int\n--- (T+)\nΓ ⊢ e1 + e2 : int\n```\n";
-    let examples = "```both\n1 + 1\n--- type\nint\n```\n```both\ntrue + 1\n--- type\ntype-error\n```\n";
-    let outcome = mutate(&[rule, examples]);
-    // Deleting it, dropping or loosening either premise, and widening `+`.
-    assert!(outcome.stdout.starts_with("both: 1 rules, 6 mutants"), "{outcome:?}");
-    assert!(!outcome.stdout.contains("Γ ⊢ e1 : int`"), "{outcome:?}");
+    let examples = "```both\none + one\n--- type\nint\n```\n```both\nyes + one\n--- type\ntype-error\n```\n";
+    let mut found = survivors(&mutate(&[TYPED, examples]));
+    found.retain(|survivor| survivor.starts_with("sum"));
+    assert_eq!(found, ["sum: drop e2 : int", "sum: loosen e2 : int", "sum: swap e1 and e2 in e2 : int"]);
 }
 
 #[test]

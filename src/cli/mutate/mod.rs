@@ -4,6 +4,7 @@ mod ledger;
 mod trial;
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
@@ -61,14 +62,16 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Result<u8, Refusal> 
     }
     let mut complaints = Vec::new();
     for name in &languages {
-        let rules = sources.mutate(name);
+        let (rules, failing) = sources.mutate(name);
+        for place in failing {
+            console.complain(&format!("warning: {place}: this fails with no rule changed, so it kills nothing\n"));
+        }
         let fates: Vec<&Fate> = rules.iter().flatten().collect();
         let survivors = fates.iter().filter(|fate| fate.survived).count();
         let explained = fates.iter().filter(|fate| fate.survived && sources.explains(fate)).count();
         let (count, killed) = (fates.len(), fates.len() - survivors);
         console.print(&format!(
-            "{name}: {} rules, {count} mutants, {killed} killed, {explained} equivalent, {} unexplained\n",
-            rules.len(),
+            "{name}: {count} mutants, {killed} killed, {explained} equivalent, {} unexplained\n",
             survivors - explained
         ));
         console.flush();
@@ -138,15 +141,16 @@ impl Sources {
         (0..language.rules.len()).filter(is_own).collect()
     }
 
-    /// The fates of each rule's mutants. Every processor takes the next rule that is left.
-    fn mutate(&self, name: &str) -> Vec<Vec<Fate>> {
-        let next = AtomicUsize::new(0);
+    /// The fates of each rule's mutants, and the examples that fail anyway. Each processor takes the next rule left.
+    fn mutate(&self, name: &str) -> (Vec<Vec<Fate>>, Vec<String>) {
+        let (next, failing) = (AtomicUsize::new(0), OnceLock::new());
         let work = || {
             let (library, mut done) = (self.library(), Vec::new());
             let Ok(language) = library.language(name) else { return done };
             let (rules, mut trial) = (self.rules_of(&language), None);
             while let Some(&index) = rules.get(next.fetch_add(1, Ordering::Relaxed)) {
                 let trial = trial.get_or_insert_with(|| Trial::new(library.clone(), &self.chapters, &language));
+                failing.get_or_init(|| trial.failing.clone());
                 let rule = &language.rules[index];
                 let fate = |mutation::Mutant { change, language, text }| Fate {
                     name: MutantName { language: name.to_owned(), rule: rule.name.clone(), change },
@@ -165,7 +169,7 @@ impl Sources {
             results.flat_map(|result| result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
         });
         done.sort_by_key(|(index, _)| *index);
-        done.into_iter().map(|(_, fates)| fates).collect()
+        (done.into_iter().map(|(_, fates)| fates).collect(), failing.into_inner().unwrap_or_default())
     }
 
     fn explains(&self, fate: &Fate) -> bool {

@@ -18,6 +18,8 @@ pub struct Trial {
     probes: Vec<Probe>,
     /// The theorems that are claimed, and that the search does not refute.
     theorems: Vec<String>,
+    /// The places of the sections that fail already, and so can kill nothing.
+    pub failing: Vec<String>,
 }
 
 /// One section of an example.
@@ -43,22 +45,25 @@ fn ask(library: &Library, example: &Example) -> (bool, Report) {
     (outcome.verdict == Verdict::Passed, meaning(outcome.report))
 }
 
+/// The request of a section that asks what a program of `language` means. `check` only judges a derivation's shape.
+fn question(language: &str, example: &Example, section: &Section) -> Option<Request> {
+    use Command::{Canonical, Derive, Equiv, Run, Steps, Type};
+    let request = examples::request(example, section).ok()?;
+    let asks_the_rules = matches!(request.command, Type | Run | Steps | Derive | Canonical | Equiv);
+    (asks_the_rules && request.language.as_deref() == Some(language)).then_some(request)
+}
+
 impl Probe {
-    fn new(library: &Library, language: &str, example: &Example, section: &Section) -> Option<Probe> {
-        use Command::{Canonical, Derive, Equiv, Run, Steps, Type};
-        let request = examples::request(example, section).ok()?;
-        // `check` is left out: it judges the shape of a derivation, and not what a program means.
-        let asks_the_rules = matches!(request.command, Type | Run | Steps | Derive | Canonical | Equiv);
-        if !asks_the_rules || request.language.as_deref() != Some(language) {
-            return None;
-        }
+    /// Gives the status of a section that does not pass.
+    fn new(library: &Library, request: &Request, example: &Example, section: &Section) -> Result<Probe, Status> {
         let alone = |command| Example { sections: vec![Section { command, ..section.clone() }], ..example.clone() };
         let limited = alone(format!("{} {SMALL_LIMITS}", section.command));
         let (passes, meaning) = ask(library, &limited);
-        passes.then(|| {
-            let rules = library.rules_used(&request).into_iter().map(|(_, rule)| rule).collect();
-            Probe { as_written: alone(section.command.clone()), limited, meaning, rules }
-        })
+        if !passes {
+            return Err(meaning.status);
+        }
+        let rules = library.rules_used(request).into_iter().map(|(_, rule)| rule).collect();
+        Ok(Probe { as_written: alone(section.command.clone()), limited, meaning, rules })
     }
 
     fn objects(&self, (passes, meaning): &(bool, Report)) -> bool {
@@ -72,10 +77,18 @@ impl Trial {
         let mut original = language.clone();
         original.pristine = false;
         library.set_language(original);
-        let examples = chapters.iter().flat_map(|chapter| &chapter.examples);
-        let sections = examples.flat_map(|example| example.sections.iter().map(move |section| (example, section)));
-        let probes = sections.filter_map(|(example, section)| Probe::new(&library, &language.name, example, section));
-        let mut trial = Trial { probes: probes.collect(), library, name: language.name.clone(), theorems: Vec::new() };
+        let (mut probes, mut failing) = (Vec::new(), Vec::new());
+        for (chapter, example) in chapters.iter().flat_map(|own| own.examples.iter().map(move |each| (own, each))) {
+            for section in &example.sections {
+                let Some(request) = question(&language.name, example, section) else { continue };
+                match Probe::new(&library, &request, example, section) {
+                    Ok(probe) => probes.push(probe),
+                    Err(status) if status == Status::Limit || section.expected.contains("limit: ") => {}
+                    Err(_) => failing.push(format!("{}:{}", chapter.path, section.line)),
+                }
+            }
+        }
+        let mut trial = Trial { library, name: language.name.clone(), probes, theorems: Vec::new(), failing };
         let searched = CASES.map(|cases| trial.search(&[], cases)).concat();
         let is_refuted = |name: &String| searched.iter().any(|own| own.name == *name && own.status == Status::Refuted);
         for Theorem { name, claimed, .. } in &searched {
