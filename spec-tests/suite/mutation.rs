@@ -123,7 +123,8 @@ fn a_premise_is_loosened_and_a_mere_reordering_is_no_mutant() {
     let examples = "```both\none + one\n--- type\nint\n```\n```both\nyes + one\n--- type\ntype-error\n```\n";
     let mut found = survivors(&mutate(&[TYPED, examples]));
     found.retain(|survivor| survivor.starts_with("sum"));
-    assert_eq!(found, ["sum: drop e2 : int", "sum: loosen e2 : int", "sum: swap e1 and e2 in e2 : int"]);
+    // A swap in the goal only reorders the premises, and a swap in one of them amounts to dropping it.
+    assert_eq!(found, ["sum: drop e2 : int", "sum: loosen e2 : int"]);
 }
 
 #[test]
