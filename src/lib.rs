@@ -47,6 +47,7 @@ mod render;
 mod rules;
 mod syntax;
 mod theorems;
+mod unicode;
 #[cfg(any(feature = "publish", feature = "web"))]
 mod web;
 

@@ -41,6 +41,11 @@ for (const [language, program, answer] of [
 test("every example gives the same report in WebAssembly as natively", async () => {
   const sections = bookRequests();
   assert.ok(sections.length > 100);
+  // The browser's Unicode tables stand in for the crate's.
+  for (const program of ["λ𝑥. 𝑥 − 1", "λnu\u0301mero. n\u00famero", "λﬁ. ﬁ x₁′ ŷ x̂", "한\u0301 \u0301 ½ \0"]) {
+    const request = { command: "parse", language: "hofl", programs: [program] };
+    sections.push({ chapter: "none", request });
+  }
   const messages = sections.map(({ request }) => ({ request, want: { export: "json" } }));
   /** @type {string[][]} */
   const [inWasm, natively] = [[], []];

@@ -36,6 +36,7 @@ pub fn build() -> Result<Vec<u8>, Failure> {
         .args(["rustc", "--locked", "--lib", "--crate-type", "cdylib", "--no-default-features", "--features", "web"])
         .args(["--profile", PROFILE, "--target", TARGET, "--target-dir"])
         .arg(&folder)
+        .args(["--", "-Clink-arg=--compress-relocations"])
         .current_dir(source)
         .stdin(Stdio::null())
         .status()

@@ -120,7 +120,7 @@ pub fn is_word_part(character: char) -> bool {
     is_word_start(character)
         || character.is_ascii_digit()
         || character == '\''
-        || !character.is_ascii() && unicode_normalization::char::is_combining_mark(character)
+        || !character.is_ascii() && crate::unicode::is_combining_mark(character)
 }
 
 pub fn unquoted(piece: &str) -> &str {

@@ -1,11 +1,10 @@
 //! Text to tokens, by a grammar's vocabulary.
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::form::{is_word_part, is_word_start};
 use super::normalise::Normal;
 use super::vocabulary::Scope;
 use super::{Grammar, Parsed, SortId, SortKind, Span, Symbol, SyntaxError};
+use crate::unicode::nfd;
 
 /// What a text is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -220,7 +219,7 @@ impl<'a> Lexer<'a> {
         if let Some((key, _)) = self.grammar.vocabulary.word(word) {
             return (Kind::Key(key), length);
         }
-        let bare: String = word.nfd().filter(|&character| character != '\u{302}').collect();
+        let bare: String = word.chars().flat_map(nfd).filter(|&character| character != '\u{302}').collect();
         let hat = self.grammar.metavariable(&bare).map(|(name, sort)| Kind::Hat(name, sort));
         (hat.unwrap_or_else(|| Kind::Word(Symbol::new(word))), length)
     }

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::{compose, is_combining_mark};
+use crate::unicode::{compose, is_combining_mark, nfkc};
 
 /// A text in plain characters.
 pub struct Normal<'a> {
@@ -38,7 +37,7 @@ impl<'a> Normal<'a> {
             match plain(character) {
                 _ if is_invisible(character) => {}
                 Some(plain) => push(plain),
-                None => std::iter::once(character).nfkc().for_each(|part| push(plain(part).unwrap_or(part))),
+                None => nfkc(character).for_each(|part| push(plain(part).unwrap_or(part))),
             }
         }
         typed.push(typed_text.len() as u32);

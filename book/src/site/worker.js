@@ -8,6 +8,16 @@
  * @property {() => number} rulebook_reply
  */
 
+/** Unicode's tables, which the engine borrows from the browser. -1 stands for no character. */
+const unicode = {
+  /** @type {(form: number, first: number, second: number, index: number) => number} */
+  normalised(form, first, second, index) {
+    const text = String.fromCodePoint(first, ...(second < 0 ? [] : [second]));
+    return [...text.normalize(["NFC", "NFD", "NFKC"][form])][index]?.codePointAt(0) ?? -1;
+  },
+  is_mark: (/** @type {number} */ character) => Number(/\p{M}/u.test(String.fromCodePoint(character))),
+};
+
 /** @type {Exports} */
 let engine;
 
@@ -27,7 +37,7 @@ function put(value) {
 /** @param {MessageEvent<{module?: WebAssembly.Module, catalogue?: unknown, message: unknown}>} event */
 async function answer({ data: { module, catalogue, message } }) {
   if (module) {
-    engine = /** @type {Exports} */ (/** @type {unknown} */ ((await WebAssembly.instantiate(module)).exports));
+    engine = /** @type {Exports} */ (/** @type {unknown} */ ((await WebAssembly.instantiate(module, { unicode })).exports));
     put(catalogue);
     if (!engine.rulebook_open()) throw new Error("it does not match this book; load the page again");
   }

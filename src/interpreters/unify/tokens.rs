@@ -1,8 +1,7 @@
 //! The tokens of a set of equations, in a text that is already in plain characters.
 
-use unicode_normalization::char::is_combining_mark;
-
 use crate::syntax::{Parsed, Span, SyntaxError};
+use crate::unicode::is_combining_mark;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

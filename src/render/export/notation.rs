@@ -1,8 +1,7 @@
 //! Cuts a line of a language's notation into the pieces that a typesetter tells apart.
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::query::report::Sheet;
+use crate::unicode::nfkc;
 
 const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉ₙ";
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹ⁿᴺ";
@@ -109,7 +108,8 @@ impl Vocabulary<'_> {
         } else {
             (word, if self.setting == Setting::Rule { Face::Upright } else { Face::Variable })
         };
-        let mut script = |among: &str| take(rest, |next| among.contains(next)).nfkc().collect::<String>();
+        let mut script =
+            |among: &str| take(rest, |next| among.contains(next)).chars().flat_map(nfkc).collect::<String>();
         let subscript = word[stem.len()..].to_owned() + &script(SUBSCRIPTS);
         let superscript = script(SUPERSCRIPTS);
         let primes = take(rest, |next| matches!(next, '\'' | '′')).chars().count();
