@@ -9,7 +9,7 @@ use super::session::Session;
 use super::stop::Stop;
 use super::{Command, Request};
 use crate::rules::Language;
-use crate::syntax::{SortId, Span, Term, offset};
+use crate::syntax::{Program, SortId, Span, Term, offset};
 
 /// How far a text gets, with the byte at which it fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,20 +39,31 @@ impl Session<'_> {
         stop
     }
 
-    /// Advice for a free variable that stands in the very definition of its name.
+    /// The program, and its free variable that stands at `fault`.
+    fn unbound(&self, text: &str, sort: SortId, fault: Span) -> Option<(Program, Term)> {
+        let grammar = &self.language.grammar;
+        let program = grammar.read_program(text, sort, self.request.limits).ok()?;
+        let name = grammar
+            .free_occurrences(&program.term)
+            .into_iter()
+            .find(|own| program.span(own.origin()) == Some(fault))?;
+        Some((program, name))
+    }
+
+    /// Advice for a free variable that stands in a function which the definition of its own name holds.
     fn recursion(&self, text: &str, sort: SortId, fault: Span) -> Option<String> {
         let grammar = &self.language.grammar;
         let form = &grammar.production(grammar.spellings.recursion.filter(|_| text.len() <= LONGEST_GUESS)?).form;
-        let program = grammar.read_program(text, sort, self.request.limits).ok()?;
-        let free = grammar.free_occurrences(&program.term);
-        let name = free.iter().find(|variable| program.span(variable.origin()) == Some(fault))?;
-        let defines = |node: &Term| {
-            let mut binders = node.ctor().into_iter().flat_map(|ctor| &grammar.production(ctor).binders);
-            binders.any(|binder| node.children()[binder.name] == *name)
-                && program.span(node.origin()).is_some_and(|span| span.start < fault.start && fault.end <= span.end)
+        let (program, name) = self.unbound(text, sort, fault)?;
+        let encloses = |node: &&Term| {
+            program.span(node.origin()).is_some_and(|own| own.start < fault.start && fault.end <= own.end)
         };
-        let name = program.term.shared_subterms().any(defines).then_some(name.as_symbol()?)?;
-        Some(format!("the definition of `{name}` names itself, and recursion needs `{form}`"))
+        let bound = program.term.shared_subterms().filter(encloses).flat_map(|node| {
+            let binders = node.ctor().into_iter().flat_map(|ctor| &grammar.production(ctor).binders);
+            binders.map(|binder| &node.children()[binder.name])
+        });
+        bound.skip_while(|own| **own != name).nth(1)?;
+        Some(format!("the definition of `{}` names itself, and recursion needs `{form}`", name.as_symbol()?))
     }
 
     /// The likeliest reason why `text` gets no further than `now`.
@@ -75,7 +86,10 @@ impl Session<'_> {
                 partial = Some((after, suspicion.says));
             }
         }
-        self.other_sort(text, sort, now).or_else(|| self.other_language(text, now)).or(partial.map(|(_, says)| says))
+        // A text that can be read is taken for another language's only if it has a word that means nothing here.
+        let is_foreign = matches!(now, Standing::Unreadable(_)) || self.unbound(text, sort, fault).is_some();
+        let elsewhere = || is_foreign.then(|| self.other_language(text, now)).flatten();
+        self.other_sort(text, sort, now).or_else(elsewhere).or(partial.map(|(_, says)| says))
     }
 
     fn other_sort(&self, text: &str, asked: SortId, now: Standing) -> Option<String> {

@@ -72,7 +72,13 @@ fn a_value_is_right_up_to_bound_names_and_a_store_up_to_unset_variables() {
         "imp",
         "run --store x=2",
         "y := x; x := 0",
-        &[("{y ↦ 2}", Ok, ""), ("x=0, y=2", Ok, ""), ("σ[2/y][0/x]", Ok, ""), ("σ[2/y]", Refuted, "")],
+        &[
+            ("{y ↦ 2}", Ok, ""),
+            ("x=0, y=2", Ok, ""),
+            ("σ[2/y][0/x]", Ok, ""),
+            ("σ[2/y]", Refuted, ""),
+            ("<y := x; x := 0, s> -> {y = 2}", Ok, ""),
+        ],
     );
     marks("imp", "run --as a", "1 + 2", &[("3", Ok, ""), ("4", Refuted, "")]);
     marks("imp", "denote", "while true do skip", &[("⊥", Ok, ""), ("diverges", Ok, ""), ("{}", Refuted, "")]);
