@@ -168,7 +168,7 @@ fn a_new_construct_is_tested_except_by_the_denotation() {
 
 #[test]
 fn a_fault_that_needs_a_rare_redex_and_one_name_twice_is_found() {
-    let syntax = "e ::= ... | [e1, e2] | split e1 as x, y in e2  prefix 0, binds x in e2, binds y in e2\n\
+    let syntax = "e ::= ... | [e1, e2]\n  | split e1 as x, y in e2  prefix 0, binds x in e2, binds y in e2\n\
                   v ::= ... | [v1, v2]\nT ::= ... | T1 & T2  left 20";
     let rules = "Γ ⊢ e1 : T1    Γ ⊢ e2 : T2\n--- (TPAIR)\nΓ ⊢ [e1, e2] : T1 & T2\n\n\
                  Γ ⊢ e1 : T1 & T2    Γ, x:T1, y:T2 ⊢ e2 : T\n--- (TSPLIT)\nΓ ⊢ split e1 as x, y in e2 : T\n\n\
