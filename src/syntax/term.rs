@@ -84,6 +84,8 @@ pub struct Node {
     hash: u32,
     /// The number of nodes when written out, which stops growing at the maximum.
     size: u32,
+    /// Part of the hash. Without it, the hashes of a term that keeps doubling would soon repeat.
+    height: u32,
     /// Whether it holds no unknown and no metavariable.
     ground: bool,
     _counted: Counted,
@@ -106,13 +108,17 @@ impl Term {
 
     #[inline]
     pub(super) fn node(ctor: Ctor, children: Children, free: Free, origin: Origin) -> Term {
-        let (mut hash, mut size, mut ground) = (u32::from(ctor.0), 1u32, true);
+        let (mut hash, mut size, mut height, mut ground) = (u32::from(ctor.0), 1u32, 0u32, true);
         for child in &children {
             hash = mix(hash, child.digest());
             size = size.saturating_add(child.size());
             ground &= child.is_ground();
+            if let Term::Node(_, node, _) = child {
+                height = height.max(node.height.saturating_add(1));
+            }
         }
-        Term::Node(ctor, Rc::new(Node { children, free, hash, size, ground, _counted: Counted::default() }), origin)
+        let hash = mix(hash, height);
+        Term::Node(ctor, Rc::new(Node { children, free, hash, size, height, ground, _counted: Counted::default() }), origin)
     }
 
     #[inline]
