@@ -118,7 +118,11 @@ impl Term {
             }
         }
         let hash = mix(hash, height);
-        Term::Node(ctor, Rc::new(Node { children, free, hash, size, height, ground, _counted: Counted::default() }), origin)
+        Term::Node(
+            ctor,
+            Rc::new(Node { children, free, hash, size, height, ground, _counted: Counted::default() }),
+            origin,
+        )
     }
 
     #[inline]

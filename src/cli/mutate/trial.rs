@@ -31,6 +31,13 @@ struct Probe {
     rules: Vec<String>,
 }
 
+/// Why a section cannot serve as a probe.
+enum Unfit {
+    /// Its answer depends on the fuel.
+    TooLong,
+    Failing,
+}
+
 /// An answer without its presentation. Messages, positions, rules' names and derivations all quote the rules.
 fn meaning(report: Report) -> Report {
     let Report { status, term, ty, environment, value, store, output, steps, .. } = report;
@@ -54,16 +61,17 @@ fn question(language: &str, example: &Example, section: &Section) -> Option<Requ
 }
 
 impl Probe {
-    /// Gives the status of a section that does not pass.
-    fn new(library: &Library, request: &Request, example: &Example, section: &Section) -> Result<Probe, Status> {
+    fn new(library: &Library, request: &Request, example: &Example, section: &Section) -> Result<Probe, Unfit> {
         let alone = |command| Example { sections: vec![Section { command, ..section.clone() }], ..example.clone() };
-        let limited = alone(format!("{} {SMALL_LIMITS}", section.command));
+        let (as_written, limited) =
+            (alone(section.command.clone()), alone(format!("{} {SMALL_LIMITS}", section.command)));
         let (passes, meaning) = ask(library, &limited);
         if !passes {
-            return Err(meaning.status);
+            let is_long = meaning.status == Status::Limit || ask(library, &as_written).0;
+            return Err(if is_long { Unfit::TooLong } else { Unfit::Failing });
         }
         let rules = library.rules_used(request).into_iter().map(|(_, rule)| rule).collect();
-        Ok(Probe { as_written: alone(section.command.clone()), limited, meaning, rules })
+        Ok(Probe { as_written, limited, meaning, rules })
     }
 
     fn objects(&self, (passes, meaning): &(bool, Report)) -> bool {
@@ -83,8 +91,8 @@ impl Trial {
                 let Some(request) = question(&language.name, example, section) else { continue };
                 match Probe::new(&library, &request, example, section) {
                     Ok(probe) => probes.push(probe),
-                    Err(status) if status == Status::Limit || section.expected.contains("limit: ") => {}
-                    Err(_) => failing.push(format!("{}:{}", chapter.path, section.line)),
+                    Err(Unfit::TooLong) => {}
+                    Err(Unfit::Failing) => failing.push(format!("{}:{}", chapter.path, section.line)),
                 }
             }
         }
