@@ -101,7 +101,7 @@ impl Session<'_> {
         let mut node = Inference { conclusion: self.display.goal(&failure.goal)?, state, ..Inference::default() };
         if let Some(attempt) = attempt {
             let rule = self.language.rule(attempt.rule);
-            let reached = attempt.at + usize::from(matches!(attempt.reason, Reason::Condition(_)));
+            let reached = attempt.at + usize::from(matches!(attempt.reason, Reason::Condition));
             node.rule.clone_from(&rule.name);
             node.conditions = self.conditions(&rule.checked()[..reached.min(rule.checked().len())], &attempt.slots)?;
         }

@@ -72,8 +72,8 @@ impl Solver<'_> {
         match (self.inner(attempt), &attempt.reason) {
             (Some(inner), _) => (inner.diverges, derived, 4),
             (None, Reason::Mismatch { .. }) => (false, derived, 3),
-            (None, Reason::Condition(_)) if self.is_for_another_operator(attempt) => (false, derived, 0),
-            (None, Reason::Condition(_)) => (false, derived, 2),
+            (None, Reason::Condition) if self.is_for_another_operator(attempt) => (false, derived, 0),
+            (None, Reason::Condition) => (false, derived, 2),
             (None, Reason::Premise(_)) => (false, derived, 1),
         }
     }

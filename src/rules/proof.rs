@@ -79,7 +79,7 @@ pub enum Reason {
     /// The premise gave other outputs than the rule needs.
     Mismatch { goal: Goal, found: Terms, miss: Miss },
     /// A condition is false, or a computed form has no value.
-    Condition(Miss),
+    Condition,
 }
 
 impl Outcome {

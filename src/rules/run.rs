@@ -114,7 +114,7 @@ impl Run {
         let end = match ending {
             Ok(Ending::Value) => End::Done,
             Ok(Ending::Stuck(failure)) => End::of_failure(solver, failure),
-            Ok(Ending::Error(raised, _)) => End::Error(raised),
+            Ok(Ending::Error(raised)) => End::Error(raised),
             Ok(Ending::Cycle(period)) => End::Diverges(cycle(solver, last, period)),
             Err(limit) => End::Limit(limit),
         };

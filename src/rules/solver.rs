@@ -214,7 +214,7 @@ impl<'a> Solver<'a> {
             match progress {
                 Ok(()) => {}
                 Err(Miss::Limit(limit)) => return Err(limit),
-                Err(miss) => frame.abandon(self.matcher.unifier.clone(), Reason::Condition(miss)),
+                Err(_) => frame.abandon(self.matcher.unifier.clone(), Reason::Condition),
             }
         }
     }

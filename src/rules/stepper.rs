@@ -17,8 +17,8 @@ pub enum Ending {
     /// The term is a value, and no rule applies to it.
     Value,
     Stuck(FailureId),
-    /// A rule concluded an error. With a recording solver, its derivation.
-    Error(Rc<Raised>, Option<ProofId>),
+    /// A rule concluded an error.
+    Error(Rc<Raised>),
     /// The configuration comes back after this many steps, with only one way on at each.
     Cycle(u64),
 }
@@ -54,7 +54,7 @@ impl Stepper {
             Err(_) if solver.language.is_value(solver.language.subject(&self.goal)) => Err(Ending::Value),
             Err(failure) => Err(Ending::Stuck(failure)),
             Ok(answer) => match answer.outcome {
-                Outcome::Error(raised) => Err(Ending::Error(raised, answer.proof)),
+                Outcome::Error(raised) => Err(Ending::Error(raised)),
                 Outcome::Values(outputs) => {
                     self.goal = solver.language.next_goal(&self.goal, &outputs);
                     self.steps += 1;

@@ -41,6 +41,11 @@ impl<'a> Machine<'a> {
     /// Puts `sources` in place of all the registers from `base` on.
     #[inline(always)]
     pub(super) fn replace_all(&mut self, base: usize, sources: &[Source]) {
+        if let [only] = *sources {
+            let term = self.fetch(base, only);
+            self.registers.truncate(base);
+            return self.registers.push(term);
+        }
         let top = self.registers.len();
         self.push_all(base, sources);
         for offset in 0..sources.len() {

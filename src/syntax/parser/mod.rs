@@ -146,7 +146,8 @@ impl<'a> Parser<'a> {
     pub fn quotation(&mut self) -> Option<String> {
         let token = self.peek();
         let mut inner = (token.kind == Kind::Quotation).then(|| token.span.of(self.text).chars())?;
-        (inner.next(), inner.next_back());
+        inner.next();
+        inner.next_back();
         self.at += 1;
         Some(inner.as_str().to_owned())
     }
