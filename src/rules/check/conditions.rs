@@ -40,7 +40,9 @@ impl Wording {
             _ => (normalise(token.span.of(text)), true),
         };
         let wording = |part: &[Token]| {
-            let kept = part.iter().filter(|token| !is_any(token, opens) && !is_any(token, closes));
+            // Without the word, `t0, t1 closed` is the same as `t0 closed, t1 closed`.
+            let kept =
+                part.iter().filter(|token| !is_any(token, opens) && !is_any(token, closes) && !token.is("closed"));
             Some(Wording { span: part.first()?.span.to(part.last()?.span), tokens: kept.map(piece).collect() })
         };
         parts.filter_map(wording).collect()
