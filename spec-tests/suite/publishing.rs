@@ -58,6 +58,13 @@ fn an_example_stays_inside_its_list_or_quotation() {
 }
 
 #[test]
+fn a_block_s_source_is_folded_unless_the_chapter_asks() {
+    let block = "```syntax more extends l1\ne ::= ... | twice e\n```\n\n";
+    assert!(typeset(block).contains("<details class=\"source\">"));
+    assert!(typeset(&format!("{block}<!-- show sources -->")).contains("<details class=\"source\" open"));
+}
+
+#[test]
 fn sound_links_pass() {
     typeset("[a](../two.md#área-2) [b](#one) [c](../two.md) [d](https://example.org/x#y) [e](rule:l1/TAPP) [f](../)");
 }

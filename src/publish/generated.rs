@@ -11,6 +11,8 @@ use crate::web::{self, catalogue::anchor};
 const MOST_USES: usize = 12;
 /// The most lines of declarations that are shown unfolded.
 const SHORT: usize = 8;
+/// The line by which a chapter about the notation asks for every block's source to be unfolded.
+const SHOW_SOURCES: &str = "<!-- show sources -->";
 
 impl Edition {
     pub fn sheet(&self, language: &str) -> Result<&Sheet, String> {
@@ -41,7 +43,8 @@ impl Edition {
         let kind = if definition.kind == DefinitionKind::Syntax { "syntax" } else { "rules" };
         let parent = each(&definition.extends, |parent| format!(" extends {parent}"));
         let lines = definition.text.lines().filter(|line| !line.starts_with("language ")).count();
-        let open = if typeset.is_empty() && (1..=SHORT).contains(&lines) { " open" } else { "" };
+        let is_wanted = page.text.lines().any(|line| line == SHOW_SOURCES);
+        let open = if is_wanted || (typeset.is_empty() && (1..=SHORT).contains(&lines)) { " open" } else { "" };
         let source = format!(
             "<details class=\"source\"{open}><summary>Source: <samp>{kind} {language}{parent}</samp></summary>\
              <pre class=\"program\">{}</pre></details>",

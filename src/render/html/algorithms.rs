@@ -61,7 +61,8 @@ impl Typesetter<'_> {
 }
 
 pub(super) fn approximants(Table { header, rows }: &Table) -> String {
-    let cell = |text: &String| element("td", if text == "⊥" || text == "?" { "bottom" } else { "defined" }, &escape(text));
+    let cell =
+        |text: &String| element("td", if text == "⊥" || text == "?" { "bottom" } else { "defined" }, &escape(text));
     let body = each(rows.iter().take(MOST_ROWS), |row| match row.split_first() {
         Some((first, rest)) => format!("<tr><th scope=\"row\">{}</th>{}</tr>", escape(first), each(rest, cell)),
         None => String::new(),

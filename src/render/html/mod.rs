@@ -135,7 +135,7 @@ impl Typesetter<'_> {
             report.theorems.as_ref().map(|theorems| element("ul", "theorems", &each(theorems, |t| self.theorem(t)))),
             Some(self.results(report)),
             report.summary.as_ref().map(|summary| {
-                let is_verdict = report.error.is_none() && report.theorems.is_none();
+                let is_verdict = report.error.is_none() && report.theorems.is_none() && report.table.is_none();
                 let badge = if is_verdict { badge(report.status) + " " } else { String::new() };
                 element("p", "summary", &(badge + &sentence(summary)))
             }),
