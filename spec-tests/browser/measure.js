@@ -11,7 +11,9 @@ const engine = readFileSync(join(SITE, "site/engine.wasm"));
 console.log(`engine: ${engine.length} bytes, ${gzipSync(engine).length} gzipped`);
 
 const site = await host(SITE);
-const sections = bookRequests();
+// A search for counterexamples tries thousands of programs, so it is timed only when `theorems` is the argument.
+const wantsSearches = process.argv[2] === "theorems";
+const sections = bookRequests().filter(({ request }) => (request.command === "theorems") === wantsSearches);
 await visit(`${site}playground.html`, async (page) => {
   const twice = await askAll(page, site, sections.flatMap(({ request }) => [{ request }, { request }]));
   const timed = sections.map((section, index) => ({ ...section, time: twice[2 * index + 1].time }));

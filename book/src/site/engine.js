@@ -48,6 +48,9 @@ export const catalogue = once(async () => (await load("catalogue.json")).json())
 // Compiling from bytes asks nothing of the server's media types.
 const compiled = once(async () => WebAssembly.compile(await (await load("engine.wasm")).arrayBuffer()));
 
+/** A worker never gives memory back, so one that holds more bytes than this is ended after its reply. */
+const MOST_KEPT = 64 << 20;
+
 /** The workers that are free. A long run keeps its own, so that it holds up no other. @type {Worker[]} */
 const idle = [];
 
@@ -72,8 +75,7 @@ async function askWorker(message, signal) {
     worker.onmessage = ({ data }) => {
       signal.removeEventListener("abort", stop);
       if (data.failure) return end(new Error(`the engine gave up, perhaps for want of memory (${data.failure})`));
-      // A worker never gives memory back, so one that met a limit is not kept.
-      if (idle.length > 0 || data.reply.status === "limit") worker.terminate();
+      if (idle.length > 0 || data.memory > MOST_KEPT) worker.terminate();
       else idle.push(worker);
       resolve(data.reply);
     };

@@ -47,7 +47,7 @@ async function answer({ data: { module, catalogue, message } }) {
 
 self.addEventListener("message", (event) => {
   answer(event).then(
-    (reply) => self.postMessage({ reply }),
+    (reply) => self.postMessage({ reply, memory: engine.memory.buffer.byteLength }),
     (error) => self.postMessage({ failure: String(error) }),
   );
 });
