@@ -114,8 +114,8 @@ impl Map {
             }
             None => {
                 root.len += 1;
-                // A new key in a large map misses the cache at each level of the trie.
-                count_work(4 * u64::from(root.len.ilog2()));
+                // A new key in a large map passes more levels of the trie, and misses the cache at more of them.
+                count_work(u64::from(root.len.ilog2().pow(2) / 2));
             }
         }
     }
