@@ -14,6 +14,7 @@ mod limits;
 mod mutation;
 mod notation;
 mod publishing;
+mod released;
 mod search;
 mod serving;
 mod spellings;

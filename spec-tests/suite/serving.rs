@@ -2,16 +2,16 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::{Child, ChildStdout, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
 
 use crate::publishing::book;
 use crate::support::Scratch;
 
-const JSON: &str = "Content-Type: application/json\r\n";
+pub const JSON: &str = "Content-Type: application/json\r\n";
 
-struct Server {
+pub struct Server {
     scratch: Scratch,
     child: Child,
     news: BufReader<ChildStdout>,
@@ -21,7 +21,12 @@ struct Server {
 impl Server {
     fn start(text: &str) -> Self {
         let scratch = book(text);
-        let mut child = scratch.command(&["serve", "course", "--port", "0"]).stdout(Stdio::piped()).spawn().unwrap();
+        Server::of(scratch.command(&["serve", "course", "--port", "0"]), scratch)
+    }
+
+    /// Starts `command`, which serves a book in `scratch`.
+    pub fn of(mut command: Command, scratch: Scratch) -> Self {
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         let news = BufReader::new(child.stdout.take().unwrap());
         let mut server = Server { scratch, child, news, host: String::new() };
         server.host = server.wait_for("http://127.0.0.1:").split('/').nth(2).unwrap().to_owned();
@@ -33,7 +38,7 @@ impl Server {
     }
 
     /// The status and the body. The host is the server's own unless `headers` name another.
-    fn send(&self, line: &str, headers: &str, body: &str) -> (u16, String) {
+    pub fn send(&self, line: &str, headers: &str, body: &str) -> (u16, String) {
         let mut stream = TcpStream::connect(&self.host).unwrap();
         let host = if headers.contains("Host:") { String::new() } else { format!("Host: {}\r\n", self.host) };
         let length = body.len();
@@ -43,7 +48,7 @@ impl Server {
         (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.to_owned())
     }
 
-    fn ask(&self, message: &Value) -> Value {
+    pub fn ask(&self, message: &Value) -> Value {
         serde_json::from_str(&self.send("POST /site/answer", JSON, &message.to_string()).1).unwrap()
     }
 }
