@@ -27,13 +27,13 @@ for (const [language, program, answer] of [
     const start = language === "unify" ? `{"command":"unify","programs"` : `{"command":"run","language":"${language}"`;
     const found = bookRequests().find(({ request }) => JSON.stringify(request).startsWith(start));
     await visit(site + (found?.chapter ?? assert.fail("the book has no such example")), async (page, requests) => {
-      const example = page.locator(`.example:has([data-request^='${start}'])`).first();
+      const example = page.locator(`.rb-example:has([data-request^='${start}'])`).first();
       await unfold(page);
       await press(example, "Edit");
       await example.getByLabel("The program").fill(program);
       assert.deepEqual(requests.filter((url) => /\.wasm|worker|catalogue/.test(url)), []);
       await press(example, "Run");
-      await shows(example.locator(".results"), answer);
+      await shows(example.locator(".rb-results"), answer);
     });
   });
 }
@@ -90,9 +90,9 @@ test("with no JavaScript every rule, example and solution can be read, and fits 
       await page.goto(site + chapter);
       await unfold(page);
       const parts = await page.evaluate(() =>
-        [...document.querySelectorAll(".rule, .program, .answer, .long, .node, .trace tbody")].map((part) => part.checkVisibility()),
+        [...document.querySelectorAll(".rb-rule, .rb-program, .rb-answer, .rb-long, .rb-node, .rb-trace tbody")].map((part) => part.checkVisibility()),
       );
-      assert.ok(parts.length >= htmlOf(chapter).split('class="answer"').length - 1 && !parts.includes(false), chapter);
+      assert.ok(parts.length >= htmlOf(chapter).split('class="rb-answer"').length - 1 && !parts.includes(false), chapter);
       await fitsItsWidth(page);
     }
   }, { ...PHONE, javaScriptEnabled: false }));
@@ -106,7 +106,7 @@ for (const [look, options] of LOOKS) {
       const faults = [];
       for (const address of [busy, ...CHAPTERS.map((chapter) => site + chapter)]) {
         await page.goto(address);
-        if (address === busy) await page.locator(".pane:nth-child(2) .question:not([aria-busy]) .report").waitFor();
+        if (address === busy) await page.locator(".rb-pane:nth-child(2) .rb-question:not([aria-busy]) .rb-report").waitFor();
         await unfold(page);
         await page.evaluate(axe.source);
         await fitsItsWidth(page);
@@ -126,7 +126,7 @@ test("the print page is dark on light, with its solutions open and no controls",
     const printed = await page.evaluate(() => {
       dispatchEvent(new Event("beforeprint"));
       const visible = (/** @type {string} */ selector) => [...new Set([...document.querySelectorAll(selector)].map((it) => it.checkVisibility()))];
-      return { answers: visible(".answer, .trace tbody, .node"), controls: visible(".tools, .attempt"), ink: getComputedStyle(document.body).color };
+      return { answers: visible(".rb-answer, .rb-trace tbody, .rb-node"), controls: visible(".rb-tools, .rb-attempt"), ink: getComputedStyle(document.body).color };
     });
     assert.deepEqual(printed, { answers: [true], controls: [false], ink: "rgb(0, 0, 0)" });
   }, { colorScheme: "dark" }));

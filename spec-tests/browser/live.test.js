@@ -18,11 +18,11 @@ for (const [engine, site] of Object.entries(sites)) {
       await press(example, "Edit");
       await example.getByRole("textbox").fill("(* 𝒜 *) 1 +\n(* 𝒜 *) twice true");
       await page.keyboard.press("Control+Enter");
-      await shows(example.locator(".fault"), "TTWICE");
-      assert.equal(await example.locator(".editor .wrong").textContent(), "true");
+      await shows(example.locator(".rb-fault"), "TTWICE");
+      assert.equal(await example.locator(".rb-editor .rb-wrong").textContent(), "true");
       await press(example, "Reset");
-      assert.equal(await example.locator(".program").textContent(), "twice 21");
-      await shows(example.locator(".results"), "42");
+      assert.equal(await example.locator(".rb-program").textContent(), "twice 21");
+      await shows(example.locator(".rb-results"), "42");
     }));
 
   test(`${engine}: an endless program is stopped, and the next one runs`, () =>
@@ -35,26 +35,26 @@ for (const [engine, site] of Object.entries(sites)) {
         await page.getByLabel("The program").fill("while true do x := x + 1");
         await press(page, "Run");
         await press(page, "Stop");
-        await shows(page.locator(".pane"), "Stopped.");
+        await shows(page.locator(".rb-pane"), "Stopped.");
       }
       await page.getByLabel("The program").fill("x := 6 * 7");
       await press(page, "Run");
-      await page.locator(".pane", { hasText: "x ↦ 42" }).waitFor({ timeout: 15_000 });
+      await page.locator(".rb-pane", { hasText: "x ↦ 42" }).waitFor({ timeout: 15_000 });
     }));
 
   test(`${engine}: a rule changed in the page changes the examples, and can be restored`, () =>
     visit(chapter, async (page) => {
-      const block = page.locator(".definition").nth(1);
-      const results = page.locator("#example-doubled .results");
-      await block.locator(".source summary").click();
+      const block = page.locator(".rb-definition").nth(1);
+      const results = page.locator("#example-doubled .rb-results");
+      await block.locator(".rb-source summary").click();
       const text = await block.getByRole("textbox").inputValue();
       await block.getByRole("textbox").fill(text.replace("e + e", "e + mystery"));
       await press(block, "Apply");
-      await shows(block.locator(".feedback"), "mystery");
-      await block.locator(".editor .wrong").waitFor();
+      await shows(block.locator(".rb-feedback"), "mystery");
+      await block.locator(".rb-editor .rb-wrong").waitFor();
       await block.getByRole("textbox").fill(text.replace("e + e", "e + e + e"));
       await press(block, "Apply");
-      await shows(block.locator(".typeset"), "e + e + e");
+      await shows(block.locator(".rb-typeset"), "e + e + e");
       await shows(results, "63");
       await press(page, "Restore the book's");
       await shows(results, "42");
@@ -66,12 +66,12 @@ for (const [engine, site] of Object.entries(sites)) {
       const lines = ["<x := 1 + 2, {}> -> {x |-> 3}  (assign)", "  <1 + 2, {}> -> 3  (sum)", "    <1, {}> -> 1  (num)", "    <2, {}> -> 2  (num)"];
       await exercise.getByLabel("Your answer").fill(lines.join("\n").replace("(sum)", "(prod)"));
       await press(exercise, "Check");
-      await shows(exercise.locator(".feedback [data-status=refuted]"), "sum");
-      assert.ok(lines[1].replace("sum", "prod").includes((await exercise.locator(".editor .wrong").textContent()) ?? "none"));
+      await shows(exercise.locator(".rb-feedback [data-status=refuted]"), "sum");
+      assert.ok(lines[1].replace("sum", "prod").includes((await exercise.locator(".rb-editor .rb-wrong").textContent()) ?? "none"));
       await exercise.getByLabel("Your answer").fill(lines.join("\n"));
       await press(exercise, "Check");
-      await exercise.locator(".feedback .report[data-status=ok]").waitFor();
-      assert.equal(await exercise.locator(".answer").isVisible(), false);
+      await exercise.locator(".rb-feedback .rb-report[data-status=ok]").waitFor();
+      assert.equal(await exercise.locator(".rb-answer").isVisible(), false);
     }));
 }
 
@@ -81,22 +81,22 @@ test("a type is marked by its meaning", () =>
     for (const [answer, status] of [["int -> int -> int", "refuted"], ["β -> (α -> β)", "ok"]]) {
       await exercise.getByLabel("Your answer").fill(answer);
       await press(exercise, "Check");
-      await exercise.locator(`.feedback .report[data-status=${status}]`).waitFor();
+      await exercise.locator(`.rb-feedback .rb-report[data-status=${status}]`).waitFor();
     }
   }));
 
 test("a trace steps by button and key, with its redex, its changes and its derivation", () =>
   visit(`${sites.wasm}examples.html`, async (page) => {
-    const trace = page.locator("#example-trace .trace");
+    const trace = page.locator("#example-trace .rb-trace");
     await press(trace, "Step through");
     await press(trace, "Next →");
-    assert.equal(await trace.locator(".previous .redex").textContent(), "1 + 2");
+    assert.equal(await trace.locator(".rb-previous .rb-redex").textContent(), "1 + 2");
     await page.keyboard.press("ArrowRight");
-    assert.equal(await trace.locator(".current .changed").textContent(), "l ↦ 3");
+    assert.equal(await trace.locator(".rb-current .rb-changed").textContent(), "l ↦ 3");
     await press(trace, "Derivation");
-    await shows(trace.locator(".current .derivation"), "ATR1");
+    await shows(trace.locator(".rb-current .rb-derivation"), "ATR1");
     await page.keyboard.press("ArrowLeft");
-    await shows(trace.locator(".current .derivation"), "OP+");
+    await shows(trace.locator(".rb-current .rb-derivation"), "OP+");
     await page.keyboard.press("End");
     await press(trace, "← Back");
     assert.equal(await trace.locator("output").textContent(), "3 of 4");
@@ -109,16 +109,16 @@ test("a flag of an example is edited with it, and goes with it to the playground
     await press(example, "Edit");
     await example.getByLabel("store").fill("l=0, k=77");
     await press(example, "Run");
-    await shows(example.locator(".trace"), "k ↦ 77");
+    await shows(example.locator(".rb-trace"), "k ↦ 77");
     await press(example, "Playground");
-    await shows(page.locator(".pane .trace"), "k ↦ 77");
+    await shows(page.locator(".rb-pane .rb-trace"), "k ↦ 77");
   }));
 
 test("on a phone a wide tree becomes an outline, which folds and opens", () =>
   visit(`${sites.wasm}examples.html`, async (page) => {
-    const derivation = page.locator("#example-tree .derivation");
-    await page.locator("#example-tree .derivation.outline").waitFor();
-    const [nodes, hidden] = [derivation.locator(".node:visible"), derivation.locator(".more + .long")];
+    const derivation = page.locator("#example-tree .rb-derivation");
+    await page.locator("#example-tree .rb-derivation.rb-outline").waitFor();
+    const [nodes, hidden] = [derivation.locator(".rb-node:visible"), derivation.locator(".rb-more + .rb-long")];
     const [whole, abbreviated] = [await nodes.count(), await hidden.count()];
     await press(derivation, "Show what is left out");
     assert.equal(await hidden.count(), abbreviated - 1);
@@ -127,41 +127,41 @@ test("on a phone a wide tree becomes an outline, which folds and opens", () =>
     await press(derivation, "Expand all");
     await press(derivation, "As tree");
     assert.equal(await nodes.count(), whole);
-    assert.ok(await derivation.locator(".scroll").evaluate((box) => box.scrollWidth > box.clientWidth));
+    assert.ok(await derivation.locator(".rb-scroll").evaluate((box) => box.scrollWidth > box.clientWidth));
   }, PHONE));
 
 test("a rule's name shows the rule, which leads to it and to the examples that use it", () =>
   visit(`${sites.wasm}examples.html`, async (page) => {
     await page.locator("#example-tree").getByRole("link", { name: "TIF" }).tap();
-    await shows(page.locator(".card .conclusion"), "if e1 then e2 else e3");
+    await shows(page.locator(".rb-card .rb-conclusion"), "if e1 then e2 else e3");
     await page.getByRole("link", { name: "Go to the rule" }).tap();
-    await shows(page.locator(".rule:target"), "TIF");
+    await shows(page.locator(".rb-rule:target"), "TIF");
     await page.goBack();
-    await page.locator(".rule").getByRole("link", { name: "TWICE", exact: true }).tap();
-    await page.locator(".card").getByRole("link", { name: "1.1" }).tap();
-    await shows(page.locator(".example:target"), "twice 21");
+    await page.locator(".rb-rule").getByRole("link", { name: "TWICE", exact: true }).tap();
+    await page.locator(".rb-card").getByRole("link", { name: "1.1" }).tap();
+    await shows(page.locator(".rb-example:target"), "twice 21");
   }, PHONE));
 
 test("text from a program, a rule or a comment stays text", () =>
   visit(`${sites.wasm}hostile.html`, async (page) => {
     const stillText = async () => {
       assert.equal(await page.locator("img, main script").count(), 0);
-      await shows(page.locator("#example-comment .derivation"), "</script><img/src=x/onerror=alert`3`>");
-      await shows(page.locator("#example-comment .program"), "</script><img src=x onerror=alert(4)>");
-      await shows(page.locator("#example-program .excerpt"), "/script><img src=x onerror=alert(5)>");
+      await shows(page.locator("#example-comment .rb-derivation"), "</script><img/src=x/onerror=alert`3`>");
+      await shows(page.locator("#example-comment .rb-program"), "</script><img src=x onerror=alert(4)>");
+      await shows(page.locator("#example-program .rb-excerpt"), "/script><img src=x onerror=alert(5)>");
     };
     await stillText();
-    await page.evaluate(() => document.querySelectorAll(".answer").forEach((answer) => answer.replaceChildren()));
-    for (const example of await page.locator(".example").all()) {
+    await page.evaluate(() => document.querySelectorAll(".rb-answer").forEach((answer) => answer.replaceChildren()));
+    for (const example of await page.locator(".rb-example").all()) {
       await press(example, "Edit");
       await press(example, "Run");
     }
-    await page.locator("#example-comment a.rule-name").first().hover();
-    await shows(page.locator(".card"), "</script><img");
+    await page.locator("#example-comment a.rb-rule-name").first().hover();
+    await shows(page.locator(".rb-card"), "</script><img");
     await stillText();
-    await page.locator(".definition").nth(1).locator(".source summary").click();
-    await press(page.locator(".definition").nth(1), "Playground");
-    await shows(page.locator(".playground-page summary"), "</script><img");
+    await page.locator(".rb-definition").nth(1).locator(".rb-source summary").click();
+    await press(page.locator(".rb-definition").nth(1), "Playground");
+    await shows(page.locator(".rb-playground-page summary"), "</script><img");
     assert.equal(await page.locator("img, main script").count(), 0);
   }));
 
@@ -169,7 +169,7 @@ test("a static book offers no run, and its traces still step", async () =>
   visit(`${await hostFixture(["--no-wasm"])}examples.html`, async (page) => {
     await press(page, "Step through");
     await press(page, "Next →");
-    await shows(page.locator(".trace .current"), "l := 3");
+    await shows(page.locator(".rb-trace .rb-current"), "l := 3");
     assert.equal(await page.getByRole("button", { name: /^(Run|Edit|Check|Derivation)$/ }).count(), 0);
   }));
 

@@ -14,48 +14,48 @@ const clipboard = (page) => page.evaluate(() => navigator.clipboard.readText());
 
 test("a broken rule gives a counterexample, and a shared link holds the rule", () =>
   visit(playground(site, { language: "l1", command: "type", program: "if true then 1 else false" }), async (page) => {
-    await shows(page.locator(".pane .fault"), "TIF");
-    const block = page.locator("details.source", { hasText: /TIF\b/ }).first();
+    await shows(page.locator(".rb-pane .rb-fault"), "TIF");
+    const block = page.locator("details.rb-source", { hasText: /TIF\b/ }).first();
     await block.locator("summary").click();
     const text = await block.getByRole("textbox").inputValue();
     await block.getByRole("textbox").fill(text.replace("e3 : T", "e3 : T'"));
     await press(page, "Test the theorems");
-    await shows(page.locator(".pane .theorems li:has(.counterexample)"), /preservation.*refuted.*if/);
+    await shows(page.locator(".rb-pane .rb-theorems li:has(.rb-counterexample)"), /preservation.*refuted.*if/);
     await press(page, "Copy link");
     await shows(page.getByRole("status"), "The link is copied");
     const link = await clipboard(page);
     assert.match(link, /#v=1&.*&edits=/);
     await visit(link, async (reopened) => {
-      await shows(reopened.locator(".pane .results"), "int");
+      await shows(reopened.locator(".rb-pane .rb-results"), "int");
       assert.equal(await reopened.getByLabel("The program").inputValue(), "if true then 1 else false");
       await press(reopened, "Restore the book's rules");
-      await shows(reopened.locator(".pane .fault"), "TIF");
+      await shows(reopened.locator(".rb-pane .rb-fault"), "TIF");
     });
   }));
 
 test("lazy stands beside eager", () =>
   visit(`${site}playground.html`, async (page) => {
     await page.getByRole("link", { name: "lazy beside eager" }).click();
-    await page.locator(".pane:nth-child(1) .report[data-status=ok]").waitFor();
-    await page.locator(".pane:nth-child(2) .report[data-status=diverges]").waitFor();
+    await page.locator(".rb-pane:nth-child(1) .rb-report[data-status=ok]").waitFor();
+    await page.locator(".rb-pane:nth-child(2) .rb-report[data-status=diverges]").waitFor();
   }));
 
 test("the slider finds the approximant at which the denotation meets the run", () =>
   visit(`${site}playground.html`, async (page) => {
     await page.getByRole("link", { name: "operational beside denotational" }).click();
-    await shows(page.locator(".pane").first(), "y ↦ 6");
-    await page.locator(".pane:nth-child(2) .report[data-status=bottom]").waitFor();
+    await shows(page.locator(".rb-pane").first(), "y ↦ 6");
+    await page.locator(".rb-pane:nth-child(2) .rb-report[data-status=bottom]").waitFor();
     await page.getByRole("slider").fill("4");
-    await shows(page.locator(".pane:nth-child(2) .report[data-status=ok]"), "y ↦ 6");
+    await shows(page.locator(".rb-pane:nth-child(2) .rb-report[data-status=ok]"), "y ↦ 6");
     await page.getByRole("slider").fill("3");
-    await page.locator(".pane:nth-child(2) .report[data-status=bottom]").waitFor();
+    await page.locator(".rb-pane:nth-child(2) .rb-report[data-status=bottom]").waitFor();
   }));
 
 test("each of the other starting points has an answer", () =>
   visit(`${site}playground.html`, async (page) => {
-    for (const [name, part] of [["small steps", ".trace"], ["a typing derivation", ".derivation"], ["a unification", ".goals"]]) {
+    for (const [name, part] of [["small steps", ".rb-trace"], ["a typing derivation", ".rb-derivation"], ["a unification", ".rb-goals"]]) {
       await page.getByRole("main").getByRole("link", { name, exact: true }).click();
-      await page.locator(`.pane .report[data-status=ok] ${part}`).waitFor();
+      await page.locator(`.rb-pane .rb-report[data-status=ok] ${part}`).waitFor();
     }
   }));
 
@@ -72,7 +72,7 @@ test("text from a shared link stays text", async () => {
   for (const key of ["v", "language", "command", "program", "store", "fuel", "edits"]) {
     const fields = key === "edits" ? { ...base, language: "l1", edits } : { ...base, [key]: HOSTILE };
     await visit(playground(site, fields), async (page) => {
-      await shows(page.locator(".playground-page :is(.caution, .fault)"), key === "fuel" ? "whole number" : /onerror|script/);
+      await shows(page.locator(".rb-playground-page :is(.rb-caution, .rb-fault)"), key === "fuel" ? "whole number" : /onerror|script/);
       assert.equal(await page.locator("img, main script").count(), 0);
     });
   }
@@ -92,8 +92,8 @@ test("a term nested 10,000 deep does not crash the worker", () =>
       for (const [command, answer] of [["run", "value10000"], ["type", "typeint"], ["parse", "term1 + (1 + "]]) {
         await page.locator("[name=command]").selectOption(command);
         await press(page, "Run");
-        await shows(page.locator(".pane:not(:has([aria-busy]))"), `${language} · ${command}`);
-        await shows(page.locator(".pane .results"), answer);
+        await shows(page.locator(".rb-pane:not(:has([aria-busy]))"), `${language} · ${command}`);
+        await shows(page.locator(".rb-pane .rb-results"), answer);
       }
     }
   }));

@@ -3,6 +3,7 @@
 mod book_is_implementation;
 mod cases;
 mod check;
+mod class_names;
 mod command_line;
 mod definitions;
 mod denote;

@@ -33,8 +33,8 @@ fn a_rule_is_premises_over_a_conclusion_and_links_to_its_examples() {
     let rule = "```rules more extends l1\ne1 → e1'\n--- (LEFT*)\ntrue + e1 → e1'\n\n--- (ZERO)\nb + b → b\n```";
     let page =
         typeset(&format!("{rule}\n\n[LEFT*](rule:more)\n\n```more zero\ntrue + true\n--- run --unchecked\ntrue\n```"));
-    assert!(page.contains("<div class=\"premises\"><span><var>e<sub>1</sub></var> → <var>e′<sub"));
-    assert!(page.contains("<p><a class=\"rule-name\" href=\"../part/one.html#rule-more.LEFT_2a_\">LEFT*</a></p>"));
+    assert!(page.contains("<div class=\"rb-premises\"><span><var>e<sub>1</sub></var> → <var>e′<sub"));
+    assert!(page.contains("<p><a class=\"rb-rule-name\" href=\"../part/one.html#rule-more.LEFT_2a_\">LEFT*</a></p>"));
     assert!(page.contains("ZERO</dt>\n<dd><a href=\"../part/one.html#example-zero\""), "{page}");
 }
 
@@ -43,7 +43,7 @@ fn a_formula_is_not_read_as_markdown_and_code_is_not_read_as_a_formula() {
     let page = typeset("$a_1 * b_2 * \\text{*c*}$ and `$x$` cost \\$5.\n\n| A |\n| - |\n| $$\\vert x \\vert$$ |");
     assert!(page.contains("<msub><mi>a</mi><mn>1</mn></msub>") && page.contains("*c*") && !page.contains("<em>"));
     assert!(page.contains("<code>$x$</code> cost $5."), "{page}");
-    assert!(page.contains("<td><span class=\"formula display\"><math display=\"block\">"), "{page}");
+    assert!(page.contains("<td><span class=\"rb-formula rb-display\"><math display=\"block\">"), "{page}");
 }
 
 #[test]
@@ -60,8 +60,8 @@ fn an_example_stays_inside_its_list_or_quotation() {
 #[test]
 fn a_block_s_source_is_folded_unless_the_chapter_asks() {
     let block = "```syntax more extends l1\ne ::= ... | twice e\n```\n\n";
-    assert!(typeset(block).contains("<details class=\"source\">"));
-    assert!(typeset(&format!("{block}<!-- show sources -->")).contains("<details class=\"source\" open"));
+    assert!(typeset(block).contains("<details class=\"rb-source\">"));
+    assert!(typeset(&format!("{block}<!-- show sources -->")).contains("<details class=\"rb-source\" open"));
 }
 
 #[test]

@@ -13,11 +13,13 @@ impl Edition {
     pub fn example(&self, page: &Page, index: usize) -> String {
         let example = &page.chapter.examples[index];
         let id = escape(&page.example_anchor(index));
-        let (class, noun) = if example.exercise { ("example exercise", "Problem") } else { ("example", "Example") };
-        let number = format!("<a class=\"number\" href=\"#{id}\">{noun} {}{}</a>", page.number, index + 1);
-        let head = element("div", "head", &format!("{number} {}", element("span", "language", &example.language)));
+        let (class, noun) =
+            if example.exercise { ("rb-example rb-exercise", "Problem") } else { ("rb-example", "Example") };
+        let number = format!("<a class=\"rb-number\" href=\"#{id}\">{noun} {}{}</a>", page.number, index + 1);
+        let head =
+            element("div", "rb-head", &format!("{number} {}", element("span", "rb-language", &example.language)));
         let program = self.typeset(page, &example.language, |typesetter| typesetter.program(&example.program));
-        let program = unless_empty(&program, |program| element("pre", "program", program));
+        let program = unless_empty(&program, |program| element("pre", "rb-program", program));
         let sections = each(example.sections.iter().zip(&page.answers[index]), |(section, answer)| {
             let is_said = page.answers[index].iter().any(|other| says_result_of(&other.report, &answer.report));
             self.section(page, section, answer, example.exercise, is_said)
@@ -28,22 +30,22 @@ impl Edition {
     fn section(&self, page: &Page, section: &Section, answer: &Answer, exercise: bool, is_said: bool) -> String {
         let Answer { request, report, export, .. } = answer;
         let content = match export {
-            Some((_, text)) => element("pre", "export", &escape(text)),
+            Some((_, text)) => element("pre", "rb-export", &escape(text)),
             None => self.typeset(page, request.language.as_deref().unwrap_or_default(), |it| it.report(report)),
         };
-        let mut body = element("div", if is_said { "answer working" } else { "answer" }, &content);
+        let mut body = element("div", if is_said { "rb-answer rb-working" } else { "rb-answer" }, &content);
         let (name, flags) = section.command.split_once(' ').unwrap_or((&section.command, ""));
         let mut asked =
-            format!("<samp class=\"command\"><b>{}</b> <span>{}</span></samp>", escape(name), escape(flags));
+            format!("<samp class=\"rb-command\"><b>{}</b> <span>{}</span></samp>", escape(name), escape(flags));
         if exercise {
-            body = element("details", "solution", &format!("<summary>Solution</summary>{body}"));
-            asked = format!("{} {asked}", element("span", "task", task(request)));
+            body = element("details", "rb-solution", &format!("<summary>Solution</summary>{body}"));
+            asked = format!("{} {asked}", element("span", "rb-task", task(request)));
         }
         let format = each(export, |(format, _)| format!(" data-format=\"{}\"", format!("{format:?}").to_lowercase()));
         let request = escape(&brief(request));
         format!(
-            "<div class=\"question\" data-request=\"{request}\"{format}>{}{body}</div>",
-            element("div", "asked", &asked)
+            "<div class=\"rb-question\" data-request=\"{request}\"{format}>{}{body}</div>",
+            element("div", "rb-asked", &asked)
         )
     }
 }

@@ -31,14 +31,14 @@ impl Edition {
         let (typeset, uses) = self.typeset(page, language, |typesetter| {
             let uses = each(web::stated(typesetter.sheet, &page.chapter, index), |rule| {
                 unless_empty(&self.uses(page, rule), |links| {
-                    let (name, id) = (element("dt", "rule-name", &escape(&rule.name)), anchor(language, &rule.name));
+                    let (name, id) = (element("dt", "rb-rule-name", &escape(&rule.name)), anchor(language, &rule.name));
                     format!("<div data-rule=\"{id}\">{name}<dd>{links}</dd></div>")
                 })
             });
             (web::block(&self.library, typesetter, &page.chapter, index), uses)
         });
         let uses = unless_empty(&uses, |uses| {
-            element("details", "uses", &format!("<summary>Examples that use it</summary><dl>{uses}</dl>"))
+            element("details", "rb-uses", &format!("<summary>Examples that use it</summary><dl>{uses}</dl>"))
         });
         let kind = if definition.kind == DefinitionKind::Syntax { "syntax" } else { "rules" };
         let parent = each(&definition.extends, |parent| format!(" extends {parent}"));
@@ -46,18 +46,18 @@ impl Edition {
         let is_wanted = page.text.lines().any(|line| line == SHOW_SOURCES);
         let open = if is_wanted || (typeset.is_empty() && (1..=SHORT).contains(&lines)) { " open" } else { "" };
         let source = format!(
-            "<details class=\"source\"{open}><summary>Source: <samp>{kind} {language}{parent}</samp></summary>\
-             <pre class=\"program\">{}</pre></details>",
+            "<details class=\"rb-source\"{open}><summary>Source: <samp>{kind} {language}{parent}</samp></summary>\
+             <pre class=\"rb-program\">{}</pre></details>",
             escape(definition.text.trim_end()),
         );
         let block = web::catalogue::Block::new(definition, false);
         let blocks = self.catalogue.blocks.iter().filter(|other| other.language == *language);
         let number = blocks.take_while(|other| **other != block).count() + 1;
         format!(
-            "<div class=\"definition\" data-language=\"{language}\" data-block=\"{number}\"{}>{}{}</div>",
+            "<div class=\"rb-definition\" data-language=\"{language}\" data-block=\"{number}\"{}>{}{}</div>",
             self.playground_attribute(page),
-            element("div", "typeset", &typeset),
-            element("div", "apparatus", &(source + &uses)),
+            element("div", "rb-typeset", &typeset),
+            element("div", "rb-apparatus", &(source + &uses)),
         )
     }
 
@@ -73,7 +73,7 @@ impl Edition {
             format!("<a href=\"{address}\" title=\"{}\">{}{}</a> ", escape(&there.title), there.number, index + 1)
         });
         let more = uses.len().checked_sub(MOST_USES).filter(|&more| more > 0);
-        links + &each(more, |more| element("span", "muted", &format!("and {more} more")))
+        links + &each(more, |more| element("span", "rb-muted", &format!("and {more} more")))
     }
 
     pub fn generated(&self, page: &Page, directive: &Directive) -> Result<String, String> {
@@ -108,7 +108,7 @@ impl Edition {
                     let home = self.catalogue.pages.get(&anchor(&language, &rule.name));
                     each(self.pages.iter().find(|page| Some(&page.address) == home), |home| {
                         format!(
-                            "<tr><th scope=\"row\">{}</th><td class=\"math\">{}</td><td>{} {}</td><td>{}</td></tr>",
+                            "<tr><th scope=\"row\">{}</th><td class=\"rb-math\">{}</td><td>{} {}</td><td>{}</td></tr>",
                             typesetter.rule_name(&rule.name),
                             typesetter.pattern(&rule.conclusion),
                             home.number,
@@ -119,7 +119,7 @@ impl Edition {
                 })
             });
             unless_empty(&rows, |rows| {
-                let table = table("rule-index", &["rule", "concludes", "chapter", "examples"], rows);
+                let table = table("rb-rule-index", &["rule", "concludes", "chapter", "examples"], rows);
                 format!("\n\n## `{language}`\n\n{table}")
             })
         })

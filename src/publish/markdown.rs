@@ -115,7 +115,7 @@ fn inert(html: &str) -> String {
 fn formula(formulas: &LatexToMathML, latex: &str, display: MathDisplay) -> Result<String, String> {
     let converted = formulas.convert_with_local_state(latex, display);
     let converted = converted.map_err(|error| format!("the formula `{latex}` is wrong: {}", error.error_message()))?;
-    let class = if display == MathDisplay::Block { "formula display" } else { "formula" };
+    let class = if display == MathDisplay::Block { "rb-formula rb-display" } else { "rb-formula" };
     Ok(element("span", class, &inert(&converted.mathml)))
 }
 

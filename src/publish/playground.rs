@@ -55,10 +55,10 @@ impl Edition {
             select("beside-language", "beside it: language", &(option("", "the same") + &languages)),
             select("beside-command", "beside it: command", &(option("", "the same") + &commands)),
         ];
-        let fields = |html: &str| unless_empty(html, |html| element("div", "fields", html));
+        let fields = |html: &str| unless_empty(html, |html| element("div", "rb-fields", html));
         format!(
-            "<div class=\"playground-page\"><p class=\"caution\">The playground needs JavaScript, and a copy of the \
-             book that was built with its engine.</p><form hidden>{}<div class=\"programs\"></div>{}</form></div>",
+            "<div class=\"rb-playground-page\"><p class=\"rb-caution\">The playground needs JavaScript, and a copy of the \
+             book that was built with its engine.</p><form hidden>{}<div class=\"rb-programs\"></div>{}</form></div>",
             fields(&choices.concat()),
             fields(&each(FLAGS, field)),
         )

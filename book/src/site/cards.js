@@ -38,15 +38,15 @@ async function open(link) {
   const rule = page?.getElementById(id);
   if (!page || !rule) return false;
   if (shown !== link || card) return true;
-  const copy = make("div", { class: "rule" }, ...rule.cloneNode(true).childNodes);
-  copy.querySelector("a")?.replaceWith(make("span", { class: "rule-name" }, link.textContent));
+  const copy = make("div", { class: "rb-rule" }, ...rule.cloneNode(true).childNodes);
+  copy.querySelector("a")?.replaceWith(make("span", { class: "rb-rule-name" }, link.textContent));
   const uses = all(page, `[data-rule="${CSS.escape(id)}"] a`).flatMap((use) => {
     const href = new URL(use.getAttribute("href") ?? "", link.href).href;
     return [" ", make("a", { href, title: use.title }, use.textContent)];
   });
   const isHome = rule.contains(link);
-  card = make("aside", { class: "card", "aria-label": `The rule ${link.textContent}` });
-  if (!isHome) card.append(make("div", { class: "rules" }, copy), make("p", {}, make("a", { href: link.href }, "Go to the rule")));
+  card = make("aside", { class: "rb-card", "aria-label": `The rule ${link.textContent}` });
+  if (!isHome) card.append(make("div", { class: "rb-rules" }, copy), make("p", {}, make("a", { href: link.href }, "Go to the rule")));
   if (uses.length > 0) card.append(make("p", {}, "Used in", ...uses));
   if (!card.hasChildNodes()) return false;
   document.body.append(card);
@@ -60,7 +60,7 @@ async function open(link) {
 
 /** @param {Event} event */
 const nameAt = ({ target }) =>
-  target instanceof Element ? /** @type {HTMLAnchorElement | null} */ (target.closest("a.rule-name")) : null;
+  target instanceof Element ? /** @type {HTMLAnchorElement | null} */ (target.closest("a.rb-rule-name")) : null;
 
 /** @param {Event} event */
 const inCard = ({ target }) => target instanceof Node && card?.contains(target);

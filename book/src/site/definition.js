@@ -20,8 +20,8 @@ export function playgroundButton({ dataset: { playground } }, fields) {
 /** @param {HTMLElement} definition */
 function enliven(definition) {
   const { language = "", block } = definition.dataset;
-  const [typeset, source] = [one(definition, ".typeset"), one(definition, ".source")];
-  const listing = one(source, ".program");
+  const [typeset, source] = [one(definition, ".rb-typeset"), one(definition, ".rb-source")];
+  const listing = one(source, ".rb-program");
   const [text, original] = [listing.textContent, typeset.cloneNode(true)];
   const editor = new BlockEditor(language, Number(block), text, typeset);
   const open = playgroundButton(definition, async () =>
@@ -30,7 +30,7 @@ function enliven(definition) {
   editor.tools.append(...open);
   const edit = () => listing.replaceWith(...editor.elements);
   if (source.hasAttribute("open")) {
-    source.classList.add("editable");
+    source.classList.add("rb-editable");
     const bar = tools(button("Edit", () => listing.click()));
     listing.after(bar);
     listing.addEventListener("click", () => {
@@ -44,7 +44,7 @@ function enliven(definition) {
   }
   edits.addEventListener("change", () => {
     const now = edits.blocks.filter((edited) => edited.language === language)[Number(block) - 1];
-    definition.classList.toggle("edited", now !== undefined && now.text.trimEnd() !== text);
+    definition.classList.toggle("rb-edited", now !== undefined && now.text.trimEnd() !== text);
   });
   return () => {
     editor.reset(text);
@@ -53,13 +53,13 @@ function enliven(definition) {
 }
 
 export function enlivenDefinitions() {
-  const resets = all(document, ".definition").map(enliven);
+  const resets = all(document, ".rb-definition").map(enliven);
   if (resets.length === 0) return;
   const restore = button("Restore the book's", () => {
     for (const reset of resets) reset();
     edits.set([]);
   });
-  const banner = make("aside", { class: "banner", hidden: "" }, tools("The examples on this page follow your rules.", restore));
+  const banner = make("aside", { class: "rb-banner", hidden: "" }, tools("The examples on this page follow your rules.", restore));
   document.body.append(banner);
   edits.addEventListener("change", () => (banner.hidden = edits.blocks.length === 0));
 }

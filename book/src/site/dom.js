@@ -25,7 +25,7 @@ export function button(words, action, attributes = {}) {
 }
 
 /** @param {(Node | string)[]} children */
-export const tools = (...children) => make("div", { class: "tools" }, ...children);
+export const tools = (...children) => make("div", { class: "rb-tools" }, ...children);
 
 /**
  * @param {ParentNode} parent
@@ -45,7 +45,7 @@ export function one(parent, selector) {
 }
 
 /** @param {string} words */
-export const caution = (words) => make("p", { class: "caution" }, words);
+export const caution = (words) => make("p", { class: "rb-caution" }, words);
 
 /** @param {unknown} error */
 export const reason = (error) => (error instanceof Error ? error.message : String(error));

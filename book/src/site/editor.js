@@ -3,7 +3,7 @@
 import { make, VERBATIM } from "./dom.js";
 
 export const hint = () =>
-  make("p", { class: "hint" }, "Ctrl+Enter runs. Symbols can be typed in ASCII: -> for →, => for ⇒, \\ for λ, <= for ≤.");
+  make("p", { class: "rb-hint" }, "Ctrl+Enter runs. Symbols can be typed in ASCII: -> for →, => for ⇒, \\ for λ, <= for ≤.");
 
 export class Editor {
   /**
@@ -13,8 +13,8 @@ export class Editor {
    */
   constructor(text, label, submit) {
     this.area = make("textarea", { "aria-label": label, ...VERBATIM });
-    this.copy = make("pre", { class: "program", "aria-hidden": "true" });
-    this.element = make("div", { class: "editor" }, this.copy, this.area);
+    this.copy = make("pre", { class: "rb-program", "aria-hidden": "true" });
+    this.element = make("div", { class: "rb-editor" }, this.copy, this.area);
     this.text = text;
     this.area.addEventListener("input", () => this.underline(null));
     this.area.addEventListener("keydown", (event) => {
@@ -41,7 +41,7 @@ export class Editor {
     if (!place) return this.copy.replaceChildren(text);
     const start = Math.min(offset(text, place.line, place.column), text.length - 1);
     const end = Math.max(offset(text, place.end_line, place.end_column), start + 1);
-    const wrong = make("span", { class: "wrong" }, text.slice(start, end));
+    const wrong = make("span", { class: "rb-wrong" }, text.slice(start, end));
     this.copy.replaceChildren(text.slice(0, start), wrong, text.slice(end));
   }
 }

@@ -44,7 +44,7 @@ export const edits = new Edits();
 
 export class BlockEditor {
   #runner = new Runner();
-  #feedback = make("div", { class: "feedback", "aria-live": "polite" });
+  #feedback = make("div", { class: "rb-feedback", "aria-live": "polite" });
 
   /**
    * @param {string} language
@@ -57,7 +57,7 @@ export class BlockEditor {
     this.number = number;
     this.typeset = typeset;
     this.editor = new Editor(text, `Block ${number} of ${language}`, () => this.apply());
-    const apply = button("Apply", () => this.apply(), { class: "primary" });
+    const apply = button("Apply", () => this.apply(), { class: "rb-primary" });
     this.tools = tools(apply, button("Test the theorems", () => this.#test()), this.#runner.stopButton);
     this.elements = [this.editor.element, this.tools, this.#feedback];
   }

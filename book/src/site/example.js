@@ -27,7 +27,7 @@ class Question {
   /** @param {HTMLElement} element */
   constructor(element) {
     this.element = element;
-    this.answer = one(element, ".answer");
+    this.answer = one(element, ".rb-answer");
     this.original = this.answer.cloneNode(true);
     /** @type {import("./engine.js").Request} */
     this.request = JSON.parse(element.dataset.request ?? "");
@@ -35,7 +35,7 @@ class Question {
     this.inputs = [];
     this.answer.setAttribute("aria-live", "polite");
     // A short command leaves room on its line for the answer's buttons.
-    one(element, ".asked").classList.toggle("short", one(element, ".asked").textContent.length < 45);
+    one(element, ".rb-asked").classList.toggle("rb-short", one(element, ".rb-asked").textContent.length < 45);
     enhance(this.answer, { request: this.request });
   }
 
@@ -45,10 +45,10 @@ class Question {
     this.inputs = fields.map(([name, value]) => make("input", { name, value, ...VERBATIM }));
     if (fields.length === 0) return;
     const labels = this.inputs.map((input) => make("label", {}, input.name === "second" ? "second program" : input.name, input));
-    const row = make("div", { class: "fields" }, ...labels);
+    const row = make("div", { class: "rb-fields" }, ...labels);
     row.addEventListener("keydown", (event) => event.key === "Enter" && submit());
-    one(this.element, ".asked").after(row);
-    one(this.element, ".command span").hidden = true;
+    one(this.element, ".rb-asked").after(row);
+    one(this.element, ".rb-command span").hidden = true;
   }
 
   /** @param {string | undefined} program */
@@ -66,8 +66,8 @@ class Question {
 
   reset() {
     this.inputs = [];
-    this.element.querySelector(".fields")?.remove();
-    one(this.element, ".command span").hidden = false;
+    this.element.querySelector(".rb-fields")?.remove();
+    one(this.element, ".rb-command span").hidden = false;
     this.answer.replaceChildren(...this.original.cloneNode(true).childNodes);
     enhance(this.answer, { request: this.request });
   }
@@ -77,7 +77,7 @@ class Example {
   runner = new Runner();
   /** @type {Editor | undefined} */
   editor;
-  editing = make("div", { class: "editing" }, hint());
+  editing = make("div", { class: "rb-editing" }, hint());
   editButton = button("Edit", () => this.edit());
   runButton = button("Run", () => this.run());
   resetButton = button("Reset", () => this.reset(), { hidden: "" });
@@ -88,14 +88,14 @@ class Example {
    */
   constructor(element, questions) {
     this.questions = questions;
-    this.listing = element.querySelector(":scope > .program");
+    this.listing = element.querySelector(":scope > .rb-program");
     const open = playgroundButton(element, async () => questions[questions.length - 1].fields(this.editor?.text));
     const { editButton, runButton, resetButton, runner } = this;
-    one(element, ".head").append(tools(editButton, resetButton, runner.stopButton, runButton, ...open));
-    element.classList.add("editable");
+    one(element, ".rb-head").append(tools(editButton, resetButton, runner.stopButton, runButton, ...open));
+    element.classList.add("rb-editable");
     this.listing?.addEventListener("click", () => getSelection()?.isCollapsed && this.edit());
     if (!this.listing) editButton.remove();
-    if (element.matches(".exercise")) for (const question of questions) this.addAttempt(question);
+    if (element.matches(".rb-exercise")) for (const question of questions) this.addAttempt(question);
   }
 
   edit() {
@@ -111,7 +111,7 @@ class Example {
   showEditing(editing) {
     this.editButton.hidden = editing;
     this.resetButton.hidden = !editing;
-    this.runButton.classList.toggle("primary", editing);
+    this.runButton.classList.toggle("rb-primary", editing);
   }
 
   /** @param {boolean} reveal Whether to unfold the solutions, as a reader who asks for the run expects. */
@@ -119,7 +119,7 @@ class Example {
     /** @type {[HTMLElement, import("./engine.js").Message][]} */
     const jobs = [];
     for (const question of this.questions) {
-      if (reveal) question.element.querySelector(".solution")?.setAttribute("open", "");
+      if (reveal) question.element.querySelector(".rb-solution")?.setAttribute("open", "");
       try {
         jobs.push([question.answer, question.message(this.editor?.text)]);
       } catch (error) {
@@ -145,7 +145,7 @@ class Example {
   /** @param {Question} question */
   addAttempt(question) {
     const runner = new Runner();
-    const feedback = make("div", { class: "feedback", "aria-live": "polite" });
+    const feedback = make("div", { class: "rb-feedback", "aria-live": "polite" });
     const check = async () => {
       try {
         if (answer.text.trim() === "") throw new Error("Write your answer first.");
@@ -158,15 +158,15 @@ class Example {
     };
     const answer = new Editor("", "Your answer", check);
     answer.area.placeholder = placeholder(question.request);
-    const bar = tools(button("Check", check, { class: "primary" }), runner.stopButton);
-    one(question.element, ".solution").before(make("div", { class: "attempt" }, answer.element, bar, feedback));
+    const bar = tools(button("Check", check, { class: "rb-primary" }), runner.stopButton);
+    one(question.element, ".rb-solution").before(make("div", { class: "rb-attempt" }, answer.element, bar, feedback));
   }
 }
 
 export function enlivenExamples() {
   const examples = new Map();
-  for (const element of all(document, ".example")) {
-    const questions = all(element, ".question").map((question) => new Question(question));
+  for (const element of all(document, ".rb-example")) {
+    const questions = all(element, ".rb-question").map((question) => new Question(question));
     if (ENGINE) examples.set(element, new Example(element, questions));
   }
   // After a change of rules each example runs again as it comes into view, one at a time, since some search at length.

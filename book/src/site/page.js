@@ -12,15 +12,15 @@ const POLL = 700;
 /** Lets a keyboard and a finger work mdbook's page and ours without one disturbing the other. */
 function adaptTheme() {
   document.getElementById("mdbook-sidebar-toggle")?.setAttribute("role", "button");
-  for (const box of all(document, ".table-wrapper, main pre > code, .formula.display")) box.tabIndex = 0;
+  for (const box of all(document, ".table-wrapper, main pre > code, .rb-formula.rb-display")) box.tabIndex = 0;
   const overflowing = new ResizeObserver((entries) => {
     for (const { target } of entries) if (target.scrollWidth > target.clientWidth) target.setAttribute("tabindex", "0");
   });
-  for (const formula of all(document, ".formula")) overflowing.observe(formula);
+  for (const formula of all(document, ".rb-formula")) overflowing.observe(formula);
   // mdbook reads an arrow as turning the page, and a swipe as opening the contents.
   for (const type of ["keydown", "touchstart"]) {
     document.querySelector("main")?.addEventListener(type, (event) => {
-      const isOurs = event.target instanceof Element && event.target.closest("[tabindex='0'], .tools");
+      const isOurs = event.target instanceof Element && event.target.closest("[tabindex='0'], .rb-tools");
       if (isOurs && !(event instanceof KeyboardEvent && !event.key.startsWith("Arrow"))) event.stopPropagation();
     }, { passive: true });
   }
@@ -29,7 +29,7 @@ function adaptTheme() {
 /** Paper cannot be unfolded. */
 function printSolutions() {
   addEventListener("beforeprint", () => {
-    const folded = all(document, "main details:not([open], .source, .uses)");
+    const folded = all(document, "main details:not([open], .rb-source, .rb-uses)");
     const unfold = (/** @type {boolean} */ open) => folded.forEach((details) => details.toggleAttribute("open", open));
     unfold(true);
     addEventListener("afterprint", () => unfold(false), { once: true });
@@ -38,8 +38,8 @@ function printSolutions() {
 
 /** Loads the page again after each new build, and shows why one failed. */
 async function followBuilds() {
-  const reasons = make("pre", { class: "export" });
-  const banner = make("aside", { class: "banner", role: "alert", hidden: "" }, reasons);
+  const reasons = make("pre", { class: "rb-export" });
+  const banner = make("aside", { class: "rb-banner", role: "alert", hidden: "" }, reasons);
   document.body.append(banner);
   for (let known; ; await new Promise((resolve) => setTimeout(resolve, POLL))) {
     if (document.hidden) continue;
@@ -57,5 +57,5 @@ printSolutions();
 showRuleCards();
 enlivenExamples();
 if (ENGINE) enlivenDefinitions();
-if (ENGINE && document.querySelector(".playground-page")) import("./playground.js");
+if (ENGINE && document.querySelector(".rb-playground-page")) import("./playground.js");
 if (ENGINE === "server") followBuilds();

@@ -12,15 +12,15 @@ const FIRST_SIGHT = { language: "l1", command: "steps", program: "(fn x:int => x
 /** The last approximant that the slider reaches. */
 const SLIDER = 12;
 
-const page = one(document, ".playground-page");
+const page = one(document, ".rb-playground-page");
 const form = one(page, "form");
 const controls = /** @type {(HTMLInputElement | HTMLSelectElement)[]} */ (all(form, "[name]"));
 const control = (/** @type {string} */ name) => controls.filter((it) => it.name === name)[0];
 const editors = ["The program", "The second program"].map((label) => new Editor("", label, run));
 const slider = make("input", { type: "range", min: "0", max: String(SLIDER + 1), "aria-label": "The approximant" });
 const sliderWords = make("span");
-const notice = make("div", { class: "feedback", role: "status" });
-const panes = make("div", { class: "panes" });
+const notice = make("div", { class: "rb-feedback", role: "status" });
+const panes = make("div", { class: "rb-panes" });
 const blocks = make("div");
 const runner = new Runner();
 /** The editors of the blocks that are shown, each with the text that was last applied. @type {Map<BlockEditor, string>} */
@@ -85,9 +85,9 @@ async function address() {
 async function copy(text, noun) {
   try {
     await navigator.clipboard.writeText(text);
-    notice.replaceChildren(make("p", { class: "hint" }, `${noun} is copied.`));
+    notice.replaceChildren(make("p", { class: "rb-hint" }, `${noun} is copied.`));
   } catch {
-    notice.replaceChildren(caution(`${noun} could not be copied, so here it is:`), make("pre", { class: "export" }, text));
+    notice.replaceChildren(caution(`${noun} could not be copied, so here it is:`), make("pre", { class: "rb-export" }, text));
   }
 }
 
@@ -114,12 +114,12 @@ async function show(requests) {
   const jobs = requests.map((request, index) => {
     const message = { request, edits: edits.blocks };
     const latex = () => noting(async () => copy((await ask({ ...message, want: { export: "latex" } })).content, "The LaTeX"));
-    const head = make("div", { class: "head" }, `${request.language} · ${request.command}`, tools(button("Copy as LaTeX", latex)));
+    const head = make("div", { class: "rb-head" }, `${request.language} · ${request.command}`, tools(button("Copy as LaTeX", latex)));
     // The old answer stays until the new one comes, so that the page does not jump under the slider.
-    const answer = make("div", { class: "question", "aria-live": "polite" });
-    const pane = panes.children[index] ?? panes.appendChild(make("div", { class: "pane" }, make("div"), answer));
+    const answer = make("div", { class: "rb-question", "aria-live": "polite" });
+    const pane = panes.children[index] ?? panes.appendChild(make("div", { class: "rb-pane" }, make("div"), answer));
     pane.firstChild?.replaceWith(head);
-    return /** @type {[HTMLElement, typeof message]} */ ([one(pane, ".question"), message]);
+    return /** @type {[HTMLElement, typeof message]} */ ([one(pane, ".rb-question"), message]);
   });
   editors[0].underline(faultInProgram(await runner.run(jobs)));
 }
@@ -151,11 +151,11 @@ async function showBlocks() {
     seen.add(language);
     const own = await edits.blocksOf(language);
     for (const [index, block] of own.entries()) {
-      const typeset = make("div", { class: "typeset" });
+      const typeset = make("div", { class: "rb-typeset" });
       const editor = new BlockEditor(language, index + 1, block.text.trimEnd(), typeset);
       blockEditors.set(editor, editor.editor.text);
       const summary = make("summary", {}, `${language} ${describe(block)}`);
-      listed.push(make("details", { class: "source" }, summary, typeset, ...editor.elements));
+      listed.push(make("details", { class: "rb-source" }, summary, typeset, ...editor.elements));
     }
     language = own.find((block) => block.extends)?.extends ?? "";
   }
@@ -196,7 +196,7 @@ const restoreButton = button("Restore the book's rules", () => noting(async () =
   await showBlocks();
   await run();
 }));
-const editedNote = tools(make("span", { class: "caution" }, "The rules are changed."), restoreButton);
+const editedNote = tools(make("span", { class: "rb-caution" }, "The rules are changed."), restoreButton);
 
 function showEdited() {
   editedNote.hidden = edits.blocks.length === 0;
@@ -207,13 +207,13 @@ function build() {
     if (await applyBlocks()) await show([{ command: "theorems", language: control("language").value }]);
   });
   const share = () => noting(async () => (await applyBlocks()) && copy(await address(), "The link"));
-  const buttons = [button("Run", run, { class: "primary" }), runner.stopButton, button("Test the theorems", theorems)];
-  one(form, ".programs").append(...editors.map((editor) => editor.element), hint());
+  const buttons = [button("Run", run, { class: "rb-primary" }), runner.stopButton, button("Test the theorems", theorems)];
+  one(form, ".rb-programs").append(...editors.map((editor) => editor.element), hint());
   form.append(tools(...buttons, button("Copy link", share)), editedNote);
   control("approx").closest("label")?.after(make("label", { "data-commands": "denote" }, sliderWords, slider));
   for (const input of all(form, "input")) for (const [name, value] of Object.entries(VERBATIM)) input.setAttribute(name, value);
   form.hidden = false;
-  page.replaceChildren(form, notice, panes, make("p", { class: "caption" }, "The definition, yours to change"), blocks);
+  page.replaceChildren(form, notice, panes, make("p", { class: "rb-caption" }, "The definition, yours to change"), blocks);
 
   form.addEventListener("submit", (event) => event.preventDefault());
   form.addEventListener("keydown", (event) => event.key === "Enter" && event.target instanceof HTMLInputElement && run());

@@ -68,7 +68,7 @@ export class Runner {
  * @param {string} content
  */
 function show(target, message, content) {
-  if (message.want && "export" in message.want) return target.replaceChildren(make("pre", { class: "export" }, content));
+  if (message.want && "export" in message.want) return target.replaceChildren(make("pre", { class: "rb-export" }, content));
   // The engine's typesetter has escaped every text in it.
   target.innerHTML = content;
   enhance(target, message);

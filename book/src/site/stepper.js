@@ -12,18 +12,18 @@ const LONG = 32;
  * @param {import("./engine.js").Message} [message] What the traces answer.
  */
 export function enhanceTraces(parent, message) {
-  for (const trace of all(parent, ".trace")) {
+  for (const trace of all(parent, ".rb-trace")) {
     const rows = all(trace, ":scope > table > tbody");
     if (rows.length > 1) addStepper(trace, rows, ENGINE ? message : undefined);
     if (rows.length <= LONG) continue;
     const rest = tools(
       button(`Show all ${rows.length - 1} steps`, () => {
-        trace.classList.remove("clipped");
+        trace.classList.remove("rb-clipped");
         rest.remove();
       }),
     );
-    rest.classList.add("rest");
-    trace.classList.add("clipped");
+    rest.classList.add("rb-rest");
+    trace.classList.add("rb-clipped");
     one(trace, "table").after(rest);
   }
 }
@@ -39,7 +39,7 @@ function addStepper(trace, rows, message) {
   let explaining = false;
   const position = make("output");
   const back = button("← Back", () => go(current - 1));
-  const next = button("Next →", () => go(current + 1), { class: "primary" });
+  const next = button("Next →", () => go(current + 1), { class: "rb-primary" });
   const why = button("Derivation", () => {
     explaining = !explaining;
     go(current);
@@ -51,7 +51,7 @@ function addStepper(trace, rows, message) {
 
   /** @param {boolean} stepping */
   function setStepping(stepping) {
-    trace.classList.toggle("stepping", stepping);
+    trace.classList.toggle("rb-stepping", stepping);
     bar.replaceChildren(...(stepping ? controls : [start]));
     explaining &&= stepping;
     go(current);
@@ -62,22 +62,22 @@ function addStepper(trace, rows, message) {
   function go(step) {
     current = Math.max(0, Math.min(step, last));
     rows.forEach((row, index) => {
-      row.classList.toggle("current", index === current);
-      row.classList.toggle("previous", index === current - 1);
+      row.classList.toggle("rb-current", index === current);
+      row.classList.toggle("rb-previous", index === current - 1);
     });
     position.value = `${current} of ${last}`;
     back.setAttribute("aria-disabled", String(current === 0));
     next.setAttribute("aria-disabled", String(current === last));
     why.setAttribute("aria-pressed", String(explaining));
-    why.hidden = current === 0 || rows[current].querySelector(".why:not(.asked-for)") !== null;
-    for (const old of all(trace, ".asked-for")) old.remove();
+    why.hidden = current === 0 || rows[current].querySelector(".rb-why:not(.rb-asked-for)") !== null;
+    for (const old of all(trace, ".rb-asked-for")) old.remove();
     if (explaining && !why.hidden && message) explain(rows[current], { ...message, want: { step: current } });
   }
 
   trace.addEventListener("keydown", (event) => {
     const step = { ArrowLeft: current - 1, ArrowRight: current + 1, Home: 0, End: last }[event.key];
-    const scrolls = event.target instanceof Element && event.target.matches(".scroll");
-    if (step === undefined || scrolls || event.altKey || !trace.classList.contains("stepping")) return;
+    const scrolls = event.target instanceof Element && event.target.matches(".rb-scroll");
+    if (step === undefined || scrolls || event.altKey || !trace.classList.contains("rb-stepping")) return;
     // mdbook would turn the page.
     event.stopPropagation();
     event.preventDefault();
@@ -92,7 +92,7 @@ function addStepper(trace, rows, message) {
  */
 async function explain(row, message) {
   const cell = make("td", { colspan: String(one(row, "tr").children.length) });
-  row.append(make("tr", { class: "why asked-for" }, cell));
+  row.append(make("tr", { class: "rb-why rb-asked-for" }, cell));
   try {
     cell.innerHTML = (await ask(message)).content;
     enhanceDerivations(cell);

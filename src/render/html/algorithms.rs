@@ -5,8 +5,8 @@ use crate::query::report::{GoalLine, Table, Unification};
 
 /// Items between commas, set apart since each may hold commas of its own. `none` stands for no item at all.
 fn listed(items: Vec<String>, none: &str) -> String {
-    let Some((last, others)) = items.split_last() else { return element("span", "item", none) };
-    each(others, |item| element("span", "item", &format!("{item},")) + " ") + &element("span", "item", last)
+    let Some((last, others)) = items.split_last() else { return element("span", "rb-item", none) };
+    each(others, |item| element("span", "rb-item", &format!("{item},")) + " ") + &element("span", "rb-item", last)
 }
 
 impl Typesetter<'_> {
@@ -15,15 +15,15 @@ impl Typesetter<'_> {
             let goals = listed(line.goals.iter().map(|goal| self.abbreviated(goal)).collect(), "□");
             let reason =
                 each(&line.rule, |rule| self.rule_name(rule) + " ") + &self.abbreviated(&pairs(&line.unifier, " = "));
-            let reason = unless_empty(&reason, |reason| element("div", "reason", reason));
+            let reason = unless_empty(&reason, |reason| element("div", "rb-reason", reason));
             let note = each(&line.note, |note| {
                 let parts = note.split('`').enumerate();
                 let parts = each(parts, |(index, part)| if index % 2 == 1 { self.formula(part) } else { escape(part) });
-                format!(" {}", element("span", "item muted", &parts))
+                format!(" {}", element("span", "rb-item rb-muted", &parts))
             });
-            format!("<li><span class=\"arrow\">{}</span><div>{reason}{goals}{note}</div></li>", escape(&line.arrow))
+            format!("<li><span class=\"rb-arrow\">{}</span><div>{reason}{goals}{note}</div></li>", escape(&line.arrow))
         });
-        element("ol", "goals", &rows) + &omitted(lines.len(), "lines")
+        element("ol", "rb-goals", &rows) + &omitted(lines.len(), "lines")
     }
 
     fn equations<'e>(self, equations: impl Iterator<Item = &'e String>) -> String {
@@ -38,34 +38,35 @@ impl Typesetter<'_> {
         let origins = each(equations.iter().take(MOST_ROWS), |equation| {
             each(&equation.from, |from| {
                 format!(
-                    "<tr><td class=\"math\">{}</td><td>{}</td></tr>",
+                    "<tr><td class=\"rb-math\">{}</td><td>{}</td></tr>",
                     self.formula(&equation.equation),
                     self.code(from)
                 )
             })
         });
-        let origins = unless_empty(&origins, |rows| table("origins", &["equation", "from"], rows));
+        let origins = unless_empty(&origins, |rows| table("rb-origins", &["equation", "from"], rows));
         let start = self.equations(equations.iter().map(|equation| &equation.equation));
         let rows = each(steps.iter().take(MOST_ROWS), |step| {
-            let name = element("span", "rule-name", &escape(&step.rule));
-            let reason = element("div", "reason", &format!("{name} {}", self.formula(&step.on)));
+            let name = element("span", "rb-rule-name", &escape(&step.rule));
+            let reason = element("div", "rb-reason", &format!("{name} {}", self.formula(&step.on)));
             let after = match &step.equations {
                 Some(equations) => self.equations(equations.iter()),
-                None => element("span", "remark", "✗ fails"),
+                None => element("span", "rb-remark", "✗ fails"),
             };
-            format!("<li><span class=\"arrow\">⇒</span><div>{reason}{after}</div></li>")
+            format!("<li><span class=\"rb-arrow\">⇒</span><div>{reason}{after}</div></li>")
         });
-        let rows = format!("<li><span class=\"arrow\"></span><div>{start}</div></li>{rows}");
-        origins + &element("ol", "goals", &rows) + &omitted(steps.len(), "steps")
+        let rows = format!("<li><span class=\"rb-arrow\"></span><div>{start}</div></li>{rows}");
+        origins + &element("ol", "rb-goals", &rows) + &omitted(steps.len(), "steps")
     }
 }
 
 pub(super) fn approximants(Table { header, rows }: &Table) -> String {
-    let cell =
-        |text: &String| element("td", if text == "⊥" || text == "?" { "bottom" } else { "defined" }, &escape(text));
+    let cell = |text: &String| {
+        element("td", if text == "⊥" || text == "?" { "rb-bottom" } else { "rb-defined" }, &escape(text))
+    };
     let body = each(rows.iter().take(MOST_ROWS), |row| match row.split_first() {
         Some((first, rest)) => format!("<tr><th scope=\"row\">{}</th>{}</tr>", escape(first), each(rest, cell)),
         None => String::new(),
     });
-    table("approximants", header, &body) + &omitted(rows.len(), "rows")
+    table("rb-approximants", header, &body) + &omitted(rows.len(), "rows")
 }

@@ -9,10 +9,10 @@ const DEEPEST: usize = 100;
 
 fn state(node: &Inference) -> &'static str {
     match node.state {
-        State::Derived => "derived",
-        State::Open => "open",
-        State::Failed => "failed",
-        State::Repeated => "repeated",
+        State::Derived => "rb-derived",
+        State::Open => "rb-open",
+        State::Failed => "rb-failed",
+        State::Repeated => "rb-repeated",
     }
 }
 
@@ -22,10 +22,10 @@ impl Typesetter<'_> {
         let nodes = &derivation.nodes;
         let large = nodes.len() > MOST_ROWS || nodes.iter().any(|node| node.depth > DEEPEST);
         let (class, content) = match layout {
-            Layout::List => ("derivation list", self.list(nodes)),
-            _ if large => ("derivation flat", self.flat(nodes)),
-            Layout::Outline => ("derivation outline", self.nested(nodes)),
-            _ => ("derivation tree", self.nested(nodes)),
+            Layout::List => ("rb-derivation rb-list", self.list(nodes)),
+            _ if large => ("rb-derivation rb-flat", self.flat(nodes)),
+            Layout::Outline => ("rb-derivation rb-outline", self.nested(nodes)),
+            _ => ("rb-derivation rb-tree", self.nested(nodes)),
         };
         element("div", class, &(scrolling(&content) + &omitted(nodes.len(), "judgements")))
     }
@@ -34,17 +34,18 @@ impl Typesetter<'_> {
     fn line(self, node: &Inference, reach: usize) -> String {
         let name = if node.rule.is_empty() { String::new() } else { self.rule_name(&node.rule) };
         let remark = match node.state {
-            State::Failed => " <span class=\"remark\">✗ fails</span>",
-            State::Repeated => " <span class=\"remark\">↺ repeats</span>",
+            State::Failed => " <span class=\"rb-remark\">✗ fails</span>",
+            State::Repeated => " <span class=\"rb-remark\">↺ repeats</span>",
             State::Derived | State::Open => "",
         };
-        let conclusion = element("span", "conclusion", &(self.abbreviated(&node.conclusion) + remark));
-        let room = each((reach > node.rule.chars().count()).then_some(reach), |it| format!(" style=\"--reach:{it}\""));
-        element("div", "line", &format!("{conclusion} <span class=\"label\"{room}>{name}</span>"))
+        let conclusion = element("span", "rb-conclusion", &(self.abbreviated(&node.conclusion) + remark));
+        let room =
+            each((reach > node.rule.chars().count()).then_some(reach), |it| format!(" style=\"--rb-reach:{it}\""));
+        element("div", "rb-line", &format!("{conclusion} <span class=\"rb-label\"{room}>{name}</span>"))
     }
 
     fn conditions(self, node: &Inference) -> String {
-        each(&node.conditions, |condition| element("div", "condition", &self.abbreviated(condition)))
+        each(&node.conditions, |condition| element("div", "rb-condition", &self.abbreviated(condition)))
     }
 
     fn nested(self, nodes: &[Inference]) -> String {
@@ -63,9 +64,9 @@ impl Typesetter<'_> {
         }
         for (node, reach) in nodes.iter().zip(reach) {
             close(&mut html, &mut open, node.depth);
-            let goal = if node.rule.is_empty() { " goal" } else { "" };
+            let goal = if node.rule.is_empty() { " rb-goal" } else { "" };
             html += &format!(
-                "<div class=\"node {}{goal}\">{}<div class=\"premises\">",
+                "<div class=\"rb-node {}{goal}\">{}<div class=\"rb-premises\">",
                 state(node),
                 self.line(node, reach)
             );
@@ -77,8 +78,13 @@ impl Typesetter<'_> {
 
     fn flat(self, nodes: &[Inference]) -> String {
         each(nodes.iter().take(MOST_ROWS), |node| {
-            let depth = element("span", "depth", &node.depth.to_string());
-            format!("<div class=\"node {}\">{depth}{}{}</div>", state(node), self.line(node, 0), self.conditions(node))
+            let depth = element("span", "rb-depth", &node.depth.to_string());
+            format!(
+                "<div class=\"rb-node {}\">{depth}{}{}</div>",
+                state(node),
+                self.line(node, 0),
+                self.conditions(node)
+            )
         })
     }
 
@@ -94,10 +100,10 @@ impl Typesetter<'_> {
         let shown = completed.into_iter().filter(|node| node.state != State::Open).take(MOST_ROWS);
         let items = each(shown, |node| {
             let premises = each(node.premises.iter().filter_map(|&index| nodes.get(index)), |premise| {
-                element("div", "premise", &self.abbreviated(&premise.conclusion))
+                element("div", "rb-premise", &self.abbreviated(&premise.conclusion))
             });
-            let premises = element("div", "premises", &(premises + &self.conditions(node)));
-            format!("<li><div class=\"node {}\">{}{premises}</div></li>", state(node), self.line(node, 0))
+            let premises = element("div", "rb-premises", &(premises + &self.conditions(node)));
+            format!("<li><div class=\"rb-node {}\">{}{premises}</div></li>", state(node), self.line(node, 0))
         });
         format!("<ol>{items}</ol>")
     }

@@ -13,7 +13,7 @@ impl Typesetter<'_> {
             message = format!("{} {}", self.rule_name(rule), sentence(rest));
         }
         let places = each(fault.place.iter().chain(&fault.related), |place| self.excerpt(place));
-        element("div", "fault", &format!("<p>{} {message}</p>{places}{}", badge(status), notes(&fault.notes)))
+        element("div", "rb-fault", &format!("<p>{} {message}</p>{places}{}", badge(status), notes(&fault.notes)))
     }
 
     fn excerpt(self, place: &Place) -> String {
@@ -22,8 +22,8 @@ impl Typesetter<'_> {
         let file = each(&place.file, |file| format!("{}, ", escape(file)));
         let label = each(&place.label, |label| format!(": {}", sentence(label)));
         format!(
-            "<p class=\"excerpt\"><samp>{left}<span class=\"wrong\">{wrong}</span>{right}</samp> \
-             <span class=\"muted\">{file}line {}, column {}{label}</span></p>",
+            "<p class=\"rb-excerpt\"><samp>{left}<span class=\"rb-wrong\">{wrong}</span>{right}</samp> \
+             <span class=\"rb-muted\">{file}line {}, column {}{label}</span></p>",
             place.line, place.column,
         )
     }

@@ -71,7 +71,7 @@ pub fn unless_empty(content: &str, wrap: impl FnOnce(&str) -> String) -> String 
 
 /// A box in which wide content scrolls. It takes the focus, so that a keyboard can scroll it.
 pub fn scrolling(content: &str) -> String {
-    format!("<div class=\"scroll\" tabindex=\"0\">{content}</div>")
+    format!("<div class=\"rb-scroll\" tabindex=\"0\">{content}</div>")
 }
 
 /// A table whose header is plain text and whose rows are HTML.
@@ -91,7 +91,7 @@ pub fn sentence(text: &str) -> String {
 }
 
 fn notes(lines: &[String]) -> String {
-    each(lines, |line| element("p", "note", &sentence(line)))
+    each(lines, |line| element("p", "rb-note", &sentence(line)))
 }
 
 /// The most rows or nodes that a page shows of one answer. A browser stalls long before the output limit.
@@ -101,7 +101,9 @@ const MOST_ROWS: usize = 2000;
 fn omitted(total: usize, noun: &str) -> String {
     match total.saturating_sub(MOST_ROWS) {
         0 => String::new(),
-        more => element("p", "note", &format!("{more} more {noun} are not shown. The command line prints them all.")),
+        more => {
+            element("p", "rb-note", &format!("{more} more {noun} are not shown. The command line prints them all."))
+        }
     }
 }
 
@@ -122,7 +124,7 @@ impl Typesetter<'_> {
     /// The working, then the result, then what went wrong.
     pub fn report(self, report: &Report) -> String {
         let parts = [
-            Some(each(&report.warnings, |warning| element("p", "caution", &sentence(warning)))),
+            Some(each(&report.warnings, |warning| element("p", "rb-caution", &sentence(warning)))),
             report.sheet.as_ref().map(|sheet| self.sheet(sheet, |_| None)),
             report.start.as_ref().map(|start| self.trace(start, report.steps.as_deref().unwrap_or_default())),
             report.derivation.as_ref().filter(|_| report.goals.is_none()).map(|derivation| match report.layout {
@@ -132,17 +134,17 @@ impl Typesetter<'_> {
             report.goals.as_ref().map(|goals| self.goals(goals)),
             report.unification.as_ref().map(|unification| self.unification(unification)),
             report.table.as_ref().map(algorithms::approximants),
-            report.theorems.as_ref().map(|theorems| element("ul", "theorems", &each(theorems, |t| self.theorem(t)))),
+            report.theorems.as_ref().map(|theorems| element("ul", "rb-theorems", &each(theorems, |t| self.theorem(t)))),
             Some(self.results(report)),
             report.summary.as_ref().map(|summary| {
                 let is_verdict = report.error.is_none() && report.theorems.is_none() && report.table.is_none();
                 let badge = if is_verdict { badge(report.status) + " " } else { String::new() };
-                element("p", "summary", &(badge + &sentence(summary)))
+                element("p", "rb-summary", &(badge + &sentence(summary)))
             }),
             report.error.as_ref().map(|error| self.fault(report.status, error)),
         ];
         let content: String = parts.into_iter().flatten().collect();
-        format!("<div class=\"report\" data-status=\"{}\">{content}</div>", report.status.name())
+        format!("<div class=\"rb-report\" data-status=\"{}\">{content}</div>", report.status.name())
     }
 
     fn results(self, report: &Report) -> String {
@@ -163,7 +165,7 @@ impl Typesetter<'_> {
         let rows = each(rows, |(label, text)| {
             text.map_or_else(String::new, |text| format!("<div><dt>{label}</dt><dd>{}</dd></div>", self.code(&text)))
         });
-        unless_empty(&rows, |rows| element("dl", "results", rows))
+        unless_empty(&rows, |rows| element("dl", "rb-results", rows))
     }
 
     fn theorem(self, theorem: &Theorem) -> String {
@@ -171,11 +173,11 @@ impl Typesetter<'_> {
         let cases = if theorem.tested == 1 { "case" } else { "cases" };
         let example = theorem.counterexample.as_ref();
         format!(
-            "<li><strong>{}</strong> {} <span class=\"muted\">{} {cases}{marked}</span>{}{}</li>",
+            "<li><strong>{}</strong> {} <span class=\"rb-muted\">{} {cases}{marked}</span>{}{}</li>",
             escape(&theorem.name),
             badge(theorem.status),
             theorem.tested,
-            each(example, |example| element("p", "counterexample", &self.code(example))),
+            each(example, |example| element("p", "rb-counterexample", &self.code(example))),
             notes(&theorem.notes),
         )
     }
@@ -184,12 +186,12 @@ impl Typesetter<'_> {
     pub fn rule_name(self, name: &str) -> String {
         let rule = self.sheet.rules.iter().find(|rule| rule.name == name);
         match rule.and_then(self.address) {
-            Some(address) => format!("<a class=\"rule-name\" href=\"{}\">{}</a>", escape(&address), escape(name)),
-            None => element("span", "rule-name", &escape(name)),
+            Some(address) => format!("<a class=\"rb-rule-name\" href=\"{}\">{}</a>", escape(&address), escape(name)),
+            None => element("span", "rb-rule-name", &escape(name)),
         }
     }
 }
 
 fn badge(status: Status) -> String {
-    format!("<span class=\"badge\" data-status=\"{0}\">{0}</span>", status.name())
+    format!("<span class=\"rb-badge\" data-status=\"{0}\">{0}</span>", status.name())
 }

@@ -73,7 +73,7 @@ fn stem(word: &str) -> &str {
 fn indexed(word: &str) -> String {
     let (stem, unprimed) = (stem(word), word.trim_end_matches('\''));
     let (digits, primes) = (&unprimed[stem.len()..], "′".repeat(word.len() - unprimed.len()));
-    let class = if primes.is_empty() { "" } else { " class=\"primed\"" };
+    let class = if primes.is_empty() { "" } else { " class=\"rb-primed\"" };
     variable(&(escape(stem) + &primes + &unless_empty(digits, |digits| format!("<sub{class}>{digits}</sub>"))))
 }
 
@@ -132,7 +132,7 @@ impl Typesetter<'_> {
     fn hiding(self, text: &str, hidden: Option<Range<usize>>) -> String {
         let Some(Range { start, end }) = hidden else { return self.formula(text) };
         self.formula(&text[..start])
-            + &element("span", "long", &self.formula(&text[start..end]))
+            + &element("span", "rb-long", &self.formula(&text[start..end]))
             + &self.formula(&text[end..])
     }
 }

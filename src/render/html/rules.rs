@@ -12,44 +12,46 @@ impl Typesetter<'_> {
     ) -> String {
         let rules = each(rules, |rule| {
             let premises = each(&rule.premises, |premise| format!("<span>{}</span> ", self.pattern(premise)));
-            let premises = element("div", "premises", &premises);
-            let conclusion = element("div", "conclusion", &self.pattern(&rule.conclusion));
+            let premises = element("div", "rb-premises", &premises);
+            let conclusion = element("div", "rb-conclusion", &self.pattern(&rule.conclusion));
             let id = each(anchor(rule), |id| format!(" id=\"{}\"", escape(&id)));
-            format!("<div class=\"rule\"{id}>{premises}{conclusion}{}</div>", self.rule_name(&rule.name))
+            format!("<div class=\"rb-rule\"{id}>{premises}{conclusion}{}</div>", self.rule_name(&rule.name))
         });
-        unless_empty(&rules, |rules| element("div", "rules", rules))
+        unless_empty(&rules, |rules| element("div", "rb-rules", rules))
     }
 
     /// The rules that a language drops from the one that it extends.
     pub fn removals<'n>(self, names: impl Iterator<Item = &'n str>) -> String {
-        each(names, |name| element("p", "removal", &format!("without {}", element("s", "rule-name", &escape(name)))))
+        each(names, |name| {
+            element("p", "rb-removal", &format!("without {}", element("s", "rb-rule-name", &escape(name))))
+        })
     }
 
     /// One row for each sort: its metavariables, its productions and what it is called.
     pub fn grammar(self, sorts: &[SortText]) -> String {
         let rows = each(sorts, |sort| {
-            let noun = element("span", "noun", &escape(&sort.noun));
+            let noun = element("span", "rb-noun", &escape(&sort.noun));
             let (sign, body) = if sort.productions.is_empty() {
                 ("∈", noun)
             } else {
                 let production = |text: &String| match text.as_str() {
-                    "..." => "<span class=\"production\">…</span> ".to_owned(),
-                    text => element("span", "production", &self.pattern(text)) + " ",
+                    "..." => "<span class=\"rb-production\">…</span> ".to_owned(),
+                    text => element("span", "rb-production", &self.pattern(text)) + " ",
                 };
                 ("::=", each(&sort.productions, production) + &noun)
             };
             format!("<span>{}</span><span>{sign}</span><div>{body}</div>", self.pattern(&sort.names.join(", ")))
         });
-        unless_empty(&rows, |rows| scrolling(&element("div", "grammar", rows)))
+        unless_empty(&rows, |rows| scrolling(&element("div", "rb-grammar", rows)))
     }
 
     /// The grammar, then the rules of each judgement.
     pub fn sheet(self, shown: &Sheet, anchor: impl Fn(&RuleText) -> Option<String>) -> String {
-        let caption = |text: &str| element("p", "caption", &escape(text));
+        let caption = |text: &str| element("p", "rb-caption", &escape(text));
         let grammar = unless_empty(&self.grammar(&shown.grammar), |grammar| caption("syntax") + grammar);
         let judgements = each(shown.rules.chunk_by(|one, next| one.judgement == next.judgement), |rules| {
             caption(&rules[0].judgement) + &self.rules(rules, &anchor)
         });
-        element("div", "sheet", &(grammar + &judgements))
+        element("div", "rb-sheet", &(grammar + &judgements))
     }
 }

@@ -11,7 +11,11 @@ impl Typesetter<'_> {
         while let Some(line) = lines.next() {
             let Some(heading) = heading(line) else { continue };
             let clauses = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(char::is_whitespace)));
-            html += &element("div", "statement math", &(heading + &each(clauses, |clause| self.clause(clause.trim()))));
+            html += &element(
+                "div",
+                "rb-statement rb-math",
+                &(heading + &each(clauses, |clause| self.clause(clause.trim()))),
+            );
         }
         html
     }
@@ -21,7 +25,7 @@ impl Typesetter<'_> {
         let parts = parts.split('\t').flat_map(|part| part.split("  ")).map(str::trim).filter(|part| !part.is_empty());
         let parts = each(parts.enumerate(), |(index, part)| {
             let and = if index > 0 { "<i>and</i> " } else { "" };
-            element("span", "part", &format!("{and}{}", self.pattern(part))) + " "
+            element("span", "rb-part", &format!("{and}{}", self.pattern(part))) + " "
         });
         format!("<i>{}</i><div>{parts}</div>", escape(word))
     }

@@ -21,21 +21,21 @@ fn chain(length: usize) -> Derivation {
 fn a_metavariable_gets_its_subscript_and_primes() {
     assert_eq!(
         typeset(|it| it.pattern("if e1' < Dom")),
-        "<b>if</b> <var>e′<sub class=\"primed\">1</sub></var> &lt; Dom"
+        "<b>if</b> <var>e′<sub class=\"rb-primed\">1</sub></var> &lt; Dom"
     );
 }
 
 #[test]
 fn a_statement_has_a_heading_and_its_parts_are_joined_by_and() {
     let html = typeset(|it| it.statements("program e\nclaim a<b is false\n  if  1 < 2    3\nsymbol x\n  then 4"));
-    let parts = "<span class=\"part\">1 &lt; 2</span> <span class=\"part\"><i>and</i> 3</span> ";
+    let parts = "<span class=\"rb-part\">1 &lt; 2</span> <span class=\"rb-part\"><i>and</i> 3</span> ";
     assert!(html.ends_with(&format!("<p><b>False claim</b> (a&lt;b)</p><i>if</i><div>{parts}</div></div>")), "{html}");
 }
 
 #[test]
 fn a_long_environment_keeps_its_newest_binding() {
     let html = typeset(|it| it.abbreviated("1:2 → 3, 4:5 → 6, 7:8 → 9, 0:1 ⊢ 2 : 3"));
-    assert_eq!(html, "<span class=\"long\">1:2 → 3, 4:5 → 6, 7:8 → 9</span>, 0:1 ⊢ 2 : 3");
+    assert_eq!(html, "<span class=\"rb-long\">1:2 → 3, 4:5 → 6, 7:8 → 9</span>, 0:1 ⊢ 2 : 3");
 }
 
 #[test]

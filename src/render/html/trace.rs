@@ -14,31 +14,31 @@ impl Typesetter<'_> {
             let term = match all.get(index + 1).and_then(|next| next.redex) {
                 Some(redex) => {
                     let [left, redex, right] = around(&step.term, redex).map(|part| self.program(part));
-                    format!("{left}<span class=\"redex\">{redex}</span>{right}")
+                    format!("{left}<span class=\"rb-redex\">{redex}</span>{right}")
                 }
                 None => self.program(&step.term),
             };
-            let printed = each(&step.output, |text| element("span", "printed", &format!("prints {}", escape(text))));
+            let printed = each(&step.output, |text| element("span", "rb-printed", &format!("prints {}", escape(text))));
             let store = each(step.store.as_ref().filter(|_| has_store), |store| {
-                element("td", "store", &self.changes(before.and_then(|step| step.store.as_ref()), store))
+                element("td", "rb-store", &self.changes(before.and_then(|step| step.store.as_ref()), store))
             });
             let rules: Vec<_> = step.rules.iter().map(|rule| self.rule_name(rule)).collect();
-            let rules = element("td", "by", &rules.join(", "));
+            let rules = element("td", "rb-by", &rules.join(", "));
             let why = each(&step.derivation, |derivation| {
                 let columns = if has_store { 4 } else { 3 };
                 format!(
-                    "<tr class=\"why\"><td colspan=\"{columns}\">{}</td></tr>",
+                    "<tr class=\"rb-why\"><td colspan=\"{columns}\">{}</td></tr>",
                     self.derivation(derivation, Layout::Tree)
                 )
             });
             format!(
-                "<tbody><tr><th scope=\"row\">{index}</th><td class=\"term\"><samp>{term}</samp>{printed}</td>{store}{rules}</tr>{why}</tbody>"
+                "<tbody><tr><th scope=\"row\">{index}</th><td class=\"rb-term\"><samp>{term}</samp>{printed}</td>{store}{rules}</tr>{why}</tbody>"
             )
         });
         let store = if has_store { "<th scope=\"col\">store</th>" } else { "" };
         let header = format!("<th scope=\"col\">step</th><th scope=\"col\">term</th>{store}<th scope=\"col\">by</th>");
         let table = format!("<table><thead><tr>{header}</tr></thead>{rows}</table>");
-        element("div", "trace", &(table + &omitted(all.len(), "steps")))
+        element("div", "rb-trace", &(table + &omitted(all.len(), "steps")))
     }
 
     fn changes(self, before: Option<&Bindings>, after: &Bindings) -> String {
@@ -46,10 +46,10 @@ impl Typesetter<'_> {
         let cells = each(after.0.iter().enumerate(), |(index, (name, value))| {
             let changed = before.is_some_and(|before| before.get(name) != Some(value));
             let cell = self.program(&format!("{name} ↦ {value}"));
-            let cell = if changed { element("span", "changed", &cell) } else { cell };
+            let cell = if changed { element("span", "rb-changed", &cell) } else { cell };
             let (opener, closer) =
                 (if index == 0 { "{" } else { "" }, if index + 1 == after.0.len() { "}" } else { "," });
-            element("span", "cell", &format!("{opener}{cell}{closer}")) + " "
+            element("span", "rb-cell", &format!("{opener}{cell}{closer}")) + " "
         });
         format!("<samp>{}</samp>", if cells.is_empty() { "{}" } else { cells.trim_end() })
     }
