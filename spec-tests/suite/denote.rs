@@ -16,9 +16,42 @@ fn a_loop_of_n_turns_is_first_defined_by_the_approximant_after_n() {
 }
 
 #[test]
-fn each_entry_to_an_inner_loop_gets_the_whole_approximant() {
-    let nested = "while x ≤ 1 do (x := x + 1; y := 0; while y ≤ 1 do (y := y + 1; z := z + 1))";
-    assert_eq!(denote(nested, &["--approx", "3"]).json()["store"]["z"], "4");
+fn an_inner_loop_keeps_its_exact_meaning() {
+    let nested =
+        "while 1 ≤ x do (y := 9; (if true then while 1 ≤ y do (y := y - 1; z := z + 1) else skip); x := x - 1)";
+    assert_eq!(denote(nested, &["--store", "x=1", "--approx", "2"]).json()["store"]["z"], "9");
+    assert_eq!(denote(nested, &["--store", "x=2", "--approx", "2"]).json()["status"], "bottom");
+    assert_eq!(denote(nested, &["--store", "x=2", "--approx", "3"]).json()["store"]["z"], "18");
+}
+
+#[test]
+fn each_outermost_loop_is_cut_on_its_own() {
+    let two = "(while 1 ≤ x do x := x - 1); if true then while 1 ≤ y do y := y - 1 else skip";
+    for (store, status) in [("x=2, y=2", "ok"), ("x=3, y=2", "bottom"), ("x=2, y=3", "bottom")] {
+        assert_eq!(denote(two, &["--store", store, "--approx", "3"]).json()["status"], status, "{store}");
+    }
+}
+
+/// The inner loop counts for ever from 1, repeats its store from 2, and otherwise ends.
+const ENDLESS_INSIDE: &str = "while 1 ≤ x do ((while x = 1 do y := y + 1); (while x = 2 do skip); x := 0)";
+
+#[test]
+fn an_approximant_is_bottom_in_an_inner_loop_only_if_that_is_proved() {
+    for (store, status) in [("x=1", "limit"), ("x=2", "bottom"), ("x=3", "ok")] {
+        let flags = ["--store", store, "--approx", "2", "--fuel", "10000"];
+        assert_eq!(denote(ENDLESS_INSIDE, &flags).json()["status"], status, "{store}");
+    }
+}
+
+#[test]
+fn an_endless_inner_loop_leaves_the_other_rows_of_a_table_known() {
+    let by_hand = serde_json::json!([
+        ["(0, 0)", "⊥", "(0, 0)", "(0, 0)", "(0, 0)"],
+        ["(1, 0)", "⊥", "?", "?", "?"],
+        ["(2, 0)", "⊥", "⊥", "⊥", "⊥"],
+        ["(3, 0)", "⊥", "⊥", "(0, 0)", "(0, 0)"],
+    ]);
+    assert_eq!(denote(ENDLESS_INSIDE, &["--table", "x=0..3", "--fuel", "10000"]).json()["table"]["rows"], by_hand);
 }
 
 #[test]

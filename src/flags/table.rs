@@ -112,7 +112,7 @@ pub static FLAGS: &[Flag] = &[
         name: "approx",
         takes: Takes::Value("N"),
         commands: &[Denote],
-        help: "Reads every loop as its Nth approximant",
+        help: "Reads each outermost loop as its Nth approximant",
         set: |to, value| put(&mut to.request.approx, Some(number(value)?)),
     },
     Flag {

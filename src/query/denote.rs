@@ -13,6 +13,9 @@ const DEFAULT_FUEL: u64 = 240_000_000;
 /// Without `--approx`, a table ends with the first approximant that has all of the limit's entries, or with this one.
 const LAST_APPROXIMANT: u64 = 8;
 
+/// The cell of a table whose meaning was not found within the limits.
+const UNKNOWN: &str = "?";
+
 /// A variable, with the least and the greatest value that a table gives it.
 type Range = (Term, i64, i64);
 
@@ -89,27 +92,36 @@ impl Session<'_> {
         let mut limits = self.request.limits;
         let share = if let Fuel::Units(units) = limits.fuel { units } else { DEFAULT_FUEL / 100 } / stores.len() as u64;
         limits.fuel = if limits.fuel == Fuel::None { Fuel::None } else { Fuel::Units(share.max(1)) };
+        let watch = self.watch.clone();
+        let fuel_of_a_cell = || Budget::new(limits, 0, watch.clone());
         let (mut rows, mut fixed_point) = (Vec::new(), Vec::new());
         for store in &stores {
             rows.push(vec![self.cell(&Denotation::Store(store.clone()), &variables)?]);
-            fixed_point.push(match meaning.at(store, None, &mut Budget::new(limits, 0, self.watch.clone())) {
-                Ok(denotation) => self.cell(&denotation, &variables)?,
-                Err(Limit::Interrupted) => return Err(Limit::Interrupted.into()),
-                Err(_) => "?".to_owned(),
-            });
+            fixed_point.push(self.cell_or_unknown(meaning.at(store, None, &mut fuel_of_a_cell()), &variables)?);
         }
         let mut header = vec![self.tuple(variables.iter())?];
         for n in 0..=self.request.approx.unwrap_or(LAST_APPROXIMANT) {
             header.push(approximant(n));
             for (row, store) in rows.iter_mut().zip(&stores) {
-                row.push(self.cell(&meaning.at(store, Some(n), budget)?, &variables)?);
+                // An approximant repeats the work of the one before it, so it would reach the same limit.
+                if row.last().is_some_and(|cell| cell == UNKNOWN) {
+                    row.push(self.unknown_cell()?);
+                    continue;
+                }
+                let mut fuel = fuel_of_a_cell();
+                let found = meaning.at(store, Some(n), &mut fuel);
+                if found.is_ok() {
+                    budget.spend(fuel.spent())?;
+                }
+                row.push(self.cell_or_unknown(found, &variables)?);
             }
-            let is_complete = rows.iter().zip(&fixed_point).all(|(row, last)| last == "?" || row.last() == Some(last));
+            let is_complete =
+                rows.iter().zip(&fixed_point).all(|(row, last)| last == UNKNOWN || row.last() == Some(last));
             if self.request.approx.is_none() && is_complete && n > 0 {
                 break;
             }
         }
-        if fixed_point.iter().any(|cell| cell == "?") {
+        if fixed_point.iter().any(|cell| cell == UNKNOWN) {
             self.report.summary =
                 Some("? marks a store at which a limit was reached, so the denotation is unknown".to_owned());
         }
@@ -136,8 +148,21 @@ impl Session<'_> {
         Ok(stores)
     }
 
+    fn cell_or_unknown(&mut self, found: Result<Denotation, Limit>, variables: &[Term]) -> Result<String, Limit> {
+        match found {
+            Ok(denotation) => self.cell(&denotation, variables),
+            Err(Limit::Interrupted) => Err(Limit::Interrupted),
+            Err(_) => self.unknown_cell(),
+        }
+    }
+
+    fn unknown_cell(&mut self) -> Result<String, Limit> {
+        self.display.printer.charge(size_of::<String>())?;
+        Ok(UNKNOWN.to_owned())
+    }
+
     fn cell(&mut self, denotation: &Denotation, variables: &[Term]) -> Result<String, Limit> {
-        self.display.printer.charge(size_of::<[u64; 3]>())?;
+        self.display.printer.charge(size_of::<String>())?;
         match denotation {
             Denotation::Value(value) => self.display.term(value),
             Denotation::Bottom(_) => Ok("⊥".to_owned()),

@@ -104,7 +104,7 @@ pub struct Request {
     pub show: Option<Layout>,
     /// The engine for `run`. By default the fast one, where it applies.
     pub engine: Option<Engine>,
-    /// Reads every loop as this approximant.
+    /// Reads each outermost loop as this approximant. A loop's body keeps its exact meaning.
     pub approx: Option<u64>,
     /// Tabulates the approximants over a range of stores, such as `x=0..4`.
     pub table: Option<String>,

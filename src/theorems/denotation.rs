@@ -11,6 +11,7 @@ pub struct Denotes {
     letter: char,
     phrase: Term,
     store: Term,
+    /// With `within n`, each outermost loop is read as Γⁿ(⊥).
     approximant: Option<Term>,
     /// `None` is ⊥.
     pub result: Option<Term>,

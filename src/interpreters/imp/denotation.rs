@@ -17,11 +17,10 @@ pub enum Image {
 }
 
 /// A function on stores that is still to be applied.
-enum Pending {
-    /// 𝒞⟦c⟧
-    Command(Id),
-    /// Γⁿ(⊥) for a loop, or with no `n` the fixed point.
-    Loop(Id, Option<u64>),
+struct Pending {
+    command: Id,
+    /// With `n`, each outermost loop of the command is read as Γⁿ(⊥). Without, the function is 𝒞⟦command⟧.
+    approximant: Option<u64>,
 }
 
 pub struct Denoter<'a> {
@@ -35,7 +34,7 @@ pub struct Denoter<'a> {
 }
 
 impl<'a> Denoter<'a> {
-    /// Applies the denotation of `phrase` to `store`. With `approximant` N, every loop is read as Γᴺ(⊥).
+    /// Applies the denotation of `phrase` to `store`. With `approximant` N, each outermost loop is read as Γᴺ(⊥).
     pub fn apply(
         phrase: &Phrase,
         store: Vec<Value>,
@@ -92,13 +91,11 @@ impl<'a> Denoter<'a> {
 
     /// 𝒞⟦c⟧σ. The pending functions are composed lifted: φ* ⊥ = ⊥, so the first ⊥ is the result.
     fn command(mut self, tree: &Tree<Command>, approximant: Option<u64>) -> Result<Image, Stop> {
-        let (mut pending, mut landmark) = (vec![Pending::Command(Id::ROOT)], Landmark::default());
-        while let Some(function) = pending.pop() {
+        let mut pending = vec![Pending { command: Id::ROOT, approximant }];
+        let mut landmark = Landmark::default();
+        while let Some(Pending { command: id, approximant: n }) = pending.pop() {
             self.budget.spend(1)?;
-            let (id, n) = match function {
-                Pending::Command(id) => (id, approximant),
-                Pending::Loop(id, n) => (id, n),
-            };
+            let part = |command| Pending { command, approximant: n };
             match tree[id] {
                 // 𝒞⟦skip⟧σ = σ
                 Command::Skip => {}
@@ -108,18 +105,20 @@ impl<'a> Denoter<'a> {
                     self.update(x.0 as usize, n);
                 }
                 // 𝒞⟦c0; c1⟧σ = 𝒞⟦c1⟧* (𝒞⟦c0⟧σ)
-                Command::Sequence(c0, c1) => pending.extend([Pending::Command(c1), Pending::Command(c0)]),
+                Command::Sequence(c0, c1) => pending.extend([part(c1), part(c0)]),
                 // 𝒞⟦if b then c0 else c1⟧σ = ℬ⟦b⟧σ → 𝒞⟦c0⟧σ, 𝒞⟦c1⟧σ
-                Command::If(ref b, c0, c1) => pending.push(Pending::Command(if self.boolean(b)? { c0 } else { c1 })),
+                Command::If(ref b, c0, c1) => pending.push(part(if self.boolean(b)? { c0 } else { c1 })),
                 // Γ⁰(⊥) σ = ⊥
                 Command::While(_, _, origin) if n == Some(0) => return Ok(Image::Exhausted(origin, self.store)),
                 Command::While(_, _, origin) if landmark.is_met_again(id, &self) => {
                     return Ok(Image::Circular(origin, self.store));
                 }
-                // Γ φ σ = ℬ⟦b⟧σ → φ* (𝒞⟦c⟧σ), σ, where φ is Γⁿ⁻¹(⊥), or fix Γ again
+                // Γ φ σ = ℬ⟦b⟧σ → φ* (𝒞⟦c⟧σ), σ, where φ is Γⁿ⁻¹(⊥), or fix Γ again.
+                // The body has its exact meaning in every approximant, so a loop inside it is not cut.
                 Command::While(ref b, c, _) => {
                     if self.boolean(b)? {
-                        pending.extend([Pending::Loop(id, n.map(|n| n - 1)), Pending::Command(c)]);
+                        pending.push(Pending { command: id, approximant: n.map(|n| n - 1) });
+                        pending.push(Pending { command: c, approximant: None });
                     }
                 }
             }

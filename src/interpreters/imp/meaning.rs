@@ -50,7 +50,7 @@ impl<'a> Meaning<'a> {
         self.variables.keys()
     }
 
-    /// Applies it to `store`. With `approximant` N, every loop is read as Γᴺ(⊥).
+    /// Applies it to `store`. With `approximant` N, each outermost loop is read as Γᴺ(⊥).
     pub fn at(&self, store: &Map, approximant: Option<u64>, budget: &mut Budget) -> Result<Denotation, Limit> {
         let saved = |values: Vec<Value>| self.variables.save(self.grammar, &values, store.clone());
         let bottom =
