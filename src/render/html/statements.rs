@@ -11,17 +11,33 @@ impl Typesetter<'_> {
         while let Some(line) = lines.next() {
             let Some(heading) = heading(line) else { continue };
             let clauses = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(char::is_whitespace)));
-            html += &element(
-                "div",
-                "rb-statement rb-math",
-                &(heading + &each(clauses, |clause| self.clause(clause.trim()))),
-            );
+            html += &element("div", "rb-statement rb-math", &(heading + &self.clauses(clauses)));
         }
         html
     }
 
-    fn clause(self, clause: &str) -> String {
-        let (word, parts) = clause.split_once(char::is_whitespace).unwrap_or((clause, ""));
+    /// A conclusion that no hypothesis comes before is labelled "always" in place of "then".
+    fn clauses<'a>(self, lines: impl Iterator<Item = &'a str>) -> String {
+        let mut html = String::new();
+        let mut has_hypothesis = false;
+        for line in lines.map(str::trim) {
+            let (word, parts) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+            let label = match word {
+                "and" if html.is_empty() => "if",
+                "then" if !has_hypothesis => "always",
+                _ => word,
+            };
+            match label {
+                "if" => has_hypothesis = true,
+                "then" => has_hypothesis = false,
+                _ => {}
+            }
+            html += &self.clause(label, parts);
+        }
+        html
+    }
+
+    fn clause(self, word: &str, parts: &str) -> String {
         let parts = parts.split('\t').flat_map(|part| part.split("  ")).map(str::trim).filter(|part| !part.is_empty());
         let parts = each(parts.enumerate(), |(index, part)| {
             let and = if index > 0 { "<i>and</i> " } else { "" };

@@ -26,6 +26,13 @@ fn a_metavariable_gets_its_subscript_and_primes() {
 }
 
 #[test]
+fn a_conclusion_with_no_hypothesis_is_not_labelled_then() {
+    let html = typeset(|it| it.statements("theorem it\n  then 1\n  or 2\n  if 3\n  then 4\n  then 5"));
+    let labels: Vec<_> = html.split("<i>").skip(1).filter_map(|rest| rest.split('<').next()).collect();
+    assert_eq!(labels, ["always", "or", "if", "then", "always"]);
+}
+
+#[test]
 fn a_statement_has_a_heading_and_its_parts_are_joined_by_and() {
     let html = typeset(|it| it.statements("program e\nclaim a<b is false\n  if  1 < 2    3\nsymbol x\n  then 4"));
     let parts = "<span class=\"rb-part\">1 &lt; 2</span> <span class=\"rb-part\"><i>and</i> 3</span> ";
