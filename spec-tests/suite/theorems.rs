@@ -1,5 +1,8 @@
 //! The `theorems` command: on the book's languages, on broken rules, and on a reader's own statements.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
 use rulebook::report::Theorem;
 use rulebook::{Command, Library, Report, Request, Status};
 use serde_json::Value;
@@ -79,6 +82,28 @@ fn a_seed_fixes_the_search_whichever_theorems_run() {
     let last = |seed, only: &[&str]| search("hofl-any-number", seed, only).theorems.unwrap().pop().unwrap();
     assert_eq!(last(7, &["determinacy"]), last(7, &["termination", "determinacy"]));
     assert!((8..12).any(|seed| last(seed, &["determinacy"]).tested != last(7, &["determinacy"]).tested));
+}
+
+#[test]
+fn a_piped_result_comes_while_the_next_search_goes_on() {
+    let scratch = Scratch::default();
+    // The first claim is refuted at once, and the second search would go on for days.
+    let flags = ["theorems", "-l", "hofl", "--only", "termination,subject reduction", "--cases", "1000000000"];
+    let mut child = scratch.command(&flags).stdout(Stdio::piped()).spawn().unwrap();
+    let first = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let is_searching = child.try_wait().unwrap().is_none();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(is_searching && first.starts_with("termination        refuted after "), "{first}");
+}
+
+#[test]
+fn results_that_are_printed_one_by_one_line_up_and_end_in_the_verdict() {
+    assert_eq!(
+        rulebook(&["theorems", "-l", "unify", "--only", "unifies,idempotent", "--cases", "50"]).stdout,
+        "unifies     unrefuted after 50 cases\nidempotent  unrefuted after 50 cases\n\
+         unrefuted: every claim came out as marked; a search that finds no counterexample is not a proof\n"
+    );
 }
 
 /// Runs `theorems` on an extension of `parent`. The first line of `syntax` is line 2 of the file.

@@ -12,7 +12,7 @@ use crate::chapter::UNIFY;
 use crate::disk::{TextFile, with_line_feeds};
 use crate::flags::{Invocation, Source, programs_of};
 use crate::limits::Limit;
-use crate::query::report::{Report, Status, Step};
+use crate::query::report::{Report, Status, Step, Theorem};
 use crate::query::{Command, Library, Request};
 use crate::render::text::{self, Style};
 use crate::render::{self, Format, json};
@@ -71,15 +71,24 @@ fn read_programs(Invocation { request, sources, .. }: &Invocation) -> Result<Vec
     sources.iter().map(read).collect()
 }
 
-/// Answers the invocation's request and prints the report. A trace is printed as it grows.
+/// Answers the invocation's request and prints the report. A trace is printed as it grows, and a theorem
+/// as its search ends.
 pub fn answer(library: &Library, invocation: &Invocation, console: &mut Console) -> Report {
     let Invocation { request, format, standalone, .. } = invocation;
     let streams = request.command == Command::Steps && matches!(format, Format::Text | Format::Json);
     let progress = Progress::start(streams && console.terminal);
     let mut trace = Trace { invocation, entries: 0, bytes: 0, flushed: None };
+    let lists_theorems = request.command == Command::Theorems && *format == Format::Text;
     let mut report = if streams {
         let mut sink = |step: &Step| progress.may_go_on().and_then(|()| trace.print(step, console));
         library.answer_live(request, Some(progress.watch()), Some(&mut sink))
+    } else if lists_theorems && let Some(language) = &request.language {
+        let mut sink = |theorem: &Theorem, names: &[&str]| {
+            progress.finish();
+            console.print(&text::theorem(theorem, names));
+            console.flush();
+        };
+        library.search_live(request, language, Some(progress.watch()), &mut sink)
     } else {
         library.answer_live(request, Some(progress.watch()), None)
     };
@@ -91,6 +100,7 @@ pub fn answer(library: &Library, invocation: &Invocation, console: &mut Console)
         console.complain(&text::warnings(&report));
     }
     match format {
+        Format::Text if lists_theorems => console.print(&text::verdict(&report, style)),
         Format::Text => console.print(&text::answer(&report, style)),
         Format::Json if trace.entries > 0 => {
             (report.start, report.steps) = (None, None);

@@ -36,7 +36,7 @@ use crate::limits::Watch;
 fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Option<StepSink>) -> Report {
     let language = match (request.command, &request.language) {
         (Command::Unify, _) => return unify::answer(request, watch),
-        (Command::Theorems, Some(name)) => return theorems::answer(library, request, name, watch),
+        (Command::Theorems, Some(name)) => return library.search_live(request, name, watch, &mut |_, _| {}),
         (_, Some(name)) => library.language(name),
         (_, None) => Err(Stop::usage(format!("name a language; the languages are {}", library.languages().join(", ")))),
     };

@@ -9,33 +9,51 @@ use crate::rules::Language;
 use crate::syntax::Defined;
 use crate::theorems::{self, Finding, Options, Standing, Theorem, unification};
 
+/// Receives each theorem's entry as its search ends, with the names of all the theorems that are searched.
+pub type TheoremSink<'a> = &'a mut dyn FnMut(&report::Theorem, &[&str]);
+
 impl Library {
+    /// Answers `theorems` for the language `name`, and tells `sink` of each result as soon as there is one.
+    pub(crate) fn search_live(&self, request: &Request, name: &str, watch: Option<Watch>, sink: TheoremSink) -> Report {
+        let mut options = Options { cases: request.cases, watch, ..Options::default() };
+        options.seed = request.seed.unwrap_or(options.seed);
+        if let Fuel::Units(units) = request.limits.fuel {
+            options.fuel = units;
+        }
+        let mut found = Vec::new();
+        let mut keep = |finding, names: &[&str]| {
+            let theorem = entry(finding);
+            sink(&theorem, names);
+            found.push(theorem);
+        };
+        let searched = search(self, request, name, &options, &mut keep).and_then(|()| verdict(&found));
+        let theorems = (!found.is_empty()).then_some(found);
+        let report =
+            Report { command: request.command, language: Some(name.to_owned()), theorems, ..Report::default() };
+        match searched {
+            Ok(summary) => Report { status: Status::Unrefuted, summary: Some(summary), ..report },
+            Err(stop) => stop.end(report),
+        }
+    }
+
     /// The theorems that a language states or inherits.
     pub(crate) fn theorems(&self, language: &Language) -> Defined<Vec<Theorem>> {
         theorems::read(language, &|name| self.language(name).map_err(|stop| stop.into_fault().message))
     }
 }
 
-pub fn answer(library: &Library, request: &Request, name: &str, watch: Option<Watch>) -> Report {
-    let mut options = Options { cases: request.cases, watch, ..Options::default() };
-    options.seed = request.seed.unwrap_or(options.seed);
-    if let Fuel::Units(units) = request.limits.fuel {
-        options.fuel = units;
-    }
-    let mut findings = Vec::new();
-    let searched = search(library, request, name, &options, &mut findings).and_then(|()| verdict(&findings));
-    let theorems = (!findings.is_empty()).then(|| findings.into_iter().map(entry).collect());
-    let report = Report { language: Some(name.to_owned()), theorems, ..Report::default() };
-    match searched {
-        Ok(summary) => Report { status: Status::Unrefuted, summary: Some(summary), ..report },
-        Err(stop) => stop.end(report),
-    }
-}
-
-fn search(library: &Library, request: &Request, name: &str, options: &Options, found: &mut Vec<Finding>) -> Asked<()> {
+fn search(
+    library: &Library,
+    request: &Request,
+    name: &str,
+    options: &Options,
+    keep: &mut dyn FnMut(Finding, &[&str]),
+) -> Asked<()> {
     let mut run = |names: Vec<&str>, search: &dyn Fn(usize) -> Result<Finding, Limit>| {
-        for number in chosen(&names, request, name)? {
-            found.push(search(number)?);
+        let numbers = chosen(&names, request, name)?;
+        let searched: Vec<&str> = numbers.iter().map(|&number| names[number]).collect();
+        for number in numbers {
+            keep(search(number)?, &searched);
         }
         Ok(())
     };
@@ -63,9 +81,9 @@ fn chosen(names: &[&str], request: &Request, language: &str) -> Asked<Vec<usize>
 }
 
 /// The summary, if every claim came out as marked.
-fn verdict(findings: &[Finding]) -> Asked<String> {
-    let is_refuted = |finding: &Finding| matches!(finding.standing, Standing::Refuted(_));
-    let refuse = |status, complaint: &str, is_at_fault: &dyn Fn(&Finding) -> bool| {
+fn verdict(findings: &[report::Theorem]) -> Asked<String> {
+    let is_refuted = |finding: &report::Theorem| finding.status == Status::Refuted;
+    let refuse = |status, complaint: &str, is_at_fault: &dyn Fn(&report::Theorem) -> bool| {
         let names: Vec<_> = findings.iter().filter(|own| is_at_fault(own)).map(|own| own.name.as_str()).collect();
         if names.is_empty() {
             Ok(())
@@ -74,7 +92,7 @@ fn verdict(findings: &[Finding]) -> Asked<String> {
         }
     };
     refuse(Status::Refuted, "there is a counterexample to", &|own| own.claimed && is_refuted(own))?;
-    refuse(Status::Limit, "the search covered too little of", &|own| own.standing == Standing::Untested)?;
+    refuse(Status::Limit, "the search covered too little of", &|own| own.status == Status::Limit)?;
     refuse(Status::Limit, "no counterexample was found to what is marked as false:", &|own| {
         !own.claimed && !is_refuted(own)
     })?;

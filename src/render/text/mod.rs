@@ -8,7 +8,7 @@ mod solving;
 use unicode_width::UnicodeWidthStr;
 
 pub use derivation::tree;
-pub use reference::finding;
+pub use reference::{finding, theorem};
 
 use crate::query::report::{Bindings, Report, Status, Step};
 use crate::query::{Command, Layout};

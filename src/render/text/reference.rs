@@ -18,13 +18,16 @@ pub fn table(Table { header, rows }: &Table) -> String {
 }
 
 pub fn theorems(theorems: &[Theorem]) -> String {
-    let column = theorems.iter().map(|theorem| theorem.name.width()).max().unwrap_or_default();
-    let mut text = String::new();
-    for theorem in theorems {
-        text += &format!("{}  {}\n", padded(&theorem.name, column), finding(theorem));
-        text.extend(theorem.counterexample.as_ref().map(|found| indented(&format!("counterexample: {found}"), 2)));
-        text.extend(theorem.notes.iter().map(|note| indented(note, 2)));
-    }
+    let names: Vec<&str> = theorems.iter().map(|theorem| theorem.name.as_str()).collect();
+    theorems.iter().map(|each| theorem(each, &names)).collect()
+}
+
+/// One theorem's result, which lines up with those of the other `names`.
+pub fn theorem(theorem: &Theorem, names: &[&str]) -> String {
+    let column = names.iter().map(|name| name.width()).max().unwrap_or_default();
+    let mut text = format!("{}  {}\n", padded(&theorem.name, column), finding(theorem));
+    text.extend(theorem.counterexample.as_ref().map(|found| indented(&format!("counterexample: {found}"), 2)));
+    text.extend(theorem.notes.iter().map(|note| indented(note, 2)));
     text
 }
 
