@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 
-use crate::measure::{Bench, Measure, Text, count, heading, time, verdict};
+use crate::measure::{Bench, Measure, Text, count, heading, time, warn_unless};
 use crate::scaling::STATEMENTS;
 
 const ENGINES: [&str; 2] = ["fast", "rules"];
@@ -61,15 +61,16 @@ c ::= ... | spin c    prefix 20
 ";
 
 pub fn runaway(bench: &mut Bench) {
-    let columns = ["Program", "Command", "Answer", "Time", "MiB", "Within 10 s and 1 GiB"];
+    let columns = ["Program", "Command", "Answer", "Time", "MiB"];
     heading("Runaway programs, with default settings", &columns);
     let chapter = bench.file("endless.md", [(ENDLESS_RULE, 1)]);
     let mut case = |name: &str, command: &str, pieces: &[(&[u8], usize)]| {
         let program = bench.file("program", pieces.iter().copied());
         let words = command.split(' ').map(|word| if word == "endless.md" { &chapter } else { word });
         let measure = bench.once(&words.chain([&*program]).collect::<Vec<_>>());
-        let is_met = measure.seconds <= 10.0 && measure.mebibytes <= 1024.0 && measure.answer.status != "crash";
-        println!("| {name} | `{command}` | {} | {} | {} |", measure.answer.outcome(), cost(&measure), verdict(is_met));
+        let is_tame = measure.seconds <= 10.0 && measure.mebibytes <= 1024.0 && measure.answer.status != "crash";
+        println!("| {name} | `{command}` | {} | {} |", measure.answer.outcome(), cost(&measure));
+        warn_unless(is_tame, &format!("{name}: `{command}` gives no answer within 10 s and 1 GiB"));
     };
     for command in ["run -l l2", "unify"] {
         case("A million open parentheses", command, &[(b"(", 1_000_000)]);

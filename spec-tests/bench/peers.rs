@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::measure::{Bench, Measure, count, heading, median, time, verdict};
+use crate::measure::{Bench, Measure, count, heading, median, time, warn_unless};
 
 pub struct Workload {
     pub name: &'static str,
@@ -114,7 +114,7 @@ impl Peer {
 
 pub fn compare(bench: &mut Bench, peer: &Peer) {
     let title = format!("`run --engine {}` beside {}", peer.engine, peer.name);
-    heading(&title, &["Workload", "N", peer.name, "Rulebook", "Times as fast", "Target", "Result"]);
+    heading(&title, &["Workload", "N", peer.name, "Rulebook", "Times as fast"]);
     for (workload, (size, most)) in WORKLOADS.iter().zip(peer.cases) {
         let (mut theirs, mut ours) = (Vec::new(), Vec::new());
         // The two take turns, so that a busy moment slows both.
@@ -129,13 +129,8 @@ pub fn compare(bench: &mut Bench, peer: &Peer) {
             ours.push(measure.seconds);
         }
         let [theirs, ours] = [theirs, ours].map(|runs| median(runs, |&seconds| seconds));
-        let (times, result) = (format!("{} | {}", time(theirs), time(ours)), verdict(ours <= theirs * most));
-        println!(
-            "| `{}` | {} | {times} | {:.2} | {:.2} | {result} |",
-            workload.name,
-            count(size),
-            theirs / ours,
-            1.0 / most
-        );
+        let name = workload.name;
+        println!("| `{name}` | {} | {} | {} | {:.2} |", count(size), time(theirs), time(ours), theirs / ours);
+        warn_unless(ours <= theirs * most, &format!("{name} takes more than {most} times as long as {}", peer.name));
     }
 }

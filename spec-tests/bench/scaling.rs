@@ -1,29 +1,23 @@
 //! The time to start, and how time and memory grow with the work.
 
-use crate::measure::{Bench, Measure, count, heading, median, time, verdict};
+use crate::measure::{Bench, Measure, count, heading, median, time, warn_unless};
 use crate::peers::WORKLOADS;
 
 /// A language, a statement that adds 1, and the location that it adds to.
 pub const STATEMENTS: [(&str, &str, &str); 2] = [("l2", "l := !l + 1;\n", "l"), ("imp", "x := x + 1;\n", "x")];
 
 pub fn start_up(bench: &mut Bench) {
-    const TARGET: f64 = 0.015;
-    heading("Start-up", &["Command", "Time", "Target", "Result"]);
+    heading("Start-up", &["Command", "Time"]);
     let arguments = ["type", "-l", "l2", "-e", "1"];
     let runs = (0..u32::from(bench.runs) * 10).map(|_| bench.once(&arguments)).collect();
     let Measure { answer, seconds, .. } = median(runs, |measure| measure.seconds);
     bench.expect("start-up", Some(&answer.status), "ok");
-    println!(
-        "| `rulebook {}` | {} | {} | {} |",
-        arguments.join(" "),
-        time(seconds),
-        time(TARGET),
-        verdict(seconds <= TARGET)
-    );
+    println!("| `rulebook {}` | {} |", arguments.join(" "), time(seconds));
+    warn_unless(seconds <= 0.015, "start-up takes more than 15 ms");
 }
 
 pub fn tenfold(bench: &mut Bench) {
-    let columns = ["Program", "Command", "N", "Time at N", "At 10 N", "Ratio", "At most 13", "MiB at N", "At 10 N"];
+    let columns = ["Program", "Command", "N", "Time at N", "At 10 N", "Ratio", "MiB at N", "At 10 N"];
     heading("Ten times the work", &columns);
     let commands: [(&[&str], u64); 3] =
         [(&["run", "--engine", "fast"], 10_000_000), (&["run", "--engine", "rules"], 100_000), (&["steps"], 2000)];
@@ -54,7 +48,8 @@ pub fn tenfold(bench: &mut Bench) {
 fn row(program: &str, command: &[&str], size: u64, measure: impl FnMut(u64) -> Measure) {
     let [small, large] = [size, 10 * size].map(measure);
     let ratio = large.seconds / small.seconds;
-    let times = format!("{} | {} | {ratio:.1} | {}", time(small.seconds), time(large.seconds), verdict(ratio <= 13.0));
+    let times = format!("{} | {} | {ratio:.1}", time(small.seconds), time(large.seconds));
     let memory = format!("{:.1} | {:.1}", small.mebibytes, large.mebibytes);
     println!("| {program} | `{}` | {} | {times} | {memory} |", command.join(" "), count(size));
+    warn_unless(ratio <= 13.0, &format!("{program}: ten times the work takes more than 13 times as long"));
 }
