@@ -114,6 +114,11 @@ impl Budget {
         Budget::new(Limits::default(), units, None)
     }
 
+    /// A second budget under the same limits and watch, for work that may be given up.
+    pub fn spare(&self, default_fuel: u64) -> Self {
+        Budget::new(self.limits, default_fuel, self.watch.clone())
+    }
+
     /// The same budget, with no fewer than `units`.
     pub fn at_least(self, units: u64) -> Self {
         Budget { total: self.total.max(units), ..self }

@@ -185,6 +185,104 @@ fn what_is_left_to_do_is_unfinished() {
 }
 
 #[test]
+fn a_false_line_that_names_no_rule_is_refuted() {
+    for (language, text, line, words) in [
+        ("imp", "<2 + 2, {}> -> 5", 1, "the rules give `⟨2 + 2, {}⟩ → 4`"),
+        ("imp", "<2 + 2, {}> -> 5 (?)\n  ?", 1, "is false"),
+        ("imp", "<x := 1, {}> -> {x ↦ 2}", 1, "is false"),
+        ("imp", "<while true do skip, {}> -> {}", 1, "comes back"),
+        ("l1", "|- 3 + false : int (T+)\n  |- 3 : int (TINT)\n  |- false : int", 3, "false : bool"),
+        ("l1", "|- 3 + false : int", 1, "is false"),
+        ("l1", "1 + 2 -> 4", 1, "1 + 2 → 3"),
+        ("l1", "1 / 0 -> 0", 1, "error"),
+        ("l1", "4 / 2 -> error \"no\"", 1, "4 / 2 → 2"),
+        ("l2ref", "<!@0, {@0 ↦ 1}> -> <2, {@0 ↦ 1}>", 1, "is false"),
+        ("hofl", "λx. x + 1 : a → a", 1, "int → int"),
+        ("hofl", "λx. x + 1 : a → int (t-abs)\n  x : a (t-var)\n  x + 1 : int", 3, "is false"),
+        ("imp-choice", "<x := 1 [] x := 2, {}> -> {x ↦ 3}", 1, "is false"),
+    ] {
+        ends(language, text, Status::Refuted, line, words);
+    }
+}
+
+#[test]
+fn a_line_that_is_true_or_undecided_is_only_unfinished() {
+    for (language, text) in [
+        ("imp", "<2 + 2, {}> -> 4"),
+        ("imp", "<x := 0, {}> -> {}"),
+        ("imp", "<while true do x := x + 1, {}> -> {}"),
+        ("imp-choice", "<x := 1 [] x := 2, {}> -> {x ↦ 2}"),
+        ("hofl", "λx. x : int → int"),
+        ("hofl", "(λx. x) (λy. y) → λz. z"),
+        ("l1", "|- let x = 1 in x : int"),
+        ("l1", "1 / 0 -> error \"division by zero\""),
+        ("l2ref", "<new 1, {}> -> <@7, {@7 ↦ 1}>"),
+    ] {
+        ends(language, text, Status::Unfinished, 1, "names no rule");
+    }
+}
+
+#[test]
+fn a_search_that_gave_up_a_repeated_goal_refutes_nothing() {
+    let mut library = Library::builtin();
+    let syntax = "t ::= a | b | c\nprogram t\njudgement reach: t ⇓ t'  gives t'\nderive asks reach";
+    let rules = "t ⇓ t1    t1 ⇓ t2\n--- (trans)\nt ⇓ t2\n\n--- (ab)\na ⇓ b\n\n--- (bc)\nb ⇓ c";
+    library.load("reach.md", &format!("```syntax reach\n{syntax}\n```\n\n```rules reach\n{rules}\n```\n")).unwrap();
+    assert_eq!(library.answer(&Request::new(Command::Check, "reach", "a ⇓ c")).status, Status::Unfinished);
+}
+
+#[test]
+fn a_wrong_leaf_is_blamed_and_not_the_true_lines_above_it() {
+    refutes("imp", "⟨2 + 3, {}⟩ → 5 (sum)\n  ⟨2, {}⟩ → 2 (num)\n  ⟨3, {}⟩ → 4 (num)", 3, "num", "⟨3, {}⟩ → 3");
+    refutes("imp", "⟨2 + 3, {}⟩ → 5\n  ⟨2, {}⟩ → 2\n  ⟨3, {}⟩ → 4", 3, "", "is false");
+    let carried = "⟨x := 2 + 3, {}⟩ → {x ↦ 5} (assign)
+        ⟨2 + 3, {}⟩ → 6 (sum)
+            ⟨2, {}⟩ → 2 (num)
+            ⟨3, {}⟩ → 4 (num)";
+    refutes("imp", carried, 4, "num", "⟨3, {}⟩ → 3");
+    refutes("l1", "⊢ 1 + 2 : int (T+)\n  ⊢ 1 : bool (TINT)\n  ⊢ 2 : int (TINT)", 2, "TINT", "1 : int");
+    refutes("l1", "⊢ fn x:int ⇒ x : int → int (TFN)\n  x:int ⊢ x : bool (TVAR)", 2, "TVAR", "x : int");
+    refutes("l1", "1 + 2 + 3 → 3 + 3 (OP1)\n  1 + 2 → 4 (OP+)", 2, "OP+", "1 + 2 → 3");
+    // A line that is false itself is still the first mistake.
+    refutes("imp", "⟨2 + 3, {}⟩ → 7 (sum)\n  ⟨2, {}⟩ → 2 (num)\n  ⟨3, {}⟩ → 4 (num)", 1, "sum", "is written");
+}
+
+#[test]
+fn the_names_of_later_handouts_are_known() {
+    for language in ["l1", "l2", "l2ref"] {
+        let trace = "let f:int → int = if 1 < 2 then fn x:int ⇒ x else fn x:int ⇒ 0 in (if false then f else f) (1 + 2 * 3)
+            → let f:int → int = if true then fn x:int ⇒ x else fn x:int ⇒ 0 in (if false then f else f) (1 + 2 * 3)  [e-let1, e-if, e-op<]
+            → let f:int → int = fn x:int ⇒ x in (if false then f else f) (1 + 2 * 3)  [e-let1, e-iftrue]
+            → (if false then fn x:int ⇒ x else fn x:int ⇒ x) (1 + 2 * 3)  [e-let2]
+            → (fn x:int ⇒ x) (1 + 2 * 3)  [e-app1, e-iffalse]
+            → (fn x:int ⇒ x) (1 + 6)  [e-app2, e-op2, e-op*]
+            → (fn x:int ⇒ x) 7  [E-APP2, E-OP+]
+            → 7  [e-beta]";
+        accepts(language, trace);
+        let typing = "⊢ (fn x:int ⇒ x + 1) 2 : int (T-app)
+            ⊢ fn x:int ⇒ x + 1 : int → int (T-fun)
+                x:int ⊢ x + 1 : int (T-op+)
+                    x:int ⊢ x : int (T-var)
+                    x:int ⊢ 1 : int (T-int)
+            ⊢ 2 : int (T-int)";
+        accepts(language, typing);
+    }
+    refutes("l1-without-if2", "if false then 1 else 2 → 2 (e-iffalse)", 1, "e-iffalse", "no rule is called");
+    let sheet = crate::support::Scratch::default().rulebook(&["rules", "-l", "l2", "--only", "e-app1"]).stdout;
+    assert!(sheet.contains("(APP2)") && !sheet.contains("(APP1)"), "{sheet}");
+}
+
+#[test]
+fn swapped_numbers_are_explained() {
+    let notes = |language, text| check(language, text).error.unwrap().notes.join("\n");
+    assert!(notes("l1", "(fn x:int ⇒ x) (1 + 2)\n→ (fn x:int ⇒ x) 3 [APP2, OP+]").contains("e-app1 is APP2"));
+    assert!(notes("l2", "(fn x:int ⇒ x) (1 + 2)\n→ (fn x:int ⇒ x) 3 [e-app1, OP+]").contains("name for APP2"));
+    assert!(notes("l1", "let x:int = 1 in x → 1 (LET2)").contains("e-let1 is LET2"));
+    assert!(notes("l2", "let x:int = 1 + 1 in x\n→ let x:int = 2 in x [LET1, OP+]").contains("e-let1 is LET2"));
+    assert_eq!(notes("l1", "(fn x:int ⇒ x) (1 + 2)\n→ (fn x:int ⇒ x) 4 [APP1, OP+]"), "");
+}
+
+#[test]
 fn a_text_that_is_no_outline_says_why() {
     ends("imp", "⟨1, σ⟩ → 1  (num)\n⟨2, σ⟩ → 2  (num)", Status::SyntaxError, 2, "indent each premise");
     ends("imp", "────────── (num)\n⟨1, σ⟩ → 1", Status::SyntaxError, 1, "--show outline");

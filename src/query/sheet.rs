@@ -6,7 +6,7 @@ use super::stop::Asked;
 use super::{Command, Layout, Library, Request};
 use crate::chapter::{Chapter, Definition};
 use crate::limits::Fuel;
-use crate::rules::{Rule, same_name};
+use crate::rules::Rule;
 use crate::syntax::{Grammar, SortId, Statement};
 
 /// An example that needs more than this is not traced to see which rules it uses.
@@ -21,15 +21,12 @@ fn sort_text(grammar: &Grammar, id: SortId) -> SortText {
 impl Session<'_> {
     pub(super) fn sheet(&mut self) -> Asked<()> {
         let (language, grammar, only) = (self.language, &self.language.grammar, &self.request.only);
-        let is_called = |rule: &Rule, name: &String| same_name(&rule.name.to_lowercase(), &name.to_lowercase());
-        if let Some(name) = only.iter().find(|name| !language.rules.iter().any(|rule| is_called(rule, name))) {
-            return Err(self.lacks(&format!("rule `{name}`")));
+        let mut wanted = Vec::new();
+        for name in only {
+            wanted.push(&language.rule_named(name).ok_or_else(|| self.lacks(&format!("rule `{name}`")))?.name);
         }
-        let mut rules: Vec<&Rule> = language
-            .rules
-            .iter()
-            .filter(|rule| only.is_empty() || only.iter().any(|name| is_called(rule, name)))
-            .collect();
+        let mut rules: Vec<&Rule> =
+            language.rules.iter().filter(|rule| only.is_empty() || wanted.contains(&&rule.name)).collect();
         rules.sort_by_key(|rule| rule.conclusion.judgement.0);
         let text = |rule: &Rule| {
             let mut premises: Vec<String> = rule.written.iter().map(|part| part.text.clone()).collect();

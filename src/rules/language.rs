@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::judgement::{self, Goal, Judgement, JudgementId, Written};
 use super::machine::Compiled;
+use super::names::RuleNames;
 use super::rule::{Rule, RuleId};
 use crate::syntax::{Ctor, Grammar, Head, Map, MapKind, Parsed, Parser, SortId, Statement, Term};
 
@@ -22,6 +23,7 @@ pub struct Language {
     pub asks: Asks,
     /// The `theorem` and `claim` statements, each with the language that states it.
     pub theorems: Vec<(String, Statement)>,
+    pub(super) names: RuleNames,
     /// By judgement.
     pub(super) facts: Vec<Facts>,
     /// The rules as code, once a run has needed it.

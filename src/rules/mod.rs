@@ -10,6 +10,7 @@ mod language;
 mod load;
 mod machine;
 mod matcher;
+mod names;
 mod proof;
 mod rule;
 mod run;

@@ -94,7 +94,7 @@ impl Checker<'_> {
                         }
                     },
                 };
-                return Err(Flaw::of(rule, flaw).at(node.line.span, None));
+                return Err(Flaw::of(rule, flaw).at(node.line.span, None, Vec::new()));
             }
         }
         Ok(())

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::fit::{Fit, Flaw};
-use super::lines::rule_named;
 use super::script::{Node, Said};
 use super::variants::{orders, renamings};
 use super::{Checker, Halt, Mistake};
-use crate::rules::judgement::Goal;
+use crate::limits::Limit;
+use crate::rules::judgement::{Goal, JudgementId};
 use crate::rules::matcher::Slots;
 use crate::rules::rule::{Premise, Rule};
 use crate::rules::unifier::Unifier;
@@ -47,6 +47,14 @@ fn hatted<'r>(rule: &'r Rule, slots: &'r Slots) -> impl Iterator<Item = Symbol> 
     hats.filter_map(|meta| slots[usize::from(meta.slot)].as_ref()?.as_symbol())
 }
 
+/// The last line of the derivation of a line.
+fn last_below(nodes: &[Node], mut at: usize) -> usize {
+    while let Some(&last) = nodes[at].premises.last() {
+        at = last;
+    }
+    at
+}
+
 fn count(premises: usize) -> String {
     match premises {
         0 => "no premise".to_owned(),
@@ -62,41 +70,112 @@ impl<'a> Checker<'a> {
         let given = given.entries().into_iter();
         hats.types.extend(given.filter_map(|(name, own)| Some(((name.as_symbol()?, None), (own.clone(), None)))));
         let mut parents = vec![None; nodes.len()];
+        // A line may only seem wrong because one below it is. Then the lines up to `end`, its own, are checked first.
+        let (mut suspect, mut end) = (None, nodes.len());
         for at in 0..nodes.len() {
-            let (Node { line, said, premises, .. }, parent) = (&nodes[at], parents[at]);
-            premises.iter().for_each(|&premise| hats.scopes[premise] = hats.scopes[at].clone());
-            let Some(said) = said else {
-                self.gaps.push((line.span, "this line is left as `?`".to_owned()));
-                continue;
-            };
-            premises.iter().for_each(|&premise| parents[premise] = Some(said.goal.judgement));
-            if parent != Some(said.goal.judgement) {
-                self.require(&said.goal).map_err(|flaw| flaw.at(line.span, None)).map_err(|mut halt| {
-                    if let Halt::Wrong(mistake) = &mut halt {
-                        mistake.rule = line.names.first().cloned();
-                    }
-                    halt
-                })?;
+            if at == end {
+                break;
             }
-            let used = self.line(nodes, at, said, &hats)?;
-            if used.is_none() || said.is_open || self.undecided && !self.has_open_premise(nodes, at) {
-                let lack =
-                    if used.is_none() { "this line names no rule" } else { "this line has a part left to fill in" };
-                self.gaps.push((line.span, lack.to_owned()));
+            for &premise in &nodes[at].premises {
+                hats.scopes[premise] = hats.scopes[at].clone();
+                parents[premise] = nodes[at].said.as_ref().map(|said| said.goal.judgement);
             }
-            if let Some(used) = used {
-                self.pass_on(&used, at, line.span, &mut hats);
-                let inherited = self.solver.matcher.unifier.clone();
-                self.side_conditions(used.rule, &used.slots, &nodes[at])?;
-                for premise in nodes[at].premises.clone() {
-                    nodes[premise]
-                        .said
-                        .iter_mut()
-                        .for_each(|said| said.supply(|part| inherited.resolve(&self.language.grammar, part)));
+            match self.node(nodes, at, parents[at], &mut hats) {
+                Ok(()) => {}
+                Err(halt @ Halt::Wrong(_)) if self.may_be_misled(nodes, at, &mut hats)? => {
+                    suspect = Some(halt);
+                    end = last_below(nodes, at) + 1;
                 }
+                Err(halt @ Halt::Wrong(_)) => return Err(halt),
+                Err(halt) => return Err(suspect.unwrap_or(halt)),
             }
         }
+        suspect.map_or(Ok(()), Err)
+    }
+
+    /// Checks one line. `parent` is the judgement of the line that it is a premise of.
+    fn node(
+        &mut self,
+        nodes: &mut [Node],
+        at: usize,
+        parent: Option<JudgementId>,
+        hats: &mut Hats,
+    ) -> Result<(), Halt> {
+        let Node { line, said, .. } = &nodes[at];
+        let Some(said) = said else {
+            self.gaps.push((line.span, "this line is left as `?`".to_owned()));
+            return Ok(());
+        };
+        if parent != Some(said.goal.judgement)
+            && let Err(flaw) = self.require(&said.goal)
+        {
+            let mut halt = flaw.at(line.span, None, Vec::new());
+            if let Halt::Wrong(mistake) = &mut halt {
+                mistake.rule = line.names.first().cloned();
+            }
+            return Err(halt);
+        }
+        let Some(used) = self.line(nodes, at, said, hats)? else {
+            if let Some(reason) = self.falsity(said, self.known_types(at, said, hats))? {
+                let message = format!("`{}` is false: {reason}", line.head.of(self.text));
+                return Err(Mistake { span: line.span, message, ..Mistake::default() }.into());
+            }
+            self.gaps.push((line.span, "this line names no rule".to_owned()));
+            return Ok(());
+        };
+        if said.is_open || self.undecided && !self.has_open_premise(nodes, at) {
+            self.gaps.push((line.span, "this line has a part left to fill in".to_owned()));
+        }
+        self.pass_on(&used, at, line.span, hats);
+        let inherited = self.solver.matcher.unifier.clone();
+        self.side_conditions(used.rule, &used.slots, &nodes[at])?;
+        self.supply_premises(nodes, at, &inherited);
         Ok(())
+    }
+
+    /// Gives the premises of a line the parts that they leave out.
+    fn supply_premises(&self, nodes: &mut [Node], at: usize, inherited: &Unifier) {
+        for premise in nodes[at].premises.clone() {
+            if let Some(said) = &mut nodes[premise].said {
+                said.supply(|part| inherited.resolve(&self.language.grammar, part));
+            }
+        }
+    }
+
+    /// The types that earlier lines gave to the free variables of a line.
+    fn known_types(&self, at: usize, said: &Said, hats: &Hats) -> Vec<(Symbol, Term)> {
+        let free = self.language.grammar.free_variables(self.language.subject(&said.goal)).into_iter();
+        free.filter_map(|name| Some((name, hats.types.get(&hats.key(at, name))?.0.clone()))).collect()
+    }
+
+    /// Whether a line that failed may be right itself. If so, its premises get what its rule would pass on to them.
+    fn may_be_misled(&mut self, nodes: &mut [Node], at: usize, hats: &mut Hats) -> Result<bool, Limit> {
+        let Node { line, said: Some(said), premises, .. } = &nodes[at] else { return Ok(false) };
+        if premises.is_empty() || line.names.is_empty() {
+            return Ok(!premises.is_empty());
+        }
+        let Some(rule) = self.language.rule_named(&line.names.join(", ")) else { return Ok(false) };
+        let known = self.known_types(at, said, hats);
+        if self.falsity(said, known.clone())?.is_some() {
+            return Ok(false);
+        }
+        self.start_afresh();
+        self.solver.matcher.hats.extend(known);
+        let Ok(mut slots) = self.enter(rule, &said.goal) else { return Ok(false) };
+        // Some part is known not to fit. What the others tell is kept all the same.
+        self.leave_open(&rule.conclusion.outputs, &mut slots);
+        let _ = self.claim(rule, "the conclusion", &rule.conclusion, said, &mut slots);
+        let used = Use { rule, slots, premises: premises.iter().copied().map(Some).collect() };
+        self.pass_on(&used, at, line.span, hats);
+        let mut slots = used.slots;
+        for (claim, &premise) in rule.premises.iter().filter_map(Premise::claim).zip(premises) {
+            self.leave_open(&[&claim.inputs[..], &claim.outputs[..]].concat(), &mut slots);
+            if let Some(own) = &nodes[premise].said {
+                let _ = self.claim(rule, "the premise", claim, own, &mut slots);
+            }
+        }
+        self.supply_premises(nodes, at, &self.solver.matcher.unifier);
+        Ok(true)
     }
 
     fn has_open_premise(&self, nodes: &[Node], at: usize) -> bool {
@@ -125,14 +204,14 @@ impl<'a> Checker<'a> {
     fn line(&mut self, nodes: &[Node], at: usize, said: &Said, hats: &Hats) -> Result<Option<Use<'a>>, Halt> {
         let (language, Node { line, premises, .. }) = (self.language, &nodes[at]);
         let name = line.names.join(", ");
-        let named = rule_named(language, &name);
+        let named = language.rule_named(&name);
         let flaw = match named.map(|rule| self.any_way(rule, nodes, at, said, hats)) {
             Some(Ok(used)) => return Ok(Some(used)),
             Some(Err(flaw)) => flaw,
             None if name.is_empty() && premises.is_empty() => return Ok(None),
             None => Flaw::unnamed(&name),
         };
-        let notes = named.map_or_else(Vec::new, |rule| self.earlier_types(rule, at, said, hats));
+        let mut notes = named.map_or_else(Vec::new, |rule| self.earlier_types(rule, at, said, hats));
         let mut fitting = None;
         for rule in language.rules.iter().filter(|rule| rule.conclusion.judgement == said.goal.judgement) {
             match self.any_way(rule, nodes, at, said, hats) {
@@ -141,15 +220,15 @@ impl<'a> Checker<'a> {
                 Err(_) => {}
             }
         }
-        match flaw.at(line.span, fitting.clone()) {
-            _ if name.is_empty() && fitting.is_some() => Ok(None),
-            _ if name.is_empty() => {
-                let message = format!("no rule concludes `{}` from the premises below it", line.head.of(self.text));
-                Err(Mistake { span: line.span, message, ..Mistake::default() }.into())
-            }
-            Halt::Wrong(mistake) => Err(Mistake { notes, ..*mistake }.into()),
-            halt => Err(halt),
+        if !name.is_empty() {
+            notes.extend(language.notes_on_names(&line.names, fitting.as_slice()));
+            return Err(flaw.at(line.span, fitting, notes));
         }
+        if fitting.is_some() {
+            return Ok(None);
+        }
+        let message = format!("no rule concludes `{}` from the premises below it", line.head.of(self.text));
+        Err(Mistake { span: line.span, message, ..Mistake::default() }.into())
     }
 
     /// Where the variables of a rule got their types.

@@ -48,11 +48,11 @@ impl Flaw {
     }
 
     /// The mistake of a line. `fitting` is what could have been named there.
-    pub fn at(self, span: Span, fitting: Option<String>) -> Halt {
+    pub fn at(self, span: Span, fitting: Option<String>, notes: Vec<String>) -> Halt {
         match self {
             Flaw::Need { rule, mut message, premise } => {
                 message.extend(fitting.map(|fitting| format!("; {fitting} would fit")));
-                Mistake { span, message, rule: Some(rule), related: premise, notes: Vec::new() }.into()
+                Mistake { span, message, rule: Some(rule), related: premise, notes }.into()
             }
             Flaw::Limit(limit) => limit.into(),
         }

@@ -1,8 +1,7 @@
 //! Cuts a text into lines, and each line into its judgement, the rules that it names and its side conditions.
 
 use crate::rules::language::Language;
-use crate::rules::rule::{Rule, same_name};
-use crate::syntax::{Kind, Mode, Parsed, Span, SyntaxError, Token, normalise};
+use crate::syntax::{Kind, Mode, Parsed, Span, SyntaxError, Token};
 
 #[derive(Clone, Debug)]
 pub struct Line {
@@ -32,21 +31,6 @@ pub fn shifted(mut error: Box<SyntaxError>, by: u32) -> Box<SyntaxError> {
     error.span = error.span.shifted(by);
     error.related = error.related.take().map(|(span, label)| (span.shifted(by), label));
     error
-}
-
-/// A name with no capitals, and no hyphen between its words.
-fn loose(name: &str) -> String {
-    let name = normalise(name).to_lowercase().replace("!=", "≠").replace("->", "→");
-    let (body, last) = name.split_at(name.floor_char_boundary(name.len().saturating_sub(1)));
-    body.replace(['-', '_', ' '], "") + last
-}
-
-/// The rule of this name, however it is spelt.
-pub fn rule_named<'a>(language: &'a Language, name: &str) -> Option<&'a Rule> {
-    language.rules.iter().find(|rule| rule.name == name).or_else(|| {
-        let name = loose(name);
-        language.rules.iter().find(|rule| same_name(&loose(&rule.name), &name))
-    })
 }
 
 /// The lines that hold more than a comment.
@@ -137,7 +121,7 @@ impl Cutter<'_> {
         let at = tokens.iter().rposition(|token| token.is(opener)).filter(|&at| at > 0)?;
         let inner = tokens.get(at + 1..tokens.len() - usize::from(opener != "by"))?;
         let names: Vec<String> = inner.split(|token| token.is(",")).map(|name| self.text(name).to_owned()).collect();
-        let is_known = names.iter().all(|name| name == "?" || rule_named(self.language, name).is_some());
+        let is_known = names.iter().all(|name| name == "?" || self.language.rule_named(name).is_some());
         let is_plain = |token: &Token| {
             token.kind != Kind::Over && !["(", ")", "]", "↦", ":=", "="].iter().any(|sign| token.is(sign))
         };

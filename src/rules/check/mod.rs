@@ -6,6 +6,7 @@ mod fit;
 mod lines;
 mod script;
 mod trace;
+mod truth;
 mod variants;
 
 pub use script::Script;
@@ -16,7 +17,10 @@ use super::solver::Solver;
 use crate::limits::{Budget, Limit};
 use crate::syntax::{Span, SyntaxError, Term};
 
-/// The first line that does not follow the rules.
+/// How much searching the lines of one text get, unless the request sets the fuel.
+const SPARE_FUEL: u64 = 500_000;
+
+/// A line that does not follow the rules.
 #[derive(Clone, Debug, Default)]
 pub struct Mistake {
     pub span: Span,
@@ -67,6 +71,8 @@ struct Checker<'a> {
     language: &'a Language,
     text: &'a str,
     solver: Solver<'a>,
+    /// The fuel for asking whether lines are false.
+    spare: Budget,
     unchecked: bool,
     /// Whether a `?` kept the rule that was last tried from being checked in full.
     undecided: bool,
@@ -100,6 +106,7 @@ impl Script<'_> {
     /// `unchecked` waives what a judgement requires of its inputs, such as that a term is closed.
     pub fn check(&self, situation: &Situation, unchecked: bool, budget: &mut Budget) -> Result<Checked, Halt> {
         let (work, unknowns) = self.read(situation)?;
+        let spare = budget.spare(SPARE_FUEL);
         let mut solver = Solver::new(self.language, budget, true);
         solver.matcher.unknowns = unknowns;
         let (written, gaps, warnings) = Default::default();
@@ -107,6 +114,7 @@ impl Script<'_> {
             language: self.language,
             text: self.text,
             solver,
+            spare,
             unchecked,
             undecided: false,
             written,

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashSet;
 
 use super::fit::{Fit, Flaw, is_met};
-use super::lines::rule_named;
 use super::script::{Node, Said, Step};
 use super::{Checker, Halt, Mistake, Shape, Stops};
 use crate::limits::Limit;
@@ -27,7 +26,7 @@ impl<'a> Checker<'a> {
             self.gaps.push((last, "this line has a part left to fill in".to_owned()));
             is_lost = true;
         } else if let Err(flaw) = self.require(&goal) {
-            return Err(flaw.at(last, None));
+            return Err(flaw.at(last, None, Vec::new()));
         }
         for Step { node, mut derivation } in steps {
             last = node.line.span;
@@ -120,7 +119,7 @@ impl<'a> Checker<'a> {
     fn step(&mut self, goal: &Goal, node: &Node, said: &Said) -> Result<Taken, Halt> {
         let (language, line) = (self.language, &node.line);
         self.written.clone_from(&said.outputs);
-        let rules = line.names.iter().map(|name| rule_named(language, name).ok_or_else(|| Flaw::unnamed(name)));
+        let rules = line.names.iter().map(|name| language.rule_named(name).ok_or_else(|| Flaw::unnamed(name)));
         let flaw = match rules.collect::<Fit<Vec<_>>>().and_then(|rules| Ok((self.follow(goal, &rules)?, rules))) {
             Ok((Some(taken), _)) if self.says(said, goal, &taken)? => return Ok(taken),
             Ok((Some(taken), rules)) => {
@@ -133,12 +132,18 @@ impl<'a> Checker<'a> {
         let (ways, mut fitting) = (self.ways(goal)?, None);
         for (names, taken) in &ways {
             if fitting.is_none() && self.says(said, goal, taken)? {
-                fitting = Some((names.join(", "), taken));
+                fitting = Some((&names[..], taken));
             }
         }
         let subject = language.subject(goal);
         let message = match (flaw, fitting) {
-            (Some(flaw), fitting) => return Err(flaw.at(line.span, fitting.map(|(names, _)| format!("[{names}]")))),
+            (Some(flaw), fitting) => {
+                let fitting = fitting.map(|(names, _)| names);
+                // Even if the term after the step is wrong too, the rules that apply show a confusion.
+                let applying = fitting.or(ways.first().map(|(names, _)| &names[..])).unwrap_or_default();
+                let notes = language.notes_on_names(&line.names, applying);
+                return Err(flaw.at(line.span, fitting.map(|names| format!("[{}]", names.join(", "))), notes));
+            }
             (None, Some((_, taken))) => return Ok(taken.clone()),
             (None, None) => match ways.first() {
                 Some((_, taken)) => {

@@ -15,6 +15,7 @@ use self::declarations::Judgements;
 pub use self::premise::Stated;
 use super::judgement::{JudgementId, Written};
 use super::language::Language;
+use super::names::RuleNames;
 use super::rule::{Premise, Rule};
 use crate::chapter::{Definition, DefinitionKind};
 use crate::syntax::{Declarations, Defined, Meta, Mode, Parsed, Parser, Statement};
@@ -45,6 +46,7 @@ impl Language {
         }
         let mut declarations = Declarations::read(&statements)?;
         let mut declared = Judgements::default();
+        let mut names = RuleNames::default();
         let (mut title, mut theorems) = (name.to_owned(), Vec::new());
         for statement in declarations.others.clone() {
             let stated_in = statements.element_offset(statement).map_or(name, |index| languages[index]);
@@ -52,6 +54,7 @@ impl Language {
                 ("language", own) if stated_in == name => own.clone_into(&mut title),
                 ("language", _) => {}
                 ("theorem" | "claim", _) => theorems.push((stated_in.to_owned(), statement.clone())),
+                ("rule" | "confused", _) => names.declare(statement)?,
                 _ => declared.declare(statement, &declarations)?,
             }
         }
@@ -71,6 +74,7 @@ impl Language {
             requirements,
             asks,
             theorems,
+            names,
             facts,
             compiled: Default::default(),
         };
