@@ -25,14 +25,92 @@ pub const UPDATE: Ctor = Ctor(7);
 pub const EXTEND: Ctor = Ctor(8);
 /// `x̂`, the one unknown that belongs to a name
 pub const HAT: Ctor = Ctor(9);
+/// `[variable ↦ replacement]body`
+pub const SUBSTITUTE_ARROW: Ctor = Ctor(10);
+/// `map body`, which replaces all the map's keys at once
+pub const SUBSTITUTE_ALL: Ctor = Ctor(11);
+/// `map, key`, an entry with no value
+pub const DECLARE: Ctor = Ctor(12);
+/// `map, pairs`
+pub const UPDATE_EACH: Ctor = Ctor(13);
+/// `context[term]`
+pub const PLUG: Ctor = Ctor(14);
+/// A function's own form, with its arguments
+pub const CALL: Ctor = Ctor(15);
+/// `left ++ right`
+pub const APPEND: Ctor = Ctor(16);
+/// `left ∪ right`
+pub const UNION: Ctor = Ctor(17);
+/// `|sequence|`
+pub const LENGTH: Ctor = Ctor(18);
+/// `mgu(equations)`
+pub const MGU: Ctor = Ctor(19);
+/// `gen(type, environment)`
+pub const GENERALISE: Ctor = Ctor(20);
+/// `inst(scheme)`
+pub const INSTANTIATE: Ctor = Ctor(21);
+/// A family and an index, as in `ei`
+pub const ELEMENT: Ctor = Ctor(22);
+/// `e1, …, en`: one cell of the sequence, the index that it counts by, its first and last value, and what follows
+pub const RANGE: Ctor = Ctor(23);
 
-const FORMS: [&str; 10] =
-    ["⟦_⟧", "_ _ _", "_ _", "{_/_}_", "_[_/_]", "_(_)", "_[_/_]", "_[_ ↦ _]", "_, _:_", "_\u{302}"];
+// The rest are terms, which every grammar has and no program writes.
+
+/// `[]`, the hole of a context
+pub const HOLE: Ctor = Ctor(24);
+/// What a last step gives in place of the next term
+pub const DONE: Ctor = Ctor(25);
+/// The value of an entry that has none
+pub const DECLARED: Ctor = Ctor(26);
+/// The end of a list that has no sort of its own
+pub const NO_ITEMS: Ctor = Ctor(27);
+/// `item, rest`
+pub const ITEM: Ctor = Ctor(28);
+/// `key ↦ value, rest`
+pub const PAIR: Ctor = Ctor(29);
+
+const FORMS: [&str; 30] = [
+    "⟦_⟧",
+    "_ _ _",
+    "_ _",
+    "{_/_}_",
+    "_[_/_]",
+    "_(_)",
+    "_[_/_]",
+    "_[_ ↦ _]",
+    "_, _:_",
+    "_\u{302}",
+    "[_ ↦ _]_",
+    "__",
+    "_, _",
+    "_, _",
+    "_[_]",
+    "_",
+    "_ ++ _",
+    "_ ∪ _",
+    "|_|",
+    "mgu(_)",
+    "gen(_, _)",
+    "inst(_)",
+    "__",
+    "_____",
+    "[]",
+    "✓",
+    "·",
+    "ε",
+    "_, _",
+    "_ ↦ _, _",
+];
 
 /// The sort of their holes, to which every term belongs.
 pub const ANY: SortId = SortId(0);
 
 pub fn is_computed(ctor: Ctor) -> bool {
+    ctor < HOLE
+}
+
+/// Whether every grammar has it, and no chapter declares it.
+pub fn is_built_in(ctor: Ctor) -> bool {
     usize::from(ctor.0) < FORMS.len()
 }
 
@@ -55,7 +133,7 @@ pub(super) fn forms() -> impl Iterator<Item = Form> {
             _ => Precedence::new(Fixity::Prefix, ATOM),
         };
         let open_left = matches!(Ctor(index), BINARY | SUBSTITUTE_AFTER);
-        let open_right = matches!(Ctor(index), BINARY | UNARY | SUBSTITUTE_BEFORE);
+        let open_right = matches!(Ctor(index), BINARY | UNARY | SUBSTITUTE_BEFORE | SUBSTITUTE_ARROW);
         Form { items, precedence, open_left, open_right }
     })
 }

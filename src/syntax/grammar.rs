@@ -213,7 +213,7 @@ impl Grammar {
 
     /// The declared productions.
     pub fn ctors(&self) -> impl Iterator<Item = Ctor> + use<> {
-        (0..self.productions.len() as u16).map(Ctor).filter(|&ctor| !computed::is_computed(ctor))
+        (0..self.productions.len() as u16).map(Ctor).filter(|&ctor| !computed::is_built_in(ctor))
     }
 
     /// How many different heads a term can have.
