@@ -47,6 +47,8 @@ pub enum SortKind {
     Name,
     Address,
     Map(MapSort),
+    /// Lists, as in `e1, …, en`.
+    Sequence(super::Sequence),
 }
 
 /// Whether the terms with some head belong to a sort.

@@ -43,7 +43,7 @@ fn surroundings(typist: &mut Typist, clause: &Clause, slots: &mut Slots) -> Opti
                 let size = typist.generator.below(6) as u32;
                 typist.generator.term(meta.sort, size)?
             }
-            SortKind::Phrase | SortKind::Subset { .. } => continue,
+            SortKind::Phrase | SortKind::Sequence(_) | SortKind::Subset { .. } => continue,
             _ => typist.generator.term(meta.sort, 1)?,
         });
     }

@@ -48,7 +48,9 @@ impl Plan {
                     _ if is_binder => Role::Binder,
                     SortKind::Variable | SortKind::Name | SortKind::Address => Role::Reference,
                     _ if grammar.types == Some(meta.sort) => Role::Type,
-                    SortKind::Phrase | SortKind::Subset { .. } if derived.contains(&meta) => Role::Derived,
+                    SortKind::Phrase | SortKind::Sequence(_) | SortKind::Subset { .. } if derived.contains(&meta) => {
+                        Role::Derived
+                    }
                     _ => Role::Other,
                 };
                 holes.push(Hole { meta, role, binders });

@@ -30,7 +30,7 @@ fn patterns(grammar: &Grammar, sort: &Sort) -> Vec<Term> {
         SortKind::Address => (0..3).map(|address| Term::Address(address, Origin::NONE)).collect(),
         SortKind::Map(_) => vec![Term::Map(Map::default())],
         SortKind::Subset { patterns, .. } => patterns.clone(),
-        SortKind::Phrase | SortKind::Operator => {
+        SortKind::Phrase | SortKind::Sequence(_) | SortKind::Operator => {
             let node = |&ctor| grammar.node(ctor, grammar.production(ctor).holes.iter().copied().map(hole));
             sort.includes.iter().copied().map(hole).chain(sort.productions.iter().map(node)).collect()
         }

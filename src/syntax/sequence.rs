@@ -1,0 +1,51 @@
+//! Sequences, as in `{l1 = e1, …, ln = en}`: each is a sort of lists, with one production for the end and one for an item.
+
+use super::form::Item;
+use super::{Ctor, Grammar, Sort, SortKind, Symbol, Term};
+
+/// A sort of lists.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sequence {
+    pub empty: Ctor,
+    /// Its children are the holes of one item, and then the rest of the list.
+    pub link: Ctor,
+    /// The child of `link` that no two items of a program may share.
+    pub distinct: Option<usize>,
+    /// How one item is written.
+    pub item: Vec<(Item, bool)>,
+    /// The tokens between two items, if there are any.
+    pub separator: Vec<(Item, bool)>,
+    /// Whether a space follows the separator.
+    pub spaced: bool,
+    /// The brackets that belong to the sort itself, as in `C ::= {S1 = T1, …, Sn = Tn}`.
+    pub brackets: Option<(Symbol, Symbol)>,
+    /// The loosest level that may stand at the end of an item, so that it stops at the separator.
+    pub level: u16,
+    /// Whether a production ends with it, so that no token closes it.
+    pub trailing: bool,
+}
+
+impl Sort {
+    pub fn sequence(&self) -> Option<&Sequence> {
+        if let SortKind::Sequence(sequence) = &self.kind { Some(sequence) } else { None }
+    }
+}
+
+impl Sequence {
+    /// The items of a list, each as the terms in its holes. It stops at the first rest that is no link.
+    pub fn items<'t>(&self, mut list: &'t Term) -> impl Iterator<Item = &'t [Term]> + use<'t> {
+        let link = self.link;
+        std::iter::from_fn(move || {
+            let (rest, item) = list.children().split_last().filter(|_| list.ctor() == Some(link))?;
+            list = rest;
+            Some(item)
+        })
+    }
+}
+
+impl Grammar {
+    /// The sequence that `ctor` is the end or the link of.
+    pub fn sequence_of(&self, ctor: Ctor) -> Option<&Sequence> {
+        self.sort(self.production(ctor).sort).sequence()
+    }
+}
