@@ -44,6 +44,7 @@ mod limits;
 mod publish;
 mod query;
 mod render;
+pub mod report;
 mod rules;
 mod syntax;
 mod theorems;
@@ -52,7 +53,8 @@ mod unicode;
 mod web;
 
 pub use limits::{Fuel, Limits};
-pub use query::{Command, Engine, Layout, Library, Request, report, report::Report, report::Status};
+pub use query::{Engine, Library, Request};
+pub use report::{Command, Layout, Report, Status};
 
 // The binary and the harness of examples are crates of their own. These two are for them, and are no promise.
 #[cfg(feature = "cli")]

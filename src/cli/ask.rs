@@ -12,10 +12,10 @@ use crate::chapter::UNIFY;
 use crate::disk::{TextFile, with_line_feeds};
 use crate::flags::{Invocation, Source, programs_of};
 use crate::limits::Limit;
-use crate::query::report::{Report, Status, Step, Theorem};
 use crate::query::{Command, Library, Request};
 use crate::render::text::{self, Style};
 use crate::render::{self, Format, json};
+use crate::report::{Report, Status, Step, Theorem};
 
 const STANDARD_INPUT: &str = "-";
 

@@ -9,8 +9,8 @@ use super::console::Console;
 use super::load::{Choice, Languages};
 use crate::chapter::{Chapter, UNIFY};
 use crate::limits::Limits;
-use crate::query::report::{Report, Status};
 use crate::query::{Command, Request};
+use crate::report::{Report, Status};
 use crate::{embedded, examples};
 
 /// The keys of a request that an interpreter needs in order to answer it.

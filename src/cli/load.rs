@@ -6,7 +6,7 @@ use super::Refusal;
 use crate::chapter::{Chapter, ChapterError};
 use crate::disk::{Book, FileError, TextFile};
 use crate::query::Library;
-use crate::query::report::{Fault, Place};
+use crate::report::{Fault, Place};
 
 /// The flags that pick a language for a command with no program.
 #[derive(clap::Args)]

@@ -19,8 +19,8 @@ use console::Console;
 
 use crate::disk::FileError;
 use crate::flags::{self, QUESTIONS, Question};
-use crate::query::report::{Fault, Report, Status};
-use crate::render::{json, limit_fault, text};
+use crate::render::{json, text};
+use crate::report::{Fault, Report, Status, limit_fault};
 
 /// The commands that ask no question about a program.
 #[derive(Subcommand)]

@@ -13,8 +13,8 @@ use crate::disk::{Book, FileError, TextFile};
 use crate::examples::{self, Verdict};
 use crate::limits::Limits;
 use crate::query::Library;
-use crate::query::report::{Fault, Report, Status};
 use crate::render::text::{self, Style};
+use crate::report::{Fault, Report, Status};
 
 #[derive(clap::Args)]
 pub struct Arguments {

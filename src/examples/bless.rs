@@ -3,8 +3,8 @@
 use super::{Outcome, Verdict, tidied};
 use crate::chapter::{Chapter, Example};
 use crate::disk::{lines_with_endings, with_line_feeds};
-use crate::query::report::{Report, Status};
 use crate::render::text;
+use crate::report::{Report, Status};
 
 const FAILURES: [Status; 11] = [
     Status::Unrefuted,

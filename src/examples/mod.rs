@@ -12,9 +12,9 @@ pub use golden::run_golden;
 
 use crate::chapter::{Example, Section, UNIFY};
 use crate::flags::{Invocation, QUESTIONS, Question, Source, programs_of};
-use crate::query::report::{Report, Status};
 use crate::query::{Command, Engine, Library, Request};
 use crate::render::{self, Format, text};
+use crate::report::{Report, Status};
 
 /// What became of one section.
 #[derive(Clone, Debug)]

@@ -8,9 +8,9 @@ use std::{panic, thread};
 use super::Failure;
 use crate::chapter::{Chapter, Definition, Example};
 use crate::examples;
-use crate::query::report::Report;
 use crate::query::{Library, Request};
 use crate::render::Format;
+use crate::report::Report;
 
 /// The answer to one section of an example.
 #[derive(Clone)]

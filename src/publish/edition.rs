@@ -14,9 +14,9 @@ use crate::chapter::{Chapter, ChapterError, Example, files};
 use crate::disk::{FileError, TextFile, with_line_feeds};
 use crate::limits::Limits;
 use crate::query::Library;
-use crate::query::report::{Report, Sheet, Status};
 use crate::render::html::Typesetter;
 use crate::render::{sheet_of, text};
+use crate::report::{Report, Sheet, Status};
 use crate::web;
 use crate::web::catalogue::{Block, Catalogue, anchor};
 

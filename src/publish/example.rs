@@ -5,9 +5,9 @@ use serde_json::Value;
 use super::answers::Answer;
 use super::edition::{Edition, Page};
 use crate::chapter::Section;
-use crate::query::report::{Report, Status};
 use crate::query::{Command, Layout, Request};
 use crate::render::html::{each, element, escape, unless_empty};
+use crate::report::{Report, Status};
 
 impl Edition {
     pub fn example(&self, page: &Page, index: usize) -> String {

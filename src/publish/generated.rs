@@ -3,8 +3,8 @@
 use super::edition::{Edition, Page};
 use super::markdown::Directive;
 use crate::chapter::DefinitionKind;
-use crate::query::report::{RuleText, Sheet};
 use crate::render::html::{each, element, escape, table, unless_empty};
+use crate::report::{RuleText, Sheet};
 use crate::web::{self, catalogue::anchor};
 
 /// How many of the examples that use a rule are linked beside it.

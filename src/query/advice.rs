@@ -4,10 +4,10 @@
 
 use std::rc::Rc;
 
-use super::report::Status;
 use super::session::Session;
 use super::stop::Stop;
 use super::{Command, Request};
+use crate::report::Status;
 use crate::rules::Language;
 use crate::syntax::{Program, SortId, Span, Term, offset};
 

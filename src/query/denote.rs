@@ -1,10 +1,10 @@
 //! The `denote` command: IMP's denotation at a store, or a table of its approximants.
 
-use super::report::{Fault, Status, Table};
 use super::session::{Session, Subject};
 use super::stop::{Asked, Stop, place};
 use crate::interpreters::imp::{Bottom, Denotation, Meaning};
 use crate::limits::{Budget, Fuel, Limit};
+use crate::report::{Fault, Status, Table};
 use crate::syntax::{Map, MapKind, Term, normalise};
 
 /// The phrases that take a few seconds to visit.

@@ -1,9 +1,9 @@
 //! A search's derivation as report data. A failed search gives as much of one as it built.
 
-use super::report::{Derivation, Inference, State};
 use super::session::Session;
 use super::{Layout, goals};
 use crate::limits::{Budget, Limit};
+use crate::report::{Derivation, Inference, State};
 use crate::rules::{Attempt, Failure, FailureId, Goal, Premise, Proof, ProofId, Reason, Rule, Slots, Solver, Verdict};
 
 /// What stands at a node that is still to be printed.

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::report::Unification;
 use super::session::Session;
 use super::unify;
 use crate::interpreters::unify::{Infix, TermId, Terms};
 use crate::limits::Limit;
+use crate::report::Unification;
 use crate::rules::{Goal, Matcher, Miss, Premise, Rule, Slots, Solver};
 use crate::syntax::{Fixity, Grammar, Item, MapKind, Term};
 

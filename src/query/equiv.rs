@@ -1,10 +1,10 @@
 //! The `equiv` command: runs two programs by the language's rules, from the same starts.
 
-use super::report::{Fault, Status};
 use super::session::{Session, Subject};
 use super::starts::Starts;
 use super::stop::{Asked, Stop};
 use crate::limits::{Budget, Fuel, Limit, Limits};
+use crate::report::{Fault, Status};
 use crate::rules::{End, JudgementId, Run, Situation};
 use crate::syntax::{Map, MapKind, SortKind, Term};
 

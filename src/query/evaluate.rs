@@ -1,11 +1,11 @@
 //! The commands `run`, `derive` and `steps`.
 
 use super::library::StepSink;
-use super::report::{Status, Step};
 use super::session::{Session, Subject};
 use super::stop::Asked;
 use super::{Command, Layout, goals};
 use crate::limits::{Fuel, Limit};
+use crate::report::{Status, Step};
 use crate::rules::{End, Ending, Goal, JudgementId, ProofId, Run, Solver, Stepper};
 use crate::syntax::Term;
 

@@ -7,10 +7,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Request;
-use super::report::{Fault, Report, Step};
 use super::stop::{Asked, Stop};
 use crate::chapter::{Chapter, ChapterError, Definition, DefinitionKind};
 use crate::limits::{Limit, Watch};
+use crate::report::{Fault, Report, Step};
 use crate::rules::{Block, Language};
 use crate::syntax::{Defined, Statement};
 

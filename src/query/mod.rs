@@ -13,7 +13,6 @@ mod library;
 mod mark;
 #[cfg(test)]
 mod properties;
-pub mod report;
 mod request;
 mod session;
 mod sheet;
@@ -25,10 +24,12 @@ mod typing;
 pub mod unify;
 
 pub use library::Library;
-pub use request::{Command, Engine, Layout, Request};
+pub use request::{Engine, Request};
+
+use crate::report::Report;
+pub use crate::report::{Command, Layout};
 
 use self::library::StepSink;
-use self::report::Report;
 use self::session::Session;
 use self::stop::Stop;
 use crate::limits::Watch;

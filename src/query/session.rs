@@ -1,10 +1,10 @@
 //! One request to one language: reads its programs and flags, and gathers the report.
 
 use super::advice::Standing;
-use super::report::{Bindings, Fault, Place, Report, Status};
 use super::stop::{Asked, Stop, place};
 use super::{Library, Request};
 use crate::limits::{Budget, Limit, Watch};
+use crate::report::{Bindings, Fault, Place, Report, Status};
 use crate::rules::{Display, Explanation, Language, Situation};
 use crate::syntax::{Map, MapKind, Mode, Parsed, Parser, Program, SortId, SortKind, SyntaxError, Term, position};
 

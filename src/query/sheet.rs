@@ -1,11 +1,11 @@
 //! The `rules` command, and what the book needs to know about definitions: their productions, and the rules in use.
 
-use super::report::{Derivation, RuleText, Sheet, SortText, State};
 use super::session::Session;
 use super::stop::Asked;
 use super::{Command, Layout, Library, Request};
 use crate::chapter::{Chapter, Definition};
 use crate::limits::Fuel;
+use crate::report::{Derivation, RuleText, Sheet, SortText, State};
 use crate::rules::Rule;
 use crate::syntax::{Grammar, SortId, Statement};
 
@@ -87,7 +87,7 @@ impl Library {
             names.extend(
                 report
                     .error
-                    .filter(|_| report.status == super::report::Status::RuntimeError)
+                    .filter(|_| report.status == crate::report::Status::RuntimeError)
                     .and_then(|error| error.rule),
             );
         }

@@ -1,8 +1,7 @@
 //! Why a request ends without its answer, and where in a text the reason lies.
 
-use super::report::{Fault, Place, Report, Status};
 use crate::limits::Limit;
-use crate::render::limit_fault;
+use crate::report::{Fault, Place, Report, Status, limit_fault};
 use crate::syntax::{DefinitionError, Span, SyntaxError, position};
 
 #[derive(Debug)]

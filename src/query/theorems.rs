@@ -1,10 +1,10 @@
 //! The `theorems` command.
 
-use super::report::{self, Fault, Report, Status};
 use super::stop::{Asked, Stop};
 use super::{Library, Request};
 use crate::chapter::UNIFY;
 use crate::limits::{Fuel, Limit, Watch};
+use crate::report::{self, Fault, Report, Status};
 use crate::rules::Language;
 use crate::syntax::Defined;
 use crate::theorems::{self, Finding, Options, Standing, Theorem, unification};

@@ -1,8 +1,8 @@
 //! The commands `type` and `canonical`, and the checks that come before a program is evaluated.
 
-use super::report::{Bindings, Fault, Status};
 use super::session::{Session, Subject};
 use super::stop::{Asked, Stop};
+use crate::report::{Bindings, Fault, Status};
 use crate::rules::{Explainer, Explanation, Goal, JudgementId, Miss, Outcome, Premise, Situation, Solver};
 use crate::syntax::{Map, MapKind, Term};
 

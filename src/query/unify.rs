@@ -1,10 +1,10 @@
 //! The `unify` command, and a run of the algorithm as report data.
 
 use super::Request;
-use super::report::{self, Bindings, Fault, Report, Status, Unification, UnificationStep};
 use super::stop::{Asked, Stop, place};
 use crate::interpreters::unify::{self, Equation, Shape, Solver, Step, TermId, Terms};
 use crate::limits::{Budget, Limit, Watch};
+use crate::report::{self, Bindings, Fault, Report, Status, Unification, UnificationStep};
 
 /// A unit is one visit to a term or an equation.
 pub const DEFAULT_FUEL: u64 = 30_000_000;

@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use crate::query::Command;
-use crate::query::report::{Derivation, Report, State, Step};
+use crate::report::{Command, Derivation, Report, State, Step};
 
 /// The report as one line of JSON.
 pub fn render(report: &Report) -> String {

@@ -6,11 +6,10 @@ pub mod json;
 #[cfg(test)]
 mod tests;
 pub mod text;
-mod walk;
 
 use crate::limits::Limit;
-use crate::query::report::{Fault, Report, Sheet, Status};
 use crate::query::{Command, Layout, Library, Request};
+use crate::report::{Report, Sheet, Status, limit_fault};
 
 impl Report {
     /// The report as the command line prints it, with no colour.
@@ -43,11 +42,6 @@ pub fn fit_outline(report: &mut Report, limit: usize) {
             None => (report.status, report.error) = (Status::Limit, Some(limit_fault(Limit::Output(limit)))),
         }
     }
-}
-
-/// The failure that names `limit`.
-pub fn limit_fault(limit: Limit) -> Fault {
-    Fault { limit: Some(limit.name().to_owned()), ..Fault::new(limit.to_string()) }
 }
 
 /// How a report is written.

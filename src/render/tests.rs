@@ -1,7 +1,7 @@
 //! Each layout of reports that are built by hand.
 
 use super::*;
-use crate::query::report::{Bindings, Derivation, GoalLine, Inference, Place, State, Step, Table};
+use crate::report::{Bindings, Derivation, Fault, GoalLine, Inference, Place, State, Step, Table};
 
 /// A derivation from its nodes in preorder, each with its depth, rule, conclusion and conditions.
 fn derivation(lines: &[(usize, &str, &str, &[&str])]) -> Derivation {

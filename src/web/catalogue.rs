@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::chapter::{Chapter, Definition, DefinitionKind};
-use crate::query::report::RuleText;
+use crate::report::RuleText;
 
 /// The content of a site's `catalogue.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -11,10 +11,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::chapter::{Chapter, DefinitionKind};
 use crate::limits::{Limits, Watch};
-use crate::query::report::{Fault, Place, Report, RuleText, Sheet, Status};
 use crate::query::{Layout, Library, Request};
 use crate::render::html::Typesetter;
 use crate::render::{self, Format, sheet_of};
+use crate::report::{Fault, Place, Report, RuleText, Sheet, Status};
 
 /// What a page asks.
 #[derive(Default, Deserialize)]

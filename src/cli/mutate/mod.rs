@@ -16,7 +16,7 @@ use crate::chapter::{Chapter, DefinitionKind};
 use crate::disk::{Book, TextFile, with_line_feeds};
 use crate::limits::Limits;
 use crate::query::Library;
-use crate::query::report::Status;
+use crate::report::Status;
 use crate::rules::Language;
 use crate::theorems::mutation;
 

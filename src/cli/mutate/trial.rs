@@ -2,8 +2,8 @@
 
 use crate::chapter::{Chapter, Example, Section};
 use crate::examples::{self, Verdict};
-use crate::query::report::{Report, Status, Step, Theorem};
 use crate::query::{Command, Library, Request};
+use crate::report::{Report, Status, Step, Theorem};
 use crate::rules::Language;
 
 /// A wrong rule often makes a program endless, so examples are first run within these limits.

@@ -1,9 +1,8 @@
 //! What the repl keeps for one language: a store and definitions.
 
 use crate::limits::Limit;
-use crate::query::report::{Bindings, Report, Status, Step};
 use crate::query::{Command, Library, Request};
-use crate::render::text;
+use crate::report::{Bindings, Report, Status, Step};
 
 #[derive(Default)]
 pub struct Memory {
@@ -25,7 +24,7 @@ impl Memory {
             let mut store = self.store.clone();
             let mentioned = start(library, request).and_then(|start| start.store).unwrap_or_default();
             store.0.extend(mentioned.0.into_iter().filter(|(name, _)| self.store.get(name).is_none()));
-            request.store = Some(text::store(&store));
+            request.store = Some(store.as_store());
         }
     }
 

@@ -18,9 +18,9 @@ use super::{Refusal, ask};
 use crate::disk::{TextFile, with_line_feeds};
 use crate::flags::{Invocation, QUESTIONS};
 use crate::limits::{Limit, Limits};
-use crate::query::report::{Report, Status, Step};
 use crate::query::{Command, Request};
 use crate::render::text::{self, Style};
+use crate::report::{Report, Status, Step};
 
 const HELP: &str = "\
 PROGRAM                   runs it; an unfinished one goes on over the next lines, up to an empty line
@@ -137,13 +137,13 @@ impl Repl<'_> {
             Entry::Step(invocation) => self.ask(*invocation, Self::step),
             Entry::Define { name, term } => self.define(name, term)?,
             Entry::Definitions => {
-                let lines = text::pairs(&self.memory().definitions, " = ");
+                let lines = self.memory().definitions.pairs(" = ");
                 lines.iter().for_each(|line| self.console.print(&format!("{line}\n")));
             }
             Entry::Language("") => self.console.print(&(self.languages.library.languages().join(", ") + "\n")),
             Entry::Language(name) => self.language = self.languages.choose(Some(name), &[])?,
             Entry::Store("") => {
-                let store = text::store(&self.memory().store);
+                let store = self.memory().store.as_store();
                 self.console.print(&(store + "\n"));
             }
             Entry::Store(store) => self.set_store(store),

@@ -3,9 +3,9 @@
 #[cfg(all(test, feature = "publish"))]
 pub mod tests;
 
-use super::report::{Fault, Place, Status};
 use super::session::Session;
 use super::stop::{Asked, Stop, place};
+use crate::report::{Fault, Place, Status};
 use crate::rules::{Checked, Halt, Mistake, Script, Shape, Situation, Solver, Stops};
 use crate::syntax::{Span, Term, normalise, position};
 

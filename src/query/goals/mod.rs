@@ -5,8 +5,8 @@ mod names;
 
 pub use self::names::abbreviations;
 use self::names::{Names, Style, letter};
-use super::report::{Bindings, GoalLine};
 use crate::limits::{Budget, Limit};
+use crate::report::{Bindings, GoalLine};
 use crate::rules::{
     Attempt, Claim, Display, Failure, Goal, Premise, ProofId, Reason, Rule, Slots, Solver, Terms, Verdict,
 };

@@ -8,10 +8,10 @@ mod words;
 
 use self::words::Word;
 use super::check::{Paper, items_of};
-use super::report::{Fault, Report, Status};
 use super::session::Session;
 use super::stop::{Asked, Stop};
 use super::{Command, Layout, Library, Request};
+use crate::report::{Fault, Report, Status};
 use crate::rules::{Display, Goal, Script, Shape, Situation, Terms};
 use crate::syntax::Term;
 

@@ -6,10 +6,9 @@ use super::words::is_question;
 use super::{Marked, unfinished, wants_work, wrong};
 use crate::query::Command;
 use crate::query::check::items_of;
-use crate::query::report::{Report, Status};
 use crate::query::session::Session;
 use crate::query::stop::{Asked, Stop};
-use crate::render::text;
+use crate::report::{Bindings, Report, Status};
 use crate::syntax::{Kind, MapKind, MapNames, Parsed, Parser, SortId, Symbol, SyntaxError, Term};
 
 /// The parts of a run's end that an answer gives.
@@ -198,7 +197,8 @@ impl Session<'_> {
             return Err(wrong("the program does not end that way"));
         }
         let read = |text: Option<String>| text.map_or(Ok(Ending::default()), |text| self.ending(&text, &names));
-        let (value, store) = (read(truth.value.clone())?.value, read(truth.store.as_ref().map(text::store))?.store);
+        let (value, store) =
+            (read(truth.value.clone())?.value, read(truth.store.as_ref().map(Bindings::as_store))?.store);
         let is_same_store =
             |own: &Term| store_sort.zip(store).is_some_and(|(sort, store)| language.same(sort, own, &store));
         let parts = [

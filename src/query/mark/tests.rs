@@ -192,7 +192,7 @@ fn the_solution_of_every_exercise_in_the_book_is_marked_right() {
             let truth = library.answer(&Request { show, ..request.clone() });
             let failing = truth.theorems.iter().flatten().find(|theorem| theorem.status == Refuted);
             let answer = match (truth.unification.as_ref().and_then(|own| own.mgu.as_ref()), failing) {
-                (Some(mgu), _) => text::store(mgu),
+                (Some(mgu), _) => mgu.as_store(),
                 (_, Some(theorem)) => theorem.name.clone(),
                 _ if truth.start.is_some() => text::plain(&truth),
                 _ if truth.status != Ok || super::words::is_question(&request) => truth.status.name().to_owned(),

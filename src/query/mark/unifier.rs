@@ -4,9 +4,9 @@ use super::{Marked, wrong};
 use crate::interpreters::unify::{self, Problem, Shape, TermId};
 use crate::limits::Budget;
 use crate::query::Request;
-use crate::query::report::Report;
 use crate::query::stop::{Asked, Stop};
 use crate::query::unify::DEFAULT_FUEL;
+use crate::report::Report;
 use crate::syntax::normalise;
 
 const FORMS: &str = "write a unifier as `{x ↦ a, y ↦ g(a)}`, `x = a, y = g(a)` or `[a/x, g(a)/y]`";

@@ -1,8 +1,8 @@
 //! Answers of a word or two: yes, no, and the ways in which a program can fail.
 
 use super::{Marked, wrong};
-use crate::query::report::{Report, Status};
 use crate::query::{Command, Request};
+use crate::report::{Report, Status};
 use crate::syntax::normalise;
 
 #[derive(Clone, Copy)]

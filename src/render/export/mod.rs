@@ -9,8 +9,7 @@ use notation::{Piece, Setting, Vocabulary};
 pub use typst::Typst;
 
 use super::text;
-use crate::query::Layout;
-use crate::query::report::{Derivation, GoalLine, Inference, Report, Sheet, State, Status, Step, Table, Unification};
+use crate::report::{Derivation, GoalLine, Inference, Layout, Report, Sheet, State, Status, Step, Table, Unification};
 
 /// A tree whose text form is wider or deeper than this would be unreadable once scaled to a page.
 const WIDEST_TREE: usize = 320;
@@ -146,7 +145,7 @@ impl Document<'_> {
             None => {}
         }
         report.error.iter().flat_map(|error| &error.notes).for_each(|note| self.say(note));
-        report.witness.iter().for_each(|witness| self.state("witness: ", &text::store(witness)));
+        report.witness.iter().for_each(|witness| self.state("witness: ", &witness.as_store()));
     }
 
     fn trace<'a>(&mut self, steps: impl Iterator<Item = &'a Step>, layout: Option<Layout>) {
@@ -169,7 +168,7 @@ impl Document<'_> {
     }
 
     fn goal_line(&self, line: &GoalLine) -> Row {
-        let unifier = text::pairs(&line.unifier, " = ").join(", ");
+        let unifier = line.unifier.pairs(" = ").join(", ");
         let mut parts: Vec<String> = line.goals.iter().map(|goal| self.math(goal)).collect();
         if parts.is_empty() {
             parts.push(self.math("□"));
@@ -197,7 +196,7 @@ impl Document<'_> {
             self.row("→", &result, &format!("{}: `{}`", step.rule, step.on))
         }));
         self.lines(&rows);
-        mgu.iter().for_each(|mgu| self.state("mgu: ", &text::store(mgu)));
+        mgu.iter().for_each(|mgu| self.state("mgu: ", &mgu.as_store()));
     }
 
     fn derivation(&mut self, derivation: &Derivation, layout: Option<Layout>) {

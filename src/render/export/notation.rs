@@ -1,6 +1,6 @@
 //! Cuts a line of a language's notation into the pieces that a typesetter tells apart.
 
-use crate::query::report::Sheet;
+use crate::report::Sheet;
 use crate::unicode::nfkc;
 
 const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉ₙ";

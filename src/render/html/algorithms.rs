@@ -1,7 +1,7 @@
 //! Typesets the working of an algorithm: a goal-oriented derivation, a unification, a table of approximants.
 
 use super::{MOST_ROWS, Typesetter, each, element, escape, omitted, pairs, table, unless_empty};
-use crate::query::report::{GoalLine, Table, Unification};
+use crate::report::{GoalLine, Table, Unification};
 
 /// Items between commas, set apart since each may hold commas of its own. `none` stands for no item at all.
 fn listed(items: Vec<String>, none: &str) -> String {

@@ -1,8 +1,7 @@
 //! Typesets a derivation. A tree and an outline have the same markup, so that a page can switch between them.
 
 use super::{MOST_ROWS, Typesetter, each, element, omitted, scrolling};
-use crate::query::Layout;
-use crate::query::report::{Derivation, Inference, State};
+use crate::report::{Derivation, Inference, Layout, State};
 
 /// The deepest derivation that is drawn with nested elements, since a browser nests only a few hundred.
 const DEEPEST: usize = 100;

@@ -2,7 +2,7 @@
 
 use super::notation::around;
 use super::{Typesetter, badge, each, element, escape, notes, sentence};
-use crate::query::report::{Fault, Place, Status};
+use crate::report::{Fault, Place, Status};
 
 impl Typesetter<'_> {
     pub(super) fn fault(self, status: Status, fault: &Fault) -> String {

@@ -11,8 +11,7 @@ mod statements;
 mod tests;
 mod trace;
 
-use crate::query::report::{Bindings, Report, RuleText, Sheet, Status, Theorem};
-use crate::query::{Command, Layout};
+use crate::report::{Bindings, Command, Layout, Report, RuleText, Sheet, Status, Theorem};
 
 /// Typesets the reports and rules of one language.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Typesets rules and grammars.
 
 use super::{Typesetter, each, element, escape, scrolling, unless_empty};
-use crate::query::report::{RuleText, Sheet, SortText};
+use crate::report::{RuleText, Sheet, SortText};
 
 impl Typesetter<'_> {
     /// Each rule as premises over a bar, with the name beside it. `anchor` gives the `id` of one that has it here.

@@ -1,8 +1,7 @@
 //! What the typesetter promises about any report.
 
 use super::Typesetter;
-use crate::query::Layout;
-use crate::query::report::*;
+use crate::report::*;
 
 const HOSTILE: &str = "</script><img onerror=\"x\">\n\n`<img>`";
 

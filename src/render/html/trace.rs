@@ -2,8 +2,7 @@
 
 use super::notation::around;
 use super::{MOST_ROWS, Typesetter, each, element, escape, omitted};
-use crate::query::Layout;
-use crate::query::report::{Bindings, Step};
+use crate::report::{Bindings, Layout, Step};
 
 impl Typesetter<'_> {
     pub(super) fn trace(self, start: &Step, steps: &[Step]) -> String {

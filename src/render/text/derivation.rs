@@ -3,8 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::padded;
-use crate::query::Layout;
-use crate::query::report::{Derivation, Inference, State};
+use crate::report::{Derivation, Inference, Layout, State};
 
 /// The columns between two premises.
 const GAP: usize = 3;

@@ -4,7 +4,7 @@ use annotate_snippets::renderer::{AnsiColor, Style as Paint};
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Style, WIDTH, indented};
-use crate::query::report::{Fault, Place, Status};
+use crate::report::{Fault, Place, Status};
 
 pub fn render(status: Status, fault: &Fault, style: Style) -> String {
     let mut text = heading(status, &fault.message, style);

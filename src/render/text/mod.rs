@@ -10,8 +10,7 @@ use unicode_width::UnicodeWidthStr;
 pub use derivation::tree;
 pub use reference::{finding, theorem};
 
-use crate::query::report::{Bindings, Report, Status, Step};
-use crate::query::{Command, Layout};
+use crate::report::{Bindings, Command, Layout, Report, Status, Step};
 
 /// The columns that a tree may fill.
 const WIDTH: usize = 100;
@@ -63,19 +62,19 @@ pub fn results(report: &Report) -> Vec<(&'static str, String)> {
     let bare = start.is_none() && derivation.is_none() && goals.is_none() && unification.is_none() && table.is_none();
     let apart = bare || matches!(report.layout, Some(Layout::List | Layout::Goals | Layout::Equations));
     let label = |label| if bare { "" } else { label };
-    let filled = report.store.as_ref().filter(|bindings| !bindings.0.is_empty()).map(store);
+    let filled = report.store.as_ref().filter(|bindings| !bindings.0.is_empty()).map(Bindings::as_store);
     let mut parts = match report.command {
         Command::Run if report.status != Status::Ok => vec![("store: ", filled)],
         _ if report.status != Status::Ok || !apart => vec![],
         Command::Parse | Command::Subst => vec![("", report.term.clone())],
         Command::Fv => vec![("", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", "))))],
         Command::Type => {
-            let types = report.environment.as_ref().map(|types| pairs(types, " : ").join(", "));
+            let types = report.environment.as_ref().map(|types| types.pairs(" : ").join(", "));
             vec![(label("type: "), report.ty.clone()), ("where ", types)]
         }
         Command::Run | Command::Derive | Command::Denote => match &report.value {
             Some(value) => vec![(label("value: "), Some(value.clone())), ("store: ", filled)],
-            None => vec![(label("store: "), report.store.as_ref().map(store))],
+            None => vec![(label("store: "), report.store.as_ref().map(Bindings::as_store))],
         },
         _ => vec![],
     };
@@ -94,27 +93,17 @@ pub fn verdict(report: &Report, style: Style) -> String {
         None if report.status == Status::Ok => line("", summary),
         None => fault::heading(report.status, summary.unwrap_or_default(), style),
     };
-    text + &line("witness: ", report.witness.as_ref().map(store).as_deref())
+    text + &line("witness: ", report.witness.as_ref().map(Bindings::as_store).as_deref())
 }
 
 fn line(label: &str, text: Option<&str>) -> String {
     text.map(|text| format!("{label}{text}\n")).unwrap_or_default()
 }
 
-/// Each name joined to its value.
-pub fn pairs(bindings: &Bindings, joint: &str) -> Vec<String> {
-    bindings.0.iter().map(|(name, value)| format!("{name}{joint}{value}")).collect()
-}
-
-/// `{l ↦ 3, m ↦ 4}`.
-pub fn store(bindings: &Bindings) -> String {
-    format!("{{{}}}", pairs(bindings, " ↦ ").join(", "))
-}
-
 /// A term, in brackets with its store if it has one.
 pub fn configuration(step: &Step) -> String {
     match &step.store {
-        Some(bindings) => format!("⟨{}, {}⟩", step.term, store(bindings)),
+        Some(bindings) => format!("⟨{}, {}⟩", step.term, bindings.as_store()),
         None => step.term.clone(),
     }
 }

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{filled, indented, padded};
-use crate::query::report::{RuleText, Sheet, SortText, Status, Table, Theorem};
+use crate::report::{RuleText, Sheet, SortText, Status, Table, Theorem};
 
 pub fn table(Table { header, rows }: &Table) -> String {
     let all = || std::iter::once(header).chain(rows);

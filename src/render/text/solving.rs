@@ -2,8 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{WIDTH, filled, padded, pairs, store};
-use crate::query::report::{GoalLine, Unification};
+use super::{WIDTH, filled, padded};
+use crate::report::{GoalLine, Unification};
 
 pub fn goals(lines: &[GoalLine]) -> String {
     lines.iter().map(goal_line).collect()
@@ -13,7 +13,7 @@ pub fn goals(lines: &[GoalLine]) -> String {
 fn goal_line(line: &GoalLine) -> String {
     let mut lead = line.arrow.clone();
     if !line.unifier.0.is_empty() {
-        lead += &format!("[{}]", pairs(&line.unifier, " = ").join(", "));
+        lead += &format!("[{}]", line.unifier.pairs(" = ").join(", "));
     }
     if lead.width() > WIDTH / 2 {
         lead += "\n  ";
@@ -55,6 +55,6 @@ pub fn unification(Unification { variables, equations, steps, mgu }: &Unificatio
         let fits = set.lines().last().unwrap_or_default().width() + 2 + reason.width() <= WIDTH;
         text.extend([set.as_str(), if fits { "  " } else { "\n    " }, &reason, "\n"]);
     }
-    text.extend(mgu.as_ref().map(|mgu| format!("mgu: {}\n", store(mgu))));
+    text.extend(mgu.as_ref().map(|mgu| format!("mgu: {}\n", mgu.as_store())));
     text
 }

@@ -1,6 +1,6 @@
 //! What the layouts need to know about a derivation, found without recursion.
 
-use crate::query::report::Derivation;
+use crate::report::Derivation;
 
 impl Derivation {
     /// The positions of the nodes, each after its premises.

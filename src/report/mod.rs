@@ -1,8 +1,12 @@
 //! The answer to a request, as plain data. Integers, terms and types are strings.
 
+mod asked;
+mod walk;
+
 use serde::{Serialize, Serializer};
 
-use super::request::{Command, Layout};
+pub use self::asked::{Command, Layout};
+use crate::limits::Limit;
 
 /// How a request ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -74,6 +78,16 @@ impl Bindings {
     /// The value of `name`.
     pub fn get(&self, name: &str) -> Option<&str> {
         self.0.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    /// Each name joined to its value.
+    pub(crate) fn pairs(&self, joint: &str) -> Vec<String> {
+        self.0.iter().map(|(name, value)| format!("{name}{joint}{value}")).collect()
+    }
+
+    /// `{l ↦ 3, m ↦ 4}`.
+    pub(crate) fn as_store(&self) -> String {
+        format!("{{{}}}", self.pairs(" ↦ ").join(", "))
     }
 }
 
@@ -196,6 +210,11 @@ impl Fault {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Fault { message: message.into(), ..Fault::default() }
     }
+}
+
+/// The failure that names `limit`.
+pub(crate) fn limit_fault(limit: Limit) -> Fault {
+    Fault { limit: Some(limit.name().to_owned()), ..Fault::new(limit.to_string()) }
 }
 
 /// A stretch of text as it was typed. Lines and columns count characters from 1.
