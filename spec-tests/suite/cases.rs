@@ -93,3 +93,8 @@ fn notes() {
 fn spellings() {
     run(include_str!("../cases/spellings.jsonl"));
 }
+
+#[test]
+fn field() {
+    run(include_str!("../cases/field.jsonl"));
+}

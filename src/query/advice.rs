@@ -1,15 +1,17 @@
-//! Says what was probably meant by a program that cannot be read or typed: a usual slip, another sort or another language.
+//! Says what was probably meant by a program that cannot be read or typed: a usual slip, a construct that the language lacks,
+//! another sort or another language.
 //!
 //! Each guess is tried, and is offered only if the program then gets further.
 
 use std::rc::Rc;
 
+use super::lacks::{Lack, likeness};
 use super::session::Session;
 use super::stop::Stop;
 use super::{Command, Request};
 use crate::report::Status;
 use crate::rules::Language;
-use crate::syntax::{Program, SortId, Span, Term, offset};
+use crate::syntax::{Mode, Program, SortId, Span, Term, offset, position};
 
 /// How far a text gets, with the byte at which it fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,9 +73,18 @@ impl Session<'_> {
         if text.len() > LONGEST_GUESS {
             return None;
         }
+        if let Some(advice) = self.swallowed(text, sort, now) {
+            return Some(advice);
+        }
+        // A text that can be read is taken for another language's only if it has a word that means nothing here.
+        let is_read = !matches!(now, Standing::Unreadable(_));
+        let is_foreign = !is_read || self.unbound(text, sort, fault).is_some();
+        let lack = is_foreign.then(|| self.lack(text, fault, is_read)).flatten();
         let mut partial = None::<(Standing, String)>;
         for suspicion in self.language.grammar.suspicions(text, fault) {
-            let Some(mended) = suspicion.mended else { return Some(suspicion.says) };
+            let Some(mended) = suspicion.mended else {
+                return Some(lack.filter(|lack| lack.is_declared).map_or(suspicion.says, Lack::said));
+            };
             let after = self.standing(self.language, &mended.text, sort);
             let grown = (mended.text.len().saturating_sub(text.len())) as u32;
             let is_progress = match (now, after) {
@@ -86,10 +97,38 @@ impl Session<'_> {
                 partial = Some((after, suspicion.says));
             }
         }
-        // A text that can be read is taken for another language's only if it has a word that means nothing here.
-        let is_foreign = matches!(now, Standing::Unreadable(_)) || self.unbound(text, sort, fault).is_some();
-        let elsewhere = || is_foreign.then(|| self.other_language(text, now)).flatten();
-        self.other_sort(text, sort, now).or_else(elsewhere).or(partial.map(|(_, says)| says))
+        if let Some(advice) = self.other_sort(text, sort, now) {
+            return Some(advice);
+        }
+        // A program that starts well, or has a construct that its author may expect, is not an unrelated language's.
+        let is_stray = self.fails_at_once(text, fault) && lack.as_ref().is_none_or(|lack| !lack.is_declared);
+        let other = is_foreign.then(|| self.other_language(text, now, is_stray)).flatten();
+        match lack {
+            Some(lack) => Some(Lack { elsewhere: other.or(lack.elsewhere), ..lack }.said()),
+            None => other.or(partial.map(|(_, says)| says)),
+        }
+    }
+
+    /// Advice for a text that cannot be read because a comment took a part of it.
+    fn swallowed(&self, text: &str, sort: SortId, now: Standing) -> Option<String> {
+        let Standing::Unreadable(old) = now else { return None };
+        let comment = self.doubtful_comments(text).into_iter().find(|comment| {
+            let Some(mended) = &comment.mended else { return true };
+            match self.standing(self.language, mended, sort) {
+                Standing::Unreadable(new) => {
+                    !comment.is_prose && new as usize + text.len() > old.max(comment.span.end) as usize + mended.len()
+                }
+                Standing::Untyped(_) => !comment.is_prose,
+                Standing::Fine => true,
+            }
+        })?;
+        Some(format!("on line {}, {}", position(text, comment.span.start).0, comment.says))
+    }
+
+    /// Whether the fault is at one of the first two tokens, opening parentheses aside.
+    fn fails_at_once(&self, text: &str, fault: Span) -> bool {
+        let tokens = self.language.grammar.tokens(text, Mode::Program).unwrap_or_default();
+        tokens.iter().filter(|token| token.span.start < fault.start && !token.is("(")).count() < 2
     }
 
     fn other_sort(&self, text: &str, asked: SortId, now: Standing) -> Option<String> {
@@ -100,25 +139,29 @@ impl Session<'_> {
         Some(format!("to ask about it as {}, add `--as {}`", sort.a_noun(), sort.names[0]))
     }
 
-    /// A language in which the text is a well-typed program. One with a like name comes first.
-    fn other_language(&self, text: &str, now: Standing) -> Option<String> {
+    /// A language in which the text is a well-typed program. One with a like name comes first, and no other
+    /// is named unless the text `is_stray`.
+    fn other_language(&self, text: &str, now: Standing, is_stray: bool) -> Option<String> {
         let (own, mut names) = (&self.language.name, self.library.languages());
-        let likeness = |name: &String| name.chars().zip(own.chars()).take_while(|(one, other)| one == other).count();
         // `imp-repeat` is a variant of `imp`. One that accepts more may do so because a rule of it is broken.
         let family = own.split('-').next().unwrap_or("");
         let is_read = !matches!(now, Standing::Unreadable(_));
-        names.retain(|name| !name.contains('-') && *name != family && (likeness(name) > 0 || !is_read));
-        names.sort_by_key(|name| std::cmp::Reverse(likeness(name)));
+        names
+            .retain(|name| !name.contains('-') && *name != family && (likeness(name, own) > 0 || !is_read && is_stray));
+        names.sort_by_key(|name| std::cmp::Reverse(likeness(name, own)));
         let is_sound = |other: &Rc<Language>| {
             // A language with binders and no types takes almost any words for a program.
             let is_telling = other.asks.typing.is_some() || !is_read && !other.grammar.has_binders();
-            is_telling && other.grammar.program.is_some_and(|sort| self.standing(other, text, sort) == Standing::Fine)
+            let Some(sort) = other.grammar.program.filter(|_| is_telling) else { return false };
+            // `x = 1` is a definition in a language that has them, and is hardly meant as one here.
+            other.grammar.read_program(text, sort, self.request.limits).is_ok_and(|program| !program.is_definition)
+                && self.standing(other, text, sort) == Standing::Fine
         };
         let other = names.iter().filter_map(|name| self.library.language(name).ok()).find(is_sound)?;
         Some(format!("it is a program of `{}`, not of `{own}`", other.name))
     }
 
-    fn standing(&self, language: &Language, text: &str, sort: SortId) -> Standing {
+    pub(super) fn standing(&self, language: &Language, text: &str, sort: SortId) -> Standing {
         let mut request = Request { unchecked: false, show: None, ..self.request.clone() };
         if language.name != self.language.name {
             request.command = Command::Run;
@@ -131,7 +174,8 @@ impl Session<'_> {
         let mut session = Session::new(self.library, &request, language, self.watch.clone());
         let takes_open_terms = matches!(request.command, Command::Type | Command::Parse | Command::Subst | Command::Fv);
         let judgement = session.evaluation(&subject).ok().filter(|_| !takes_open_terms);
-        match session.setting(subject.term()).and_then(|situation| session.admit(&subject, &situation, judgement)) {
+        let situation = session.configure(&subject).and_then(|()| session.setting(subject.term()));
+        match situation.and_then(|situation| session.admit(&subject, &situation, judgement)) {
             Ok(()) => Standing::Fine,
             Err(Stop(_, fault)) => {
                 Standing::Untyped(fault.place.map_or(0, |place| offset(text, place.line, place.column)))

@@ -2,13 +2,16 @@
 
 mod advice;
 pub mod check;
+mod configuration;
 mod denote;
 mod derivation;
+mod doubts;
 mod equations;
 mod equiv;
 mod evaluate;
 mod fast;
 mod goals;
+mod lacks;
 mod library;
 mod mark;
 #[cfg(test)]

@@ -6,7 +6,9 @@ use super::{Library, Request};
 use crate::limits::{Budget, Limit, Watch};
 use crate::report::{Bindings, Fault, Place, Report, Status};
 use crate::rules::{Display, Explanation, Language, Situation};
-use crate::syntax::{Map, MapKind, Mode, Parsed, Parser, Program, SortId, SortKind, SyntaxError, Term, position};
+use crate::syntax::{
+    Kind, Map, MapKind, Mode, Parsed, Parser, Program, SortId, SortKind, Symbol, SyntaxError, Term, position,
+};
 
 pub struct Session<'a> {
     pub library: &'a Library,
@@ -16,6 +18,8 @@ pub struct Session<'a> {
     /// Prints everything in the report, within the output limit.
     pub display: Display<'a>,
     pub report: Report,
+    /// The store of a program that was written as a configuration.
+    pub configuration: Option<Map>,
 }
 
 /// A program that was read.
@@ -44,7 +48,7 @@ impl<'a> Session<'a> {
     pub fn new(library: &'a Library, request: &'a Request, language: &'a Language, watch: Option<Watch>) -> Self {
         let display = Display::new(language, request.limits.output);
         let report = Report { language: Some(language.name.clone()), layout: request.show, ..Report::default() };
-        Session { library, request, language, watch, display, report }
+        Session { library, request, language, watch, display, report, configuration: None }
     }
 
     pub fn budget(&self, default_fuel: u64) -> Budget {
@@ -78,18 +82,34 @@ impl<'a> Session<'a> {
     /// Reads a program. `file` names its text, unless that is the request's only program.
     pub fn read(&mut self, text: &'a str, file: Option<&str>) -> Asked<Subject<'a>> {
         let grammar = &self.language.grammar;
-        let sort = self.program_sort()?;
-        let program = grammar.read_program(text, sort, self.request.limits).map_err(|mut error| {
+        let mut sort = self.program_sort()?;
+        let mut program = grammar.read_program(text, sort, self.request.limits);
+        if program.as_ref().is_err_and(|error| error.limit.is_none() && self.request.sort.is_none())
+            && let Some(other) = self.sort_of_configuration(text)
+        {
+            sort = other;
+            program = grammar.read_program(text, sort, self.request.limits);
+        }
+        let program = program.map_err(|mut error| {
             let now = Standing::Unreadable(error.reached);
             let advice = error.limit.is_none().then(|| self.advise(text, sort, error.span, now)).flatten();
             error.message.extend(advice.map(|advice| format!("; {advice}")));
             Stop::syntax(*error, text, file)
         })?;
-        for (span, message) in &program.warnings {
-            let (line, column, _) = position(text, span.start);
-            self.report.warnings.push(format!("{line}:{column}: {message}"));
+        if let Some(file) = file.filter(|_| program.rest_of_configuration.is_some()) {
+            return Err(Stop::usage(format!(
+                "{file} must be a term, not a configuration; give its store with --store"
+            )));
         }
-        Ok(Subject { text, sort, program })
+        let subject = Subject { text, sort, program };
+        self.configure(&subject)?;
+        let warnings = subject.program.warnings.iter().map(|(span, message)| (Some(*span), message.clone()));
+        for (span, message) in warnings.chain(self.doubts(&subject)) {
+            let place = span.map(|span| position(text, span.start));
+            let place = place.map_or_else(String::new, |(line, column, _)| format!("{line}:{column}: "));
+            self.report.warnings.push(place + &message);
+        }
+        Ok(subject)
     }
 
     /// Reads the text of a flag.
@@ -133,26 +153,47 @@ impl<'a> Session<'a> {
             })?,
             (Some(_), None) => return Err(self.lacks("input, so --input has no meaning")),
         };
+        let store = self.configuration.clone().unwrap_or(store);
         Ok(Situation { store, input, ..Situation::default() })
     }
 
     /// The types that `--env` gives to variables.
     pub fn environment(&self) -> Asked<Map> {
+        self.declarations().map(|(variables, _)| variables)
+    }
+
+    /// The types that `--env` gives to variables, and the names that it gives the type of a location.
+    pub(super) fn declarations(&self) -> Asked<(Map, Vec<Symbol>)> {
         let grammar = &self.language.grammar;
-        let Some(text) = &self.request.env else { return Ok(Map::default()) };
+        let Some(text) = &self.request.env else { return Ok(Default::default()) };
         let variables = grammar.sort_ids().find(|&sort| grammar.sort(sort).kind == SortKind::Variable);
         let (variables, types) =
             variables.zip(grammar.types).ok_or_else(|| self.lacks("typed variables, so --env has no meaning"))?;
+        let location_types = grammar.map_sort(MapKind::Typing).map(|(_, typing)| typing.value);
         self.flag("--env", text, |parser| {
+            let mut locations = Vec::new();
             let (mut environment, is_braced) = (Map::default(), parser.eat("{"));
             parser.eat("∅");
             while !parser.is_done() && !parser.peek().is("}") {
+                if let Kind::Address(_) = parser.peek().kind {
+                    let message = "this is a location, which gets its type from its value in --store";
+                    return Err(SyntaxError::new(message, parser.peek().span));
+                }
                 let variable = parser.term(variables)?;
                 parser.expect(":")?;
-                environment.insert(variable, parser.term(types)?);
+                let start = parser.at;
+                if location_types.is_some_and(|sort| sort != types && parser.term(sort).is_ok()) {
+                    locations.extend(variable.as_symbol());
+                } else {
+                    parser.at = start;
+                    environment.insert(variable, parser.term(types)?);
+                }
                 parser.eat(",");
             }
-            if is_braced { parser.expect("}").map(|()| environment) } else { Ok(environment) }
+            if is_braced {
+                parser.expect("}")?;
+            }
+            Ok((environment, locations))
         })
     }
 

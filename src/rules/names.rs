@@ -2,7 +2,7 @@
 
 use super::language::Language;
 use super::rule::{Rule, same_name};
-use crate::syntax::{Defined, Statement, normalise};
+use crate::syntax::{Defined, Statement, latex};
 
 /// What the `rule` and `confused` statements say. They hold only for the rules that a language has, so an extension
 /// may remove one.
@@ -16,7 +16,7 @@ pub struct RuleNames {
 
 /// A name with no capitals, and no hyphen between its words.
 fn loose(name: &str) -> String {
-    let name = normalise(name).to_lowercase().replace("!=", "≠").replace("->", "→");
+    let name = latex::printed(name).to_lowercase().replace("!=", "≠").replace("->", "→");
     let (body, last) = name.split_at(name.floor_char_boundary(name.len().saturating_sub(1)));
     body.replace(['-', '_', ' '], "") + last
 }

@@ -2,6 +2,7 @@
 
 use super::form::{is_word_part, is_word_start};
 use super::normalise::Normal;
+use super::spellings::Comment;
 use super::vocabulary::Scope;
 use super::{Grammar, Parsed, SortId, SortKind, Span, Symbol, SyntaxError};
 use crate::unicode::nfd;
@@ -64,6 +65,10 @@ pub(super) struct Lexer<'a> {
     names: &'a [String],
     /// The soft keywords that were met.
     pub soft: Vec<String>,
+    /// The comments that end with their line: the opener, where it stands, and where the whole comment does.
+    pub line_comments: Vec<(&'a str, Span, Span)>,
+    /// Whether `\mu` is a letter, and not `\` before a name.
+    pub reads_latex: bool,
     has_addresses: bool,
 }
 
@@ -77,18 +82,22 @@ impl Grammar {
 impl<'a> Lexer<'a> {
     pub fn new(grammar: &'a Grammar, mode: Mode, names: &'a [String]) -> Self {
         let has_addresses = grammar.sorts.iter().any(|sort| sort.kind == SortKind::Address);
-        Lexer { grammar, mode, names, soft: Vec::new(), has_addresses }
+        let reads_latex = mode != Mode::Rule;
+        Lexer { grammar, mode, names, soft: Vec::new(), line_comments: Vec::new(), reads_latex, has_addresses }
     }
 
     pub fn tokens(&mut self, typed: &str) -> Parsed<Vec<Token>> {
-        let normal = Normal::new(typed);
+        let mut normal = Normal::new(typed);
+        if self.reads_latex {
+            normal = normal.without_latex(&|rest| self.own_symbol(rest));
+        }
         let text = &*normal.text;
         let mut tokens: Vec<Token> = Vec::new();
         let (mut at, mut column, mut indent) = (0, 0u16, None);
         let mut margin = None;
         while let Some(first) = text[at..].chars().next() {
             let rest = &text[at..];
-            let span = |length: usize| Span { start: normal.typed(at), end: normal.typed(at + length) };
+            let span = |length: usize| normal.span(at, at + length);
             let skipped = if first.is_whitespace() { Ok(first.len_utf8()) } else { self.comment(rest) };
             let length = match skipped {
                 Err((opener, closer)) => {
@@ -105,6 +114,11 @@ impl<'a> Lexer<'a> {
                     length
                 }
                 Ok(length) => {
+                    if !first.is_whitespace()
+                        && let Some(Comment { opener, closer: None, .. }) = self.comment_at(rest)
+                    {
+                        self.line_comments.push((opener, span(opener.len()), span(length)));
+                    }
                     margin = margin.or((!first.is_whitespace()).then_some(column));
                     length
                 }
@@ -126,13 +140,23 @@ impl<'a> Lexer<'a> {
         Ok(tokens)
     }
 
-    /// The length of the comment that `rest` starts with. One left open gives its opener's length and its closer.
-    fn comment(&self, rest: &str) -> Result<usize, (usize, &'a str)> {
-        let starts = |comment: &&super::spellings::Comment| {
+    /// The length of the symbol of the language that `rest` starts with, or 0. Braces enclose the maps of notation.
+    fn own_symbol(&self, rest: &str) -> usize {
+        let scope = if self.mode == Mode::Program { Scope::Soft } else { Scope::Notation };
+        let is_brace = self.mode != Mode::Program && rest.starts_with('{');
+        self.grammar.vocabulary.symbol(rest, scope).map_or(usize::from(is_brace), |(length, _)| length)
+    }
+
+    fn comment_at(&self, rest: &str) -> Option<&'a Comment> {
+        self.grammar.spellings.comments.iter().find(|comment| {
             let after = rest.strip_prefix(&comment.opener);
             after.is_some_and(|after| !comment.spaced || after.chars().next().is_none_or(char::is_whitespace))
-        };
-        let Some(comment) = self.grammar.spellings.comments.iter().find(starts) else { return Ok(0) };
+        })
+    }
+
+    /// The length of the comment that `rest` starts with. One left open gives its opener's length and its closer.
+    fn comment(&self, rest: &str) -> Result<usize, (usize, &'a str)> {
+        let Some(comment) = self.comment_at(rest) else { return Ok(0) };
         let Some(closer) = &comment.closer else { return Ok(rest.find(['\n', '\r']).unwrap_or(rest.len())) };
         let (bytes, mut at, mut depth) = (rest.as_bytes(), comment.opener.len(), 1);
         while depth > 0 {

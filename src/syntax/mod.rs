@@ -1,12 +1,15 @@
 //! Terms, grammars, the lexer, the parser, the printer and substitution. Knows no language.
 
 mod binding;
+mod comments;
 pub mod computed;
 mod declare;
+mod dividers;
 mod error;
 mod form;
 mod free;
 mod grammar;
+pub mod latex;
 mod lexer;
 mod map;
 mod meter;
@@ -17,12 +20,14 @@ mod reading;
 mod sequence;
 mod slips;
 mod spellings;
+mod strangers;
 mod substitute;
 mod symbol;
 mod table;
 mod term;
 mod vocabulary;
 
+pub use comments::DoubtfulComment;
 pub use declare::{Declarations, Defined, DefinitionError, Statement};
 pub use error::{Parsed, Span, SyntaxError, offset, position};
 pub use form::{Fixity, Form, Item};
@@ -36,5 +41,7 @@ pub use parser::{MapNames, Parser};
 pub use printer::Printer;
 pub use reading::Program;
 pub use sequence::Sequence;
+pub use strangers::Stranger;
 pub use symbol::Symbol;
 pub use term::{Children, Ctor, Head, Meta, Origin, SortId, Term};
+pub use vocabulary::spellings_of;

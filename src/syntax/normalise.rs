@@ -1,7 +1,9 @@
 //! Undoes what a PDF or a word processor does to text, and remembers where each character was typed.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
+use super::Span;
 use crate::unicode::{compose, is_combining_mark, nfkc};
 
 /// A text in plain characters.
@@ -9,6 +11,8 @@ pub struct Normal<'a> {
     pub text: Cow<'a, str>,
     /// For each byte, and for the end, the byte of the typed text. Empty when nothing moved.
     typed: Vec<u32>,
+    /// For each byte, where its typed text ends. Empty when that is where the next byte's starts.
+    ends: Vec<u32>,
 }
 
 /// The text with italic letters, ligatures, subscripts, dashes, primes and odd spaces made plain.
@@ -19,7 +23,7 @@ pub fn normalise(text: &str) -> String {
 impl<'a> Normal<'a> {
     pub fn new(typed_text: &'a str) -> Self {
         if typed_text.is_ascii() {
-            return Normal { text: Cow::Borrowed(typed_text), typed: Vec::new() };
+            return Normal { text: Cow::Borrowed(typed_text), typed: Vec::new(), ends: Vec::new() };
         }
         let (mut text, mut typed) = (String::with_capacity(typed_text.len()), Vec::with_capacity(typed_text.len()));
         for (offset, character) in typed_text.char_indices() {
@@ -41,12 +45,27 @@ impl<'a> Normal<'a> {
             }
         }
         typed.push(typed_text.len() as u32);
-        Normal { text: Cow::Owned(text), typed }
+        Normal { text: Cow::Owned(text), typed, ends: Vec::new() }
     }
 
     /// The typed position of a byte of the plain text.
-    pub fn typed(&self, offset: usize) -> u32 {
+    fn typed(&self, offset: usize) -> u32 {
         self.typed.get(offset).copied().unwrap_or(offset as u32)
+    }
+
+    /// Where a stretch of the plain text was typed.
+    pub fn span(&self, start: usize, end: usize) -> Span {
+        let last = end.checked_sub(1).and_then(|last| self.ends.get(last));
+        let typed_end = last.copied().unwrap_or_else(|| self.typed(end));
+        Span { start: self.typed(start).min(typed_end), end: typed_end }
+    }
+
+    /// Another text in place of this one. `sources` has, for each of its bytes, the stretch that it stands for.
+    pub(super) fn rewritten(&self, text: String, sources: &[Range<usize>]) -> Normal<'a> {
+        let starts = sources.iter().map(|source| source.start).chain([self.text.len()]);
+        let typed = starts.map(|start| self.typed(start)).collect();
+        let ends = sources.iter().map(|source| self.typed(source.end)).collect();
+        Normal { text: Cow::Owned(text), typed, ends }
     }
 }
 

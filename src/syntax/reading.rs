@@ -5,7 +5,9 @@ use std::mem::take;
 use super::computed::ANY;
 use super::lexer::Lexer;
 use super::table::Table;
-use super::{Grammar, Kind, Mode, Origin, Parsed, Parser, SortId, Span, Symbol, SyntaxError, Term, Token};
+use super::{
+    Grammar, Kind, MapKind, Mode, Origin, Parsed, Parser, SortId, Span, Symbol, SyntaxError, Term, Token, latex,
+};
 use crate::limits::{Limit, Limits};
 
 /// A program with the positions of its parts.
@@ -14,6 +16,10 @@ pub struct Program {
     pub term: Term,
     /// The abbreviations that were expanded in the term, in order.
     pub definitions: Vec<(Symbol, Term)>,
+    /// Whether the term is that of a last definition, which nothing follows.
+    pub is_definition: bool,
+    /// If the text is a configuration, the part of it after the term and its comma.
+    pub rest_of_configuration: Option<Span>,
     spans: Vec<Span>,
     pub warnings: Vec<(Span, String)>,
 }
@@ -44,7 +50,12 @@ impl Grammar {
         // A word that only another spelling reserves may be meant as a name, provided that something binds it.
         let binds =
             |program: &Program, name: &str| !(self.has_binders() && self.mentions(&program.term, Symbol::new(name)));
-        reader.with_any_names(&|tokens| reader.readings(tokens, &|parser| reader.program(parser)), &binds)
+        let read = |mut tokens| {
+            let rest_of_configuration = reader.take_configuration(&mut tokens);
+            let program = reader.readings(tokens, &|parser| reader.program(parser))?;
+            Ok(Program { rest_of_configuration, ..program })
+        };
+        reader.with_any_backslashes(&read, &binds)
     }
 
     /// Reads a text that is not a program, though the terms in it may be spelt as programs are.
@@ -56,7 +67,7 @@ impl Grammar {
             }
             read => read,
         };
-        reader.with_any_names(&as_typed_or_tidied, &|_, _| true)
+        reader.with_any_backslashes(&as_typed_or_tidied, &|_, _| true)
     }
 
     /// Reads a type, a store or another text that is not a program.
@@ -68,13 +79,33 @@ impl Grammar {
 }
 
 impl Reader<'_> {
-    /// Reads the text with every reserved word as a keyword, then with those of other spellings as names.
-    fn with_any_names<T>(
+    /// Reads the text with LaTeX's commands as symbols, and then as it stands: `\pi. pi` is a λ.
+    fn with_any_backslashes<T>(
         &self,
         read: &dyn Fn(Vec<Token>) -> Parsed<T>,
         is_name: &dyn Fn(&T, &str) -> bool,
     ) -> Parsed<T> {
-        let mut lexer = Lexer::new(self.grammar, self.mode, &[]);
+        match self.with_any_names(true, read, is_name) {
+            Err(error) if error.limit.is_none() && self.text.contains('\\') && latex::may_be_plain(self.text) => {
+                self.with_any_names(false, read, is_name).map_err(|plain| SyntaxError::furthest(Some(error), plain))
+            }
+            read => read,
+        }
+    }
+
+    /// Reads the text with every reserved word as a keyword, then with those of other spellings as names.
+    fn with_any_names<T>(
+        &self,
+        reads_latex: bool,
+        read: &dyn Fn(Vec<Token>) -> Parsed<T>,
+        is_name: &dyn Fn(&T, &str) -> bool,
+    ) -> Parsed<T> {
+        let lexer_with = |names| {
+            let mut lexer = Lexer::new(self.grammar, self.mode, names);
+            lexer.reads_latex &= reads_latex;
+            lexer
+        };
+        let mut lexer = lexer_with(&[]);
         let error = match read(lexer.tokens(self.text)?) {
             Err(error) if error.limit.is_none() => error,
             read => return read,
@@ -84,11 +115,31 @@ impl Reader<'_> {
         let all_but = |kept: &String| soft.iter().filter(|word| *word != kept).cloned().collect();
         choices.extend(soft.iter().filter(|_| soft.len() > 2).map(all_but));
         choices.extend((soft.len() > 1).then(|| soft.clone()));
-        let read_with = |names: &[String]| {
-            let found = Lexer::new(self.grammar, self.mode, names).tokens(self.text).and_then(read).ok()?;
-            names.iter().all(|name| is_name(&found, name)).then_some(found)
-        };
-        choices.iter().find_map(|names| read_with(names)).ok_or(error)
+        for names in &choices {
+            if let Ok(found) = lexer_with(names).tokens(self.text).and_then(read)
+                && names.iter().all(|name| is_name(&found, name))
+            {
+                return Ok(found);
+            }
+        }
+        Err(error)
+    }
+
+    /// If the tokens are a configuration `⟨term, …⟩`, keeps those of the term, and gives the text after its comma.
+    fn take_configuration(&self, tokens: &mut Vec<Token>) -> Option<Span> {
+        let opens = (tokens[0].is("⟨") || tokens[0].is("<")) && !self.starts_program(&tokens[0]);
+        self.grammar.map_sort(MapKind::Store).filter(|_| opens)?;
+        let mut depth = 0;
+        let comma = tokens.iter().position(|token| {
+            depth += self.grammar.spellings.depth_change(token);
+            depth == 0 && token.is(",")
+        })?;
+        let (rest, end) =
+            (Span { start: tokens[comma].span.end, end: self.text.len() as u32 }, tokens[comma - 1].span.end);
+        tokens.truncate(comma);
+        tokens.push(Token { kind: Kind::End, span: Span { start: end, end }, column: 0, indent: 0 });
+        tokens.remove(0);
+        Some(rest)
     }
 
     fn readings<T>(&self, tokens: Vec<Token>, read: Read<T>) -> Parsed<T> {
@@ -96,7 +147,16 @@ impl Reader<'_> {
         if tokens.len() == 1 {
             return Err(SyntaxError::new("the program is empty", Span::default()));
         }
-        self.with_any_closers(&tokens, read).or_else(|error| match self.supply_keywords(&tokens) {
+        self.with_any_keywords(&tokens, read).or_else(|error| match self.grammar.divided(self.text, &tokens) {
+            Some(tokens) if error.limit.is_none() => {
+                self.with_any_keywords(&tokens, read).map_err(|later| SyntaxError::furthest(Some(later), error))
+            }
+            _ => Err(error),
+        })
+    }
+
+    fn with_any_keywords<T>(&self, tokens: &[Token], read: Read<T>) -> Parsed<T> {
+        self.with_any_closers(tokens, read).or_else(|error| match self.supply_keywords(tokens) {
             Some(tokens) if error.limit.is_none() => {
                 self.with_any_closers(&tokens, read).map_err(|later| SyntaxError::furthest(Some(error), later))
             }
@@ -141,13 +201,13 @@ impl Reader<'_> {
         read(&mut parser)
     }
 
-    /// Reads the definitions, then the term that they abbreviate.
+    /// Reads the definitions, then the term that they abbreviate. With no such term, the last definition is the program.
     fn program(&self, parser: &mut Parser) -> Parsed<Program> {
         let mut definitions: Vec<(Symbol, Term)> = Vec::new();
         let mut rest = parser.tokens();
         loop {
             let definition = self.definition(rest);
-            parser.resume(definition.map_or(rest, |(_, end)| &rest[2..=end]));
+            parser.resume(definition.map_or(rest, |(_, start, end)| &rest[start..=end]));
             let mut term = parser.term(self.sort)?;
             parser.finish()?;
             for (name, meaning) in definitions.iter().rev() {
@@ -156,37 +216,48 @@ impl Reader<'_> {
             if term.size() as usize > self.limits.source {
                 return Err(SyntaxError::past(Limit::Source(self.limits.source), rest[0].span));
             }
-            let Some((name, end)) = definition else {
-                let (spans, warnings) = (take(&mut parser.spans), take(&mut parser.warnings));
-                return Ok(Program { term, definitions, spans, warnings });
-            };
-            if self.grammar.mentions(&term, name) {
-                return Err(self.names_itself(name, &term, &parser.spans));
+            if let Some((name, _, end)) = definition {
+                if self.grammar.mentions(&term, name) {
+                    return Err(self.names_itself(name, &term, &parser.spans));
+                }
+                rest = &rest[end + usize::from(self.is_separator(&rest[end]))..];
+                if rest.len() > 1 {
+                    definitions.push((name, term));
+                    continue;
+                }
             }
-            definitions.push((name, term));
-            let at = rest[0].span;
-            rest = &rest[end + usize::from(self.is_separator(&rest[end]))..];
-            if rest.len() == 1 {
-                return Err(SyntaxError::new(
-                    format!("the definition of `{name}` is followed by no term to evaluate"),
-                    at,
-                ));
-            }
+            let (spans, warnings) = (take(&mut parser.spans), take(&mut parser.warnings));
+            let is_definition = definition.is_some();
+            return Ok(Program { term, definitions, is_definition, rest_of_configuration: None, spans, warnings });
         }
     }
 
-    /// The name that the tokens start to define, and the position of the token after the definition.
-    fn definition(&self, tokens: &[Token]) -> Option<(Symbol, usize)> {
-        let [first @ Token { kind: Kind::Word(name), .. }, sign, _, ..] = tokens else { return None };
-        sign.key().filter(|sign| self.grammar.spellings.definitions.contains(sign))?;
+    /// How many of the tokens make the sign of a definition.
+    fn sign_length(&self, tokens: &[Token]) -> Option<usize> {
+        let spellings = &self.grammar.spellings;
+        if let [first, second, _, _, ..] = tokens
+            && let (Kind::Key(one) | Kind::Word(one), Kind::Key(other) | Kind::Word(other)) = (first.kind, second.kind)
+            && (first.key().is_none() || first.span.end == second.span.start)
+            && spellings.worded_definitions.iter().any(|sign| sign.strip_prefix(one.as_str()) == Some(other.as_str()))
+        {
+            return Some(2);
+        }
+        let [sign, _, ..] = tokens else { return None };
+        sign.key().filter(|sign| spellings.definitions.contains(sign)).map(|_| 1)
+    }
+
+    /// The name that the tokens start to define, and the positions of its term and of the token after that.
+    fn definition(&self, tokens: &[Token]) -> Option<(Symbol, usize, usize)> {
+        let [first @ Token { kind: Kind::Word(name), .. }, after @ ..] = tokens else { return None };
+        let start = 1 + self.sign_length(after)?;
         let mut depth = 0;
-        let length = tokens[2..].iter().position(|token| {
+        let length = tokens[start..].iter().position(|token| {
             let is_outdented = token.starts_line() && token.column <= first.indent;
             let ends = token.kind == Kind::End || depth <= 0 && (self.is_separator(token) || is_outdented);
             depth += self.grammar.spellings.depth_change(token);
             ends
         })?;
-        Some((*name, 2 + length))
+        Some((*name, start, start + length))
     }
 
     fn names_itself(&self, name: Symbol, body: &Term, spans: &[Span]) -> Box<SyntaxError> {

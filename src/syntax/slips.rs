@@ -31,24 +31,27 @@ const LONGEST_RUN: usize = 40;
 /// The most places at which one slip is tried.
 const MOST_PLACES: usize = 6;
 
-/// A slip's match: its last token, and the text of each hole.
-type Found<'t> = (usize, Vec<(Symbol, &'t str)>);
+/// The most forms that may end at one place, each with a part left out.
+const MOST_OMISSIONS: usize = 3;
 
-struct Suspect<'t> {
-    grammar: &'t Grammar,
-    text: &'t str,
-    tokens: Vec<Token>,
+/// A slip's match: its last token, and the text of each hole.
+pub(super) type Found<'t> = (usize, Vec<(Symbol, &'t str)>);
+
+/// A text in which a mistake is looked for.
+pub(super) struct Suspect<'t> {
+    pub grammar: &'t Grammar,
+    pub text: &'t str,
+    pub tokens: Vec<Token>,
 }
 
 impl Grammar {
     /// The slips that could explain a fault at `fault`, in the order in which they are declared.
     pub fn suspicions(&self, text: &str, fault: Span) -> Vec<Suspicion> {
-        let Ok(tokens) = self.tokens(text, Mode::Program) else { return Vec::new() };
-        let first = tokens.partition_point(|token| token.span.start < fault.start).min(tokens.len() - 1);
-        let last = tokens.partition_point(|token| token.span.end < fault.end).clamp(first, tokens.len() - 1);
-        let (suspect, mut found) = (Suspect { grammar: self, text, tokens }, Vec::new());
+        let Some(suspect) = Suspect::new(self, text) else { return Vec::new() };
+        let ((first, last), mut found) = (suspect.tokens_of(fault), Vec::new());
         for slip in &self.spellings.slips {
-            let starts = first.saturating_sub(LONGEST_RUN)..=last;
+            // In `f -4` the fault is `f`, and the slip comes just after it.
+            let starts = first.saturating_sub(LONGEST_RUN)..=last + usize::from(slip.wrong.items.len() > 1);
             let matches = starts.filter_map(|start| Some((start, suspect.matches(&slip.wrong.items, start)?)));
             let touches = |(_, (end, _)): &(usize, Found)| *end == first || *end > first && slip.right.is_some();
             let suspicion = |(start, (end, holes)): (usize, Found)| {
@@ -58,6 +61,7 @@ impl Grammar {
             };
             found.extend(matches.filter(touches).take(MOST_PLACES).map(suspicion));
         }
+        found.extend(suspect.omissions(first));
         found.extend(suspect.separators(first, last));
         found
     }
@@ -81,7 +85,7 @@ fn filled(form: &Form, holes: &[(Symbol, &str)]) -> String {
 }
 
 /// The advice, with the program's own names for the holes that stand between backquotes.
-fn said(advice: &str, holes: &[(Symbol, &str)]) -> String {
+pub(super) fn said(advice: &str, holes: &[(Symbol, &str)]) -> String {
     let piece = |piece: &str| {
         let word = piece.trim_end_matches(|last: char| !last.is_alphanumeric());
         value_of(word, holes).unwrap_or(word).to_owned() + &piece[word.len()..]
@@ -94,9 +98,22 @@ fn said(advice: &str, holes: &[(Symbol, &str)]) -> String {
 }
 
 impl<'t> Suspect<'t> {
-    fn fits(&self, item: Item, token: &Token) -> bool {
+    pub fn new(grammar: &'t Grammar, text: &'t str) -> Option<Self> {
+        Some(Suspect { grammar, text, tokens: grammar.tokens(text, Mode::Program).ok()? })
+    }
+
+    /// The first and the last token of a stretch.
+    pub fn tokens_of(&self, span: Span) -> (usize, usize) {
+        let end = self.tokens.len() - 1;
+        let first = self.tokens.partition_point(|token| token.span.start < span.start).min(end);
+        (first, self.tokens.partition_point(|token| token.span.end < span.end).clamp(first, end))
+    }
+
+    pub fn fits(&self, item: Item, token: &Token) -> bool {
         match (item, token.kind) {
-            (Item::Token(own), Kind::Key(key)) => self.grammar.vocabulary.key(own) == key,
+            (Item::Token(own), Kind::Key(key)) => own == key || self.grammar.vocabulary.key(own) == key,
+            // A Greek letter that the language lacks is read as the start of a word, as in `λx`.
+            (Item::Token(own), Kind::Word(word)) if !own.as_str().is_ascii() => word.as_str().starts_with(own.as_str()),
             (Item::Token(own), _) => token.span.of(self.text).eq_ignore_ascii_case(own.as_str()),
             (Item::Hole(_, sort), Kind::Integer) => self.grammar.sort(sort).kind == SortKind::Integer,
             (Item::Hole(_, sort), Kind::Word(_)) => self.grammar.sort(sort).kind != SortKind::Integer,
@@ -104,7 +121,15 @@ impl<'t> Suspect<'t> {
         }
     }
 
-    fn matches(&self, items: &[(Item, bool)], mut at: usize) -> Option<Found<'t>> {
+    /// How many tokens spell a sign that the language does not take as one, such as `+=`.
+    fn spelling_length(&self, item: Item, tokens: &[Token]) -> Option<usize> {
+        let Item::Token(sign) = item else { return None };
+        let start = tokens.first()?.span;
+        let is_its_end = |token: &Token| token.key().is_some() && start.to(token.span).of(self.text) == sign.as_str();
+        tokens.iter().take(sign.as_str().len()).position(is_its_end).map(|last| last + 1)
+    }
+
+    pub fn matches(&self, items: &[(Item, bool)], mut at: usize) -> Option<Found<'t>> {
         let mut holes = Vec::new();
         for (position, &(item, _)) in items.iter().enumerate() {
             let rest = self.tokens.get(at..)?;
@@ -116,7 +141,8 @@ impl<'t> Suspect<'t> {
                         .position(|token| self.fits(next, token))
                         .filter(|&length| length > 0)?
                 }
-                _ => self.fits(item, rest.first()?).then_some(1)?,
+                _ if self.fits(item, rest.first()?) => 1,
+                _ => self.spelling_length(item, rest)?,
             };
             let (Item::Token(name) | Item::Hole(name, _)) = item;
             if matches!(item, Item::Hole(..)) || name.as_str() == ELLIPSIS {
@@ -133,6 +159,20 @@ impl<'t> Suspect<'t> {
         let text = format!("{before} {new} {after}");
         let beyond = self.tokens[(next + 2).min(self.tokens.len() - 1)].span.start.max(span.end);
         Mended { beyond: (beyond as usize + text.len() - self.text.len()) as u32, text }
+    }
+
+    /// Tokens may have been left out at the fault. An extension's advice comes before its parent's.
+    fn omissions(&self, at: usize) -> Vec<Suspicion> {
+        let gap = Span { start: self.tokens[at].span.start, end: self.tokens[at].span.start };
+        let mut found = Vec::new();
+        for omission in self.grammar.spellings.omissions.iter().rev() {
+            let Some(right) = &omission.right else { continue };
+            for count in 1..=MOST_OMISSIONS {
+                let mended = self.mend(gap, &format!("{right} ").repeat(count), at);
+                found.push(Suspicion { says: omission.says.clone(), mended: Some(mended) });
+            }
+        }
+        found
     }
 
     /// A separator may be missing at the fault, or at the start of a line shortly before it.

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::dividers::Divider;
 use super::form::{Form, Item};
 use super::slips::Slip;
 use super::{Ctor, SortId, Symbol, Term, Token};
@@ -37,12 +38,21 @@ pub struct Spellings {
     pub closers: Vec<(Vec<Symbol>, Ctor)>,
     /// The signs of an abbreviation before the program.
     pub definitions: Vec<Symbol>,
+    /// Those of more than one token, such as `def=`.
+    pub worded_definitions: Vec<String>,
+    pub dividers: Vec<Divider>,
     /// The production to suggest when an abbreviation names itself.
     pub recursion: Option<Ctor>,
     pub forms: Vec<Spelling>,
     /// The spellings that output uses too.
     pub written: Vec<Spelling>,
     pub slips: Vec<Slip>,
+    /// The slips that open a comment.
+    pub comment_slips: Vec<Slip>,
+    /// The tokens that are often left out. Each is the right side of a slip that has no wrong one.
+    pub omissions: Vec<Slip>,
+    /// The constructs of other languages. Each is the wrong side of a slip that has no right one.
+    pub lacks: Vec<Slip>,
     /// The shapes of the productions that end in an open hole.
     pub(super) open_shapes: Vec<Vec<Option<Symbol>>>,
 }

@@ -54,6 +54,11 @@ fn usual(text: &'static str) -> &'static str {
     SAME.iter().find(|same| same.contains(&text)).map_or(text, |same| same[0])
 }
 
+/// The spellings that a symbol has in every language.
+pub fn spellings_of(text: &str) -> Vec<&str> {
+    SAME.iter().find(|same| same.contains(&text)).map_or(vec![text], |same| same.to_vec())
+}
+
 /// The symbol that `token` may stand for.
 pub fn stands_for(token: Symbol) -> Option<Symbol> {
     let text = token.as_str();

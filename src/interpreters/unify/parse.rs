@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::tokens::{Kind, Token, Tokens};
+use super::tokens::{INFIXES, Kind, Token, Tokens};
 use super::{Equation, TermId, Terms};
 use crate::limits::{Budget, Limit};
-use crate::syntax::{Normal, Parsed, Span, SyntaxError, normalise};
+use crate::syntax::{Normal, Parsed, Span, SyntaxError, latex};
 
 /// Equations, as they were read.
 #[derive(Default)]
@@ -22,9 +22,9 @@ pub fn read(text: &str, chosen: Option<&str>, budget: &Budget) -> Parsed<Problem
     if text.len() > budget.limits.source {
         return Err(SyntaxError::past(Limit::Source(budget.limits.source), Span::default()));
     }
-    let normal = Normal::new(text);
+    let normal = Normal::new(text).without_latex(&|rest| usize::from(rest.starts_with('{')));
     let as_typed = |span: &mut Span| {
-        *span = Span { start: normal.typed(span.start as usize), end: normal.typed(span.end as usize) };
+        *span = normal.span(span.start as usize, span.end as usize);
     };
     let mut problem = read_plain(&normal.text, chosen, budget);
     match &mut problem {
@@ -37,8 +37,9 @@ pub fn read(text: &str, chosen: Option<&str>, budget: &Budget) -> Parsed<Problem
 fn read_plain(text: &str, chosen: Option<&str>, budget: &Budget) -> Parsed<Problem> {
     let mut tokens = Tokens::new(text);
     let next = tokens.next()?;
-    let mut reader =
-        Reader { text, tokens, next, last_end: 0, variables: Vec::new(), problem: Problem::default(), budget };
+    let problem = Problem { terms: Terms::with_infixes(&INFIXES), ..Problem::default() };
+    let mut reader = Reader { text, tokens, next, last_end: 0, variables: Vec::new(), problem, budget };
+    reader.skip_name_of_set()?;
     reader.choose_variables(chosen)?;
     reader.set()?;
     Ok(reader.problem)
@@ -61,13 +62,40 @@ struct Open {
     symbol: Option<String>,
     span: Span,
     first_argument: usize,
+    /// How many infix symbols were waiting when it opened.
+    waiting: usize,
 }
+
+/// The most tokens from the name of a set to its brace, as in `G ::= {`.
+const LONGEST_SIGN: usize = 4;
 
 fn opens_arguments(token: &Token) -> bool {
     token.kind == Kind::Open && !token.starts_line
 }
 
 impl Reader<'_> {
+    /// Passes over the `G ≜` of `G ≜ {…}`. No term starts with a brace, so any sign will do.
+    fn skip_name_of_set(&mut self) -> Parsed<()> {
+        if self.next.kind != Kind::Name {
+            return Ok(());
+        }
+        let mut tokens = self.tokens.clone();
+        for _ in 0..LONGEST_SIGN {
+            let token = tokens.next()?;
+            match token.kind {
+                Kind::Equals | Kind::Other => {}
+                Kind::Name if token.span.of(self.text).trim_start_matches('_') == "def" => {}
+                Kind::OpenBrace => {
+                    self.tokens = tokens;
+                    self.next = token;
+                    break;
+                }
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
     fn choose_variables(&mut self, chosen: Option<&str>) -> Parsed<()> {
         let (mut bare, mut applied) = (BTreeMap::new(), BTreeMap::new());
         let (mut tokens, mut token) = (self.tokens.clone(), self.next);
@@ -82,7 +110,7 @@ impl Reader<'_> {
         let is_capital = |name: &&String| name.starts_with(char::is_uppercase);
         let names = bare.keys();
         if let Some(chosen) = chosen {
-            let chosen = normalise(chosen);
+            let chosen = latex::printed(chosen);
             let listed = chosen.split(|letter: char| letter.is_whitespace() || ",;{}".contains(letter));
             self.variables = listed.filter(|name| !name.is_empty()).map(str::to_owned).collect();
             self.variables.sort();
@@ -169,10 +197,11 @@ impl Reader<'_> {
     }
 
     fn term(&mut self) -> Parsed<TermId> {
-        let (mut open, mut finished) = (Vec::<Open>::new(), Vec::new());
+        // The infix symbols that wait for their right argument are kept by their places in `INFIXES`.
+        let (mut open, mut finished, mut waiting) = (Vec::<Open>::new(), Vec::new(), Vec::new());
         loop {
             self.budget.hold(self.problem.terms.bytes()).map_err(|limit| SyntaxError::past(limit, self.next.span))?;
-            if open.len() > self.budget.limits.nesting {
+            if open.len() + waiting.len() > self.budget.limits.nesting {
                 return Err(SyntaxError::past(Limit::Nesting(self.budget.limits.nesting), self.next.span));
             }
             let symbol = self.accept(Kind::Name)?.map(|span| span.of(self.text).to_owned());
@@ -182,14 +211,14 @@ impl Reader<'_> {
                     let span = self.accept(Kind::Open)?;
                     let span = span.ok_or_else(|| self.expected("a term such as `x`, `a` or `f(x, a)`", None))?;
                     let is_constant = symbol.is_some() && self.next.kind == Kind::Close;
-                    open.push(Open { symbol, span, first_argument: finished.len() });
+                    open.push(Open { symbol, span, first_argument: finished.len(), waiting: waiting.len() });
                     if !is_constant {
                         continue;
                     }
                 }
             }
-            self.close(&mut open, &mut finished)?;
-            if let (&[term], []) = (&finished[..], &open[..]) {
+            self.close(&mut open, &mut finished, &mut waiting)?;
+            if let (&[term], [], []) = (&finished[..], &open[..], &waiting[..]) {
                 return Ok(term);
             }
         }
@@ -202,9 +231,26 @@ impl Reader<'_> {
         }
     }
 
-    /// Closes parentheses, until none is open or a comma calls for another argument.
-    fn close(&mut self, open: &mut Vec<Open>, finished: &mut Vec<TermId>) -> Parsed<()> {
-        while let Some(Open { symbol, span, first_argument }) = open.last() {
+    /// Applies the symbols after the first `kept` that bind tighter than the next token. Takes that if it is infix.
+    fn infix(&mut self, finished: &mut Vec<TermId>, waiting: &mut Vec<usize>, kept: usize) -> Parsed<bool> {
+        let next = if let Kind::Infix(place) = self.next.kind { Some(place) } else { None };
+        let lowest = next.map_or(0, |place| INFIXES[place].precedence + u8::from(INFIXES[place].groups_right));
+        while waiting.len() > kept
+            && let Some(place) = waiting.pop_if(|place| INFIXES[*place].precedence >= lowest)
+        {
+            let arguments = finished.split_off(finished.len() - 2);
+            finished.push(self.problem.terms.apply(INFIXES[place].symbol, &arguments));
+        }
+        let Some(place) = next else { return Ok(false) };
+        waiting.push(place);
+        self.advance().map(|_| true)
+    }
+
+    /// Closes parentheses, until none is open, or a comma or an infix symbol calls for another argument.
+    fn close(&mut self, open: &mut Vec<Open>, finished: &mut Vec<TermId>, waiting: &mut Vec<usize>) -> Parsed<()> {
+        while !self.infix(finished, waiting, open.last().map_or(0, |open| open.waiting))?
+            && let Some(Open { symbol, span, first_argument, .. }) = open.last()
+        {
             if symbol.is_some() && self.accept(Kind::Comma)?.is_some() {
                 break;
             }

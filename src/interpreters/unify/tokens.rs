@@ -1,7 +1,18 @@
 //! The tokens of a set of equations, in a text that is already in plain characters.
 
+use super::Infix;
 use crate::syntax::{Parsed, Span, SyntaxError};
 use crate::unicode::is_combining_mark;
+
+/// The constructors of types, which group as they do in a type.
+pub const INFIXES: [Infix; 3] = [
+    Infix { symbol: "→", precedence: 1, groups_right: true },
+    Infix { symbol: "+", precedence: 2, groups_right: false },
+    Infix { symbol: "*", precedence: 3, groups_right: false },
+];
+
+/// Each spelling of one of the [`INFIXES`], with its place there.
+const SPELLINGS: [(&str, usize); 6] = [("→", 0), ("->", 0), ("-->", 0), ("+", 1), ("*", 2), ("×", 2)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -9,6 +20,8 @@ pub enum Kind {
     Equals,
     /// The `?` of `?=` and `=?`.
     Question,
+    /// A symbol between its two arguments, by its place in [`INFIXES`].
+    Infix(usize),
     Comma,
     /// `;` or `.`
     Stop,
@@ -54,6 +67,7 @@ impl<'a> Tokens<'a> {
             return Ok(Token { kind: Kind::End, span: span(previous, previous), starts_line: true });
         };
         let after = &rest[first.len_utf8()..];
+        let infix = SPELLINGS.iter().find(|(spelling, _)| rest.starts_with(spelling));
         let kind = match first {
             '=' | '≟' => Kind::Equals,
             '?' => Kind::Question,
@@ -65,9 +79,9 @@ impl<'a> Tokens<'a> {
             '}' => Kind::CloseBrace,
             '-' if after.starts_with(|next: char| next.is_ascii_digit()) => Kind::Name,
             _ if is_in_name(first) => Kind::Name,
-            _ => Kind::Other,
+            _ => infix.map_or(Kind::Other, |&(_, place)| Kind::Infix(place)),
         };
-        self.at += first.len_utf8();
+        self.at += infix.map_or(first.len_utf8(), |(spelling, _)| spelling.len());
         match kind {
             Kind::Name => self.at += after.find(|next| !is_in_name(next)).unwrap_or(after.len()),
             Kind::Equals => self.at += usize::from(after.starts_with('=')),

@@ -13,8 +13,8 @@ const FORMS: &str = "write a unifier as `{x ↦ a, y ↦ g(a)}`, `x = a, y = g(a
 
 /// Each binding of the answer as an equation, the variable first.
 fn bindings(answer: &str) -> Vec<String> {
-    let mut text = normalise(answer);
-    for link in ["|->", "↦", "->", "→", ":=", "≟"] {
+    let mut text = normalise(answer).replace("|->", "=").replace("->", "→");
+    for link in ["↦", ":=", "≟"] {
         text = text.replace(link, "=");
     }
     // A name for the whole may stand before its bracket.
@@ -24,8 +24,12 @@ fn bindings(answer: &str) -> Vec<String> {
         depth += i32::from(character == '(') - i32::from(character == ')');
         depth == 0 && ",;\n{}[]".contains(character)
     });
-    let turned =
-        |part: &str| part.split_once('/').map_or_else(|| part.to_owned(), |(image, name)| format!("{name} = {image}"));
+    // An arrow binds only where nothing else does, since a term may hold one too.
+    let turned = |part: &str| match part.split_once('/') {
+        Some((image, name)) => format!("{name} = {image}"),
+        None if part.contains('=') => part.to_owned(),
+        None => part.replacen('→', "=", 1),
+    };
     parts.map(str::trim).filter(|part| !["", "∅", "id"].contains(part)).map(turned).collect()
 }
 

@@ -139,14 +139,21 @@ impl<'a> Declarations<'a> {
             ("comments", [opener, closer]) => spellings.comments.push(comment(opener, Some(closer), false)),
             ("brackets", [opener, closer]) => spellings.brackets.push((Symbol::new(opener), Symbol::new(closer))),
             ("separator", [token]) => spellings.separator = Some(Symbol::new(token)),
-            ("definitions", [_, ..]) => spellings.definitions.extend(symbols(&words)),
+            ("definitions", [_, ..]) => {
+                let is_worded =
+                    |sign: &&str| sign.contains(char::is_alphabetic) && !sign.chars().all(char::is_alphabetic);
+                let (worded, plain): (Vec<&str>, Vec<&str>) = words.into_iter().partition(is_worded);
+                spellings.worded_definitions.extend(worded.into_iter().map(str::to_owned));
+                spellings.definitions.extend(symbols(&plain));
+            }
             ("implied", [token, "after", places @ ..]) if !places.is_empty() => {
                 spellings.implied.extend(symbols(places).into_iter().map(|place| (Symbol::new(token), place)));
             }
             ("symbol", [main, "also", others @ ..]) if !others.is_empty() => {
                 symbols(others).into_iter().for_each(|other| self.grammar.vocabulary.alias(other, Symbol::new(main)));
             }
-            ("truth", [_, _]) | ("spell" | "write" | "closers" | "recursion" | "slip", [_, ..]) => {
+            ("truth", [_, _])
+            | ("spell" | "write" | "closers" | "divider" | "recursion" | "slip" | "missing" | "lacks", [_, ..]) => {
                 self.later.push(statement)
             }
             _ => match USAGE.iter().find(|usage| usage.split(' ').next() == Some(keyword)) {
@@ -235,7 +242,7 @@ impl<'a> Declarations<'a> {
     }
 }
 
-const USAGE: [&str; 13] = [
+const USAGE: [&str; 16] = [
     "program METAVARIABLE",
     "comments OPENER [CLOSER | spaced]",
     "brackets OPENER CLOSER",
@@ -248,5 +255,8 @@ const USAGE: [&str; 13] = [
     "write FORM  for  PATTERN",
     "closers WORD…  for  PRODUCTION",
     "recursion PRODUCTION",
+    "divider TOKEN  for  PRODUCTION",
     slip::USAGE,
+    slip::MISSING_USAGE,
+    slip::LACKS_USAGE,
 ];

@@ -1,8 +1,9 @@
 //! Reads the statements that give a pattern another spelling.
 
 use super::annotation::Annotation;
-use super::{Declarations, Defined, Statement};
-use crate::syntax::form::{Fixity, Form, Precedence, pieces};
+use super::{Declarations, Defined, Statement, slip};
+use crate::syntax::dividers::Divider;
+use crate::syntax::form::{Fixity, Form, Item, Precedence, pieces, unquoted};
 use crate::syntax::spellings::Spelling;
 use crate::syntax::{Ctor, Grammar, Symbol, Term};
 
@@ -61,8 +62,26 @@ impl Declarations<'_> {
             }
             ("recursion", form) => self.grammar.spellings.recursion = Some(self.production_named(form, statement)?),
             ("slip", _) => {
-                let slips = super::slip::read(statement, &self.grammar)?;
-                self.grammar.spellings.slips.extend(slips);
+                for slip in slip::read(statement, &self.grammar)? {
+                    let (spellings, wrong) = (&mut self.grammar.spellings, slip.wrong.to_string());
+                    if spellings.comments.iter().any(|own| own.closer.is_none() && wrong.starts_with(&own.opener)) {
+                        spellings.comment_slips.push(slip);
+                    } else {
+                        spellings.slips.push(slip);
+                    }
+                }
+            }
+            ("missing", _) => {
+                let omission = slip::read_missing(statement, &self.grammar)?;
+                self.grammar.spellings.omissions.push(omission);
+            }
+            ("lacks", _) => {
+                let lacks = slip::read_lacks(statement, &self.grammar)?;
+                self.grammar.spellings.lacks.extend(lacks);
+            }
+            ("divider", _) => {
+                let divider = self.divider(statement)?;
+                self.grammar.spellings.dividers.push(divider);
             }
             ("closers", _) => {
                 let (words, form, _) = sides(statement)?;
@@ -75,6 +94,27 @@ impl Declarations<'_> {
             (keyword, _) => self.spell(statement, keyword == "write")?,
         }
         Ok(())
+    }
+
+    fn divider(&self, statement: &Statement) -> Defined<Divider> {
+        let (token, form, _) = sides(statement)?;
+        self.production_named(form, statement)?;
+        let items: Vec<Item> = Form::read(form, &self.grammar).items.iter().map(|(item, _)| *item).collect();
+        let is_one_token = |item: &Item| match item {
+            Item::Token(_) => true,
+            Item::Hole(_, sort) => self.grammar.sort(*sort).lexical().is_some(),
+        };
+        match &items[..] {
+            [opening @ .., Item::Hole(_, part), Item::Token(own), Item::Hole(..)]
+                if matches!(opening, [Item::Token(_), ..]) && opening.iter().all(is_one_token) =>
+            {
+                Ok(Divider { token: Symbol::new(unquoted(token)), opening: opening.to_vec(), part: *part, own: *own })
+            }
+            _ => {
+                Err(statement
+                    .error("a divider is for a form like `fn x:T ⇒ e`: a keyword, names, a part, a token, a part"))
+            }
+        }
     }
 
     fn production_named(&self, text: &str, statement: &Statement) -> Defined<Ctor> {

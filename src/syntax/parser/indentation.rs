@@ -1,8 +1,8 @@
-//! Warns where a program's indentation says something other than its parse.
+//! Warns where a program's indentation or its braces say something other than its parse.
 
 use super::{Frame, Operand, Parser};
 use crate::syntax::form::{Form, Item};
-use crate::syntax::{Mode, Token};
+use crate::syntax::{Mode, Term, Token};
 
 /// More would only bury the first.
 const MOST_WARNINGS: usize = 20;
@@ -17,6 +17,7 @@ impl Parser<'_> {
 
     /// A form such as `while` has just ended at a separator. Is the next line indented as part of its body?
     pub(super) fn note_body(&mut self, form: &Form, first: usize, body: &Operand) {
+        self.note_block(form, first, body);
         let Some(next) = self.line_after_separator(self.at).filter(|_| has_body(form)) else { return };
         let (opener, keyword, start) = (self.tokens[first], self.tokens[body.first - 1], self.tokens[body.first]);
         let ends = start.key().zip(self.tokens[body.end - 1].key());
@@ -35,6 +36,39 @@ impl Parser<'_> {
             );
             self.warnings.push((next.span, message));
         }
+    }
+
+    /// A form such as `let` has just ended. Does its body start with a block that looks like the whole of it?
+    fn note_block(&mut self, form: &Form, first: usize, body: &Operand) {
+        let (spellings, opener) = (&self.grammar.spellings, self.tokens[body.first]);
+        let is_block = spellings.brackets.iter().any(|(own, _)| opener.key() == Some(*own));
+        if !is_block || !has_body(form) || self.mode != Mode::Program || self.warnings.len() >= MOST_WARNINGS {
+            return;
+        }
+        // Brackets that only group are no part of their term. So the body goes on after them if its own text starts
+        // with them, unless they belong to a form, as a record's do.
+        let starts_there = |term: &&Term| self.spans[term.origin().0 as usize].start == opener.span.start;
+        let mut parts =
+            std::iter::successors(Some(&body.term), |part| part.children().first()).take_while(starts_there);
+        let is_opened_by_token = |part: &Term| {
+            part.ctor().is_some_and(|ctor| self.grammar.production(ctor).form.tokens().next() == opener.key())
+        };
+        if !starts_there(&&body.term) || parts.any(is_opened_by_token) {
+            return;
+        }
+        let mut depth = 0;
+        let closer = self.tokens[body.first..body.end].iter().find(|token| {
+            depth += spellings.depth_change(token);
+            depth == 0
+        });
+        let Some(closer) = closer else { return };
+        let (bracket, name) = (closer.span.of(self.text), self.tokens[first].span.of(self.text));
+        let keyword = form.tokens().last().map_or("", |keyword| keyword.as_str());
+        let message = format!(
+            "this `{bracket}` does not end the `{name}`: the part after `{keyword}` takes in what follows it too; \
+             to end it here, write `({name} …)`"
+        );
+        self.warnings.push((closer.span, message));
     }
 
     /// A separator has just been taken into the body of a form such as `fn`. Is the next line indented as outside?
