@@ -243,6 +243,8 @@ fn a_wrong_leaf_is_blamed_and_not_the_true_lines_above_it() {
     refutes("l1", "⊢ 1 + 2 : int (T+)\n  ⊢ 1 : bool (TINT)\n  ⊢ 2 : int (TINT)", 2, "TINT", "1 : int");
     refutes("l1", "⊢ fn x:int ⇒ x : int → int (TFN)\n  x:int ⊢ x : bool (TVAR)", 2, "TVAR", "x : int");
     refutes("l1", "1 + 2 + 3 → 3 + 3 (OP1)\n  1 + 2 → 4 (OP+)", 2, "OP+", "1 + 2 → 3");
+    refutes("hofl", "λx. x : int → int (t-abs)\n  x : int * int (t-var)\n  x : int (t-var)", 2, "t-var", "`x : int`");
+    refutes("imp", "⟨2 + 3, {}⟩ → 5 (sum)\n  ⟨2, {}⟩ → 2 (num)\n  ⟨4, {}⟩ → 3 (num)", 3, "num", "⟨4, {}⟩ → 4");
     // A line that is false itself is still the first mistake.
     refutes("imp", "⟨2 + 3, {}⟩ → 7 (sum)\n  ⟨2, {}⟩ → 2 (num)\n  ⟨3, {}⟩ → 4 (num)", 1, "sum", "is written");
 }

@@ -7,9 +7,9 @@ use super::script::{Node, Said};
 use super::variants::{orders, renamings};
 use super::{Checker, Halt, Mistake};
 use crate::limits::Limit;
-use crate::rules::judgement::{Goal, JudgementId};
+use crate::rules::judgement::{Goal, JudgementId, Terms};
 use crate::rules::matcher::Slots;
-use crate::rules::rule::{Premise, Rule};
+use crate::rules::rule::{Claim, Premise, Rule};
 use crate::rules::unifier::Unifier;
 use crate::syntax::{Map, Span, Symbol, Term, computed, position};
 
@@ -167,12 +167,25 @@ impl<'a> Checker<'a> {
         let _ = self.claim(rule, "the conclusion", &rule.conclusion, said, &mut slots);
         let used = Use { rule, slots, premises: premises.iter().copied().map(Some).collect() };
         self.pass_on(&used, at, line.span, hats);
-        let mut slots = used.slots;
+        let (mut slots, mut fits_so_far) = (used.slots, true);
         for (claim, &premise) in rule.premises.iter().filter_map(Premise::claim).zip(premises) {
             self.leave_open(&[&claim.inputs[..], &claim.outputs[..]].concat(), &mut slots);
-            if let Some(own) = &nodes[premise].said {
-                let _ = self.claim(rule, "the premise", claim, own, &mut slots);
+            let Some(own) = &nodes[premise].said else { continue };
+            if fits_so_far {
+                // A whole derivation of something that the rule never asked for goes wrong here, and not further down.
+                let question = Claim { outputs: Terms::new(), ..claim.clone() };
+                if self.claim(rule, "the premise", &question, own, &mut slots).is_err() {
+                    return Ok(nodes[premise].premises.is_empty());
+                }
+                if Some(claim.judgement) == self.language.asks.typing
+                    && let Some(name) = self.language.subject(&own.goal).as_symbol()
+                    && let Ok(needed) = self.build(rule, &claim.outputs, &mut slots)
+                    && let Some(needed) = needed.first().map(|needed| self.resolve(needed)).filter(Term::is_ground)
+                {
+                    hats.types.entry(hats.key(premise, name)).or_insert((needed, Some(line.span)));
+                }
             }
+            fits_so_far &= self.claim(rule, "the premise", claim, own, &mut slots).is_ok();
         }
         self.supply_premises(nodes, at, &self.solver.matcher.unifier);
         Ok(true)
