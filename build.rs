@@ -1,4 +1,5 @@
 //! Compiles the book into the crate: its definitions, its files, and one golden file for each example.
+//! The crate's own source goes in too, since `rulebook book` builds the engine for the browser from it.
 
 #[path = "src/chapter/mod.rs"]
 pub mod chapter;
@@ -7,25 +8,49 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use chapter::{Chapter, Definition, files};
+use chapter::{Chapter, Contents, Definition, Files, LoadError, Loader, Origin, Seen, files};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     // The test suite runs this script on books of its own.
     println!("cargo::rustc-env=RULEBOOK_BUILD_SCRIPT={}", env::current_exe()?.display());
     watch_book()?;
-    let mut book = Vec::new();
-    for file in files::chapters(Path::new("book/src"))? {
-        let path = format!("book/src/{}", files::portable(&file));
-        let text = fs::read_to_string(&path).map_err(|error| format!("{path}: {error}"))?;
-        match Chapter::parse(&path, &text) {
-            Ok(chapter) => book.push(chapter),
-            Err(errors) => errors.iter().for_each(|error| println!("cargo::error={error}")),
+    let book_files = files::under(Path::new("book"), &|path| is_output(path) || files::is_litter(path))?;
+    let book = read_book(&book_files)?;
+    write_definitions(&book, &out)?;
+    write_files(&book_files, "book/", &out.join("book_files.rs"))?;
+    write_source(&out)?;
+    Ok(write_golden_files(&book, &out.join("examples"))?)
+}
+
+/// The files that the binary carries, by their paths under `book/`. They are all that its chapters can include.
+struct Carried<'a>(&'a [PathBuf]);
+
+impl Files for Carried<'_> {
+    type Error = String;
+
+    fn read(&self, path: &Path) -> Result<String, String> {
+        let text = fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        let short = files::shortened(path);
+        let is_carried = short.strip_prefix("book").is_ok_and(|path| self.0.iter().any(|file| file == path));
+        if is_carried { Ok(text) } else { Err(format!("{} lies outside book/", path.display())) }
+    }
+}
+
+fn read_book(book_files: &[PathBuf]) -> Result<Vec<Chapter>, Box<dyn Error>> {
+    let contents = Contents::of(Path::new("book/src"), &Carried(book_files))?;
+    contents.faults.iter().for_each(|fault| println!("cargo::warning={fault}"));
+    let (mut loader, mut seen, mut book) = (Loader::new(Carried(book_files)), Seen::default(), Vec::new());
+    for path in loader.order(&contents) {
+        match loader.chapter(&path) {
+            Ok(chapter) => book.push(Chapter { path: files::portable(&path), ..seen.without_repeats(chapter) }),
+            Err(LoadError::Unreadable(error)) => return Err(error.into()),
+            Err(LoadError::Includes(errors) | LoadError::Malformed(errors)) => {
+                errors.iter().for_each(|error| println!("cargo::error={error}"));
+            }
         }
     }
-    write_definitions(&book, &out)?;
-    write_book_files(&out)?;
-    Ok(write_golden_files(&book, &out.join("examples"))?)
+    Ok(book)
 }
 
 /// Whether a path under `book/` is something that a tool made.
@@ -54,19 +79,44 @@ fn write_definitions(book: &[Chapter], out: &Path) -> io::Result<()> {
         format!("({path:?}, {title:?}, {})", slice(definitions.iter().map(block)))
     });
     write_if_changed(&out.join("definitions.rs"), &slice(chapters))?;
-    let lines = defining().map(|chapter| slice(chapter.definitions.iter().map(|block| block.line.to_string())));
+    let place = |Definition { line, origins, .. }: &Definition| {
+        format!("({line}, {})", slice(origins.lines.iter().map(|Origin { file, line }| format!("({file:?}, {line})"))))
+    };
+    let lines = defining().map(|chapter| slice(chapter.definitions.iter().map(place)));
     write_if_changed(&out.join("lines.rs"), &slice(lines))
 }
 
-fn write_book_files(out: &Path) -> io::Result<()> {
-    let entries = files::under(Path::new("book"), &is_output)?.into_iter().map(|file| {
-        let path = files::portable(&file);
-        format!("({path:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/book/\", {path:?})))")
+/// Writes a table of the files under `folder`, with their bytes.
+fn write_files(paths: &[PathBuf], folder: &str, table: &Path) -> io::Result<()> {
+    let entries = paths.iter().map(|file| {
+        let path = files::portable(file);
+        format!("({path:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/{folder}\", {path:?})))")
     });
-    write_if_changed(&out.join("book_files.rs"), &slice(entries))
+    write_if_changed(table, &slice(entries))
+}
+
+/// Lists the crate's source, and names the engine's version by a hash of the code and the definitions.
+fn write_source(out: &Path) -> io::Result<()> {
+    let is_code = |path: &Path| path.starts_with("src") || path == Path::new("build.rs");
+    let is_source = |path: &Path| is_code(path) || path == Path::new("Cargo.toml") || path == Path::new("Cargo.lock");
+    let is_backup = |path: &Path| path.to_string_lossy().ends_with('~');
+    let paths = files::under(Path::new("."), &|path| !is_source(path) || files::is_hidden(path) || is_backup(path))?;
+    for name in ["src", "Cargo.toml", "Cargo.lock"].into_iter().filter(|name| Path::new(name).exists()) {
+        println!("cargo::rerun-if-changed={name}");
+    }
+    // FNV-1a. The standard library's hash may differ between the compilers of a binary and of its engine.
+    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
+    for path in paths.iter().filter(|path| is_code(path)).chain([&out.join("definitions.rs")]) {
+        for byte in fs::read(path)? {
+            hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        }
+    }
+    println!("cargo::rustc-env=RULEBOOK_ENGINE={}+{hash:016x}", env!("CARGO_PKG_VERSION"));
+    write_files(&paths, "", &out.join("source_files.rs"))
 }
 
 /// A golden file is `CHAPTER:LINE`, then the example's fence with each line as far below as it is in the chapter.
+/// If the chapter has includes, the first line goes on with the origin of each of those lines, after a tab.
 /// A misnamed fence gets one too, so that it fails as a test.
 fn write_golden_files(book: &[Chapter], root: &Path) -> io::Result<()> {
     if root.exists() {
@@ -74,14 +124,24 @@ fn write_golden_files(book: &[Chapter], root: &Path) -> io::Result<()> {
     }
     let languages: Vec<String> =
         book.iter().flat_map(|chapter| &chapter.definitions).map(|block| block.language.clone()).collect();
+    let mut seen = Seen::default();
     for chapter in book {
         let folder = root.join(chapter.path.trim_start_matches("book/src/").trim_end_matches(".md"));
         let write = |name: String, line: usize, info: &str, body: &[&str]| {
             let file = folder.join(name);
             fs::create_dir_all(file.parent().unwrap_or(root))?;
-            fs::write(file, format!("{}:{line}\n~~~~~~~~{info}\n{}\n~~~~~~~~\n", chapter.path, body.join("\n")))
+            let origins = chapter.origins.part(line..=line + body.len()).lines;
+            let origins: String = origins.iter().flat_map(|origin| ["\t".to_owned(), origin.to_string()]).collect();
+            fs::write(
+                file,
+                format!("{}:{line}{origins}\n~~~~~~~~{info}\n{}\n~~~~~~~~\n", chapter.path, body.join("\n")),
+            )
         };
-        for example in &chapter.examples {
+        let by_line = |line: usize| match chapter.place(line) {
+            Origin { file, line } if Path::new(&*file) == Path::new(&chapter.path) => format!("line={line}"),
+            Origin { file, line } => format!("{}/line={line}", files::portable(Path::new(&*file))),
+        };
+        for example in chapter.examples.iter().filter(|example| seen.is_first(chapter, example)) {
             let markers: Vec<_> = example.sections.iter().map(|section| format!("--- {}", section.command)).collect();
             let mut body: Vec<&str> = example.program.lines().collect();
             for (section, marker) in example.sections.iter().zip(&markers) {
@@ -89,12 +149,13 @@ fn write_golden_files(book: &[Chapter], root: &Path) -> io::Result<()> {
                 body.push(marker);
                 body.extend(section.expected.lines());
             }
-            let name = example.name.clone().unwrap_or_else(|| format!("line={}", example.line));
+            let name = example.name.clone().unwrap_or_else(|| by_line(example.line));
             write(format!("{}/{name}", example.language), example.line, &example.language, &body)?;
         }
         for error in chapter.check_names(&languages) {
-            if let Some((name, line)) = chapter.listings.iter().find(|(_, line)| *line == error.line) {
-                write(format!("line={line}"), *line, name, &[])?;
+            let is_there = |line: usize| chapter.error(line, error.message.clone()) == error;
+            if let Some((name, line)) = chapter.listings.iter().find(|(_, line)| is_there(*line)) {
+                write(by_line(*line), *line, name, &[])?;
             }
         }
     }

@@ -1,24 +1,39 @@
 //! The book as `build.rs` compiled it into the crate.
 
-use crate::chapter::{Chapter, Definition, DefinitionKind};
+#[cfg(feature = "publish")]
+use std::path::{Path, PathBuf};
+
+use crate::chapter::{Chapter, Definition, DefinitionKind, Origin, Origins};
+#[cfg(feature = "publish")]
+use crate::chapter::{Files, Loader, files};
 
 /// A definition's kind, language, parent and text.
 type Block = (DefinitionKind, &'static str, Option<&'static str>, &'static str);
 
+/// A definition's line, and the origins of its lines if its chapter has includes.
+type Place = (usize, &'static [(&'static str, usize)]);
+
 /// The path, title and definitions of each chapter that has any.
 static CHAPTERS: &[(&str, &str, &[Block])] = include!(concat!(env!("OUT_DIR"), "/definitions.rs"));
 
-/// The line of each definition. It stands apart because an edit to the prose moves it.
-static LINES: &[&[usize]] = include!(concat!(env!("OUT_DIR"), "/lines.rs"));
+/// The place of each definition. It stands apart because an edit to the prose moves it.
+static LINES: &[&[Place]] = include!(concat!(env!("OUT_DIR"), "/lines.rs"));
 
 /// The book's chapters in order, holding their definitions only.
 pub fn chapters() -> Vec<Chapter> {
-    let definition = |(&(kind, language, extends, text), &line): (&Block, &usize)| Definition {
+    let definition = |(&(kind, language, extends, text), &(line, origins)): (&Block, &Place)| Definition {
         kind,
         language: language.to_owned(),
         extends: extends.map(str::to_owned),
         line,
         text: text.to_owned(),
+        origins: match origins {
+            [] => Origins::default(),
+            _ => Origins {
+                first: line,
+                lines: origins.iter().map(|&(file, line)| Origin { file: file.into(), line }).collect(),
+            },
+        },
     };
     (CHAPTERS.iter().zip(LINES))
         .map(|(&(path, title, blocks), &lines)| Chapter {
@@ -36,12 +51,33 @@ pub fn book_files() -> &'static [(&'static str, &'static [u8])] {
     include!(concat!(env!("OUT_DIR"), "/book_files.rs"))
 }
 
+/// The book's files, by their paths from its sources.
+#[cfg(feature = "publish")]
+struct Carried;
+
+#[cfg(feature = "publish")]
+impl Files for Carried {
+    type Error = &'static str;
+
+    fn read(&self, path: &Path) -> Result<String, Self::Error> {
+        let wanted = files::portable(&self.identity(path));
+        let (_, bytes) = book_files().iter().find(|(path, _)| *path == wanted).ok_or("the book has no such file")?;
+        Ok(String::from_utf8_lossy(bytes).into_owned())
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        files::shortened(&Path::new("src").join(path))
+    }
+}
+
 /// Each chapter of the book, with its examples, and its text.
-#[cfg(all(test, feature = "publish"))]
-pub fn whole_chapters() -> Vec<(Chapter, &'static str)> {
-    let chapter = |&(path, bytes): &(&str, &'static [u8])| {
-        let text = str::from_utf8(bytes).expect("a chapter is UTF-8");
-        (Chapter::parse(path, text).expect("the book's blocks are well formed"), text)
+#[cfg(feature = "publish")]
+pub fn whole_chapters() -> Vec<(Chapter, String)> {
+    let mut loader = Loader::new(Carried);
+    let chapter = |path: &str| {
+        let source = loader.source(Path::new(path)).ok()?;
+        Some((Chapter::read(&source).ok()?, source.text))
     };
-    book_files().iter().filter(|(path, _)| path.ends_with(".md")).map(chapter).collect()
+    let paths = book_files().iter().filter_map(|(path, _)| path.strip_prefix("src/"));
+    paths.filter(|path| path.ends_with(".md")).filter_map(chapter).collect()
 }

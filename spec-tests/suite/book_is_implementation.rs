@@ -25,7 +25,7 @@ fn a_rule_changed_in_a_copy_changes_the_answer_and_fails_an_example() {
 }
 
 /// Runs this package's build script on the book in `scratch`.
-fn build(scratch: &Scratch) -> Outcome {
+pub fn build(scratch: &Scratch) -> Outcome {
     let out = scratch.path().join("out");
     fs::create_dir_all(&out).unwrap();
     Outcome::of(Command::new(env!("RULEBOOK_BUILD_SCRIPT")).current_dir(scratch.path()).env("OUT_DIR", out))

@@ -11,6 +11,7 @@ mod encodings;
 mod engines;
 mod equiv;
 mod goals_and_equations;
+mod includes;
 mod limits;
 mod mutation;
 mod notation;

@@ -15,7 +15,7 @@ pub fn book(text: &str) -> Scratch {
     scratch
 }
 
-fn build(scratch: &Scratch) -> Outcome {
+pub fn build(scratch: &Scratch) -> Outcome {
     scratch.rulebook(&["book", "course", "--out", "site", "--no-wasm"])
 }
 
@@ -81,7 +81,7 @@ fn each_fault_fails_the_build_at_its_line_and_writes_nothing() {
         ("[TNONE](rule:l1)", 1, "one.md:3: unknown rule: l1 has no rule `TNONE`"),
         ("[TAPP](rule:l9)", 1, "one.md:3: no chapter defines a language `l9`"),
         ("{{#sheet l9}}", 1, "one.md:3: no chapter defines a language `l9`"),
-        ("{{#include lost.md}}", 1, "one.md:3: `include lost.md` is not"),
+        ("{{#inclde lost.md}}", 1, "one.md:3: `inclde lost.md` is not"),
         ("$\\nonsense$", 1, "one.md:3: the formula `\\nonsense` is wrong"),
         ("```l1\n1\n```", 2, "one.md:3: this example has no `---` line"),
         ("```rules bad extends l1\n--- (BAD)\ne → mystery\n```", 2, "one.md:5"),
@@ -122,6 +122,65 @@ fn without_the_target_the_book_is_static_unless_the_engine_is_required() {
     assert!(outcome.code == 0 && outcome.stderr.contains("rustup target add wasm32-unknown-unknown"), "{outcome:?}");
     assert!(!scratch.read("course/book/two.html").contains("data-engine"));
     assert_eq!(without_rust(&["--wasm", "course/book.toml"]).code, 2);
+}
+
+#[test]
+fn what_mdbook_warns_of_is_shown_with_its_line() {
+    let outcome = build(&book("<details><summary>Solution</summary>\n\nNever closed."));
+    assert!(outcome.code == 0 && outcome.stderr.contains("one.md:3: unclosed HTML tag `<details>`"), "{outcome:?}");
+    assert_eq!(build(&book("<details><summary>Solution</summary>\n\nClosed.\n\n</details>")).stderr, "");
+}
+
+#[test]
+fn hidden_files_are_published_but_for_those_of_tools() {
+    let scratch = book("");
+    for name in [".well-known/security.txt", ".htaccess", ".git/config", "part/.one.md.swp"] {
+        scratch.write(&format!("course/src/{name}"), "kept");
+    }
+    assert_eq!(build(&scratch).code, 0);
+    assert_eq!(scratch.read("site/.well-known/security.txt") + &scratch.read("site/.htaccess"), "keptkept");
+    assert!(!scratch.path().join("site/.git").exists() && !scratch.path().join("site/part/.one.md.swp").exists());
+}
+
+/// Bytes that pass for the engine of `version`.
+fn engine(version: &str) -> String {
+    format!("\0asm rulebook_reply rulebook-engine({version})")
+}
+
+#[test]
+fn an_engine_of_another_version_is_refused() {
+    let scratch = book("");
+    let with = |version: &str| {
+        scratch.write("engine.wasm", engine(version));
+        let mut command = scratch.command(&["book", "course", "--wasm", "engine.wasm"]);
+        Outcome::of(command.env_remove("RULEBOOK_ANY_ENGINE"))
+    };
+    let other = with("0.0.1+0");
+    assert!(other.code == 2 && other.stderr.contains("is the engine of version 0.0.1+0"), "{other:?}");
+    assert_eq!(with(env!("RULEBOOK_ENGINE")).code, 0);
+    assert_eq!(scratch.read("course/book/site/engine.wasm"), engine(env!("RULEBOOK_ENGINE")));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_engine_is_compiled_from_the_source_that_the_binary_carries() {
+    let scratch = book("");
+    let script = |name: &str, text: &str| {
+        let path = scratch.write(name, format!("#!/bin/sh\n{text}\n"));
+        std::fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+        path
+    };
+    // In place of cargo, the build script alone runs on the source, and tells which version that is.
+    let cargo = r#"out=../target/wasm32-unknown-unknown/web; mkdir -p $out
+        version=$(OUT_DIR=$out "$BUILD_SCRIPT" | sed -n 's/.*RULEBOOK_ENGINE=//p')
+        printf '\000asm rulebook_reply rulebook-engine(%s)' "$version" > $out/rulebook.wasm"#;
+    scratch.write("cache/rulebook-engine/source/src/of_another_version.rs", "");
+    let mut command = scratch.command(&["book", "course", "--require-wasm"]);
+    command.env("RUSTC", script("rustc", "echo /")).env("CARGO", script("cargo", cargo));
+    command.env("CARGO_TARGET_DIR", scratch.path().join("cache")).env("BUILD_SCRIPT", env!("RULEBOOK_BUILD_SCRIPT"));
+    let outcome = Outcome::of(&mut command);
+    assert_eq!(outcome.code, 0, "{outcome:?}");
+    assert_eq!(scratch.read("course/book/site/engine.wasm"), engine(env!("RULEBOOK_ENGINE")));
 }
 
 #[test]

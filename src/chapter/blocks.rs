@@ -2,15 +2,18 @@
 
 use super::fences::{Fence, Line};
 use super::names::is_plain;
-use super::{Chapter, Definition, DefinitionKind, Example, Section};
+use super::{Chapter, Definition, DefinitionKind, Example, Origins, Section};
 
 pub fn add(chapter: &mut Chapter, fence: &Fence) -> Result<(), String> {
     let mut words = fence.info.split_whitespace();
     let name = words.next().unwrap_or_default();
     let words: Vec<&str> = words.collect();
     match name {
-        "syntax" => chapter.definitions.push(definition(DefinitionKind::Syntax, name, &words, fence)?),
-        "rules" => chapter.definitions.push(definition(DefinitionKind::Rules, name, &words, fence)?),
+        "syntax" | "rules" => {
+            let mut definition = definition(name, &words, fence)?;
+            definition.origins = chapter.origins.part(definition.lines());
+            chapter.definitions.push(definition);
+        }
         _ if is_plain(name) || !fence.body.iter().any(|line| command(line).is_some()) => {
             chapter.listings.push((name.to_owned(), fence.line));
         }
@@ -19,7 +22,7 @@ pub fn add(chapter: &mut Chapter, fence: &Fence) -> Result<(), String> {
             if let Some(name) = &example.name
                 && let Some(first) = chapter.examples.iter().find(|other| other.name == example.name)
             {
-                return Err(format!("the example on line {} is already named `{name}`", first.line));
+                return Err(format!("the example on {} is already named `{name}`", chapter.mention(first.line)));
             }
             chapter.examples.push(example);
         }
@@ -27,14 +30,22 @@ pub fn add(chapter: &mut Chapter, fence: &Fence) -> Result<(), String> {
     Ok(())
 }
 
-fn definition(kind: DefinitionKind, keyword: &str, words: &[&str], fence: &Fence) -> Result<Definition, String> {
+fn definition(keyword: &str, words: &[&str], fence: &Fence) -> Result<Definition, String> {
     let (language, extends) = match words {
         [language] => (language, None),
         [language, "extends", parent] => (language, Some(checked_name(parent)?)),
         _ => return Err(format!("write `{keyword} LANGUAGE` or `{keyword} LANGUAGE extends LANGUAGE` on this fence")),
     };
     let text = fence.body.iter().flat_map(|line| [line.text.as_str(), "\n"]).collect();
-    Ok(Definition { kind, language: checked_name(language)?, extends, line: fence.line, text })
+    let kind = if keyword == "syntax" { DefinitionKind::Syntax } else { DefinitionKind::Rules };
+    Ok(Definition {
+        kind,
+        language: checked_name(language)?,
+        extends,
+        line: fence.line,
+        text,
+        origins: Origins::default(),
+    })
 }
 
 fn example(language: &str, words: &[&str], fence: &Fence) -> Result<Example, String> {

@@ -32,12 +32,12 @@ pub struct Line {
     pub range: Range<usize>,
 }
 
-struct Source<'a> {
+struct Lines<'a> {
     text: &'a str,
     line_starts: Vec<usize>,
 }
 
-impl Source<'_> {
+impl Lines<'_> {
     fn line_at(&self, offset: usize) -> usize {
         self.line_starts.partition_point(|&start| start <= offset)
     }
@@ -48,12 +48,12 @@ impl Source<'_> {
     }
 }
 
-pub fn scan(text: &str) -> Outline<'_> {
+/// `mention` words the number of a line for a message.
+pub fn scan<'a>(text: &'a str, options: Options, mention: &dyn Fn(usize) -> String) -> Outline<'a> {
     let markdown = text.trim_start_matches('\u{feff}');
     let skipped = text.len() - markdown.len();
     let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-    let source = Source { text, line_starts };
-    let options = Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES | Options::ENABLE_HEADING_ATTRIBUTES;
+    let source = Lines { text, line_starts };
     let mut events = Parser::new_ext(markdown, options).into_offset_iter();
     let mut outline = Outline::default();
     while let Some((event, range)) = events.next() {
@@ -64,7 +64,7 @@ pub fn scan(text: &str) -> Outline<'_> {
         let mut content = || text_until(events.by_ref().map(|(event, _)| event), end);
         match tag {
             Tag::Heading { .. } if outline.title.is_empty() => outline.title = content(),
-            Tag::CodeBlock(CodeBlockKind::Fenced(info)) => match fence(&source, &info, range, &content()) {
+            Tag::CodeBlock(CodeBlockKind::Fenced(info)) => match fence(&source, &info, range, &content(), mention) {
                 Ok(fence) => outline.fences.push(fence),
                 Err(message) => outline.faults.push((line, message)),
             },
@@ -110,14 +110,20 @@ fn swallowed(content: &str, first_line: usize, reason: &str) -> Option<(usize, S
     Some((first_line + index, format!("Markdown does not see this fence, because it {reason}")))
 }
 
-fn fence<'a>(source: &Source<'a>, info: &str, range: Range<usize>, content: &str) -> Result<Fence<'a>, String> {
+fn fence<'a>(
+    source: &Lines<'a>,
+    info: &str,
+    range: Range<usize>,
+    content: &str,
+    mention: &dyn Fn(usize) -> String,
+) -> Result<Fence<'a>, String> {
     let line = source.line_at(range.start);
     let marks = split_marks(source.text[range.clone()].trim_start()).map_or("```", |(marks, _)| marks);
     let body: Vec<Line> = (content.lines().zip(line + 1..))
         .map(|(text, number)| Line { text: text.to_owned(), number, range: source.line_range(number) })
         .collect();
     if let Some(next) = body.iter().find(|inner| opens(&inner.text, marks)) {
-        return Err(format!("this fence is not closed before the next one opens on line {}", next.number));
+        return Err(format!("this fence is not closed before the next one opens on {}", mention(next.number)));
     }
     // Markdown also ends a fence where its container ends, and then no closing line lies within its range.
     let closing = source.line_range(line + body.len() + 1);

@@ -1,26 +1,29 @@
-//! Finds the files of a book on disk.
+//! Finds files on disk, and names them.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
-use pulldown_cmark::{Event, Parser, Tag};
-
-/// The files under `folder`, relative to it and sorted. Hidden entries and those that `skip` names are left out.
+/// The files under `folder`, relative to it and sorted, less what `skip` names.
+///
+/// A link to a folder is followed, unless it leads back up.
 pub fn under(folder: &Path, skip: &dyn Fn(&Path) -> bool) -> io::Result<Vec<PathBuf>> {
+    let folder = Path::new(".").join(folder);
     let mut files = Vec::new();
     let mut pending = vec![PathBuf::new()];
     while let Some(parent) = pending.pop() {
         for entry in fs::read_dir(folder.join(&parent))? {
             let entry = entry?;
-            let path = parent.join(entry.file_name());
-            if entry.file_name().to_string_lossy().starts_with('.') || skip(&path) {
+            let (path, whole) = (parent.join(entry.file_name()), entry.path());
+            let leads_up = || {
+                let target = identity(&whole);
+                parent.ancestors().any(|above| identity(&folder.join(above)).starts_with(&target))
+            };
+            if skip(&path) {
                 continue;
-            }
-            // A link to a folder is not followed, since it may lead back up.
-            if entry.file_type()?.is_dir() {
-                pending.push(path);
-            } else if entry.path().is_file() {
+            } else if whole.is_file() {
                 files.push(path);
+            } else if whole.is_dir() && !(whole.is_symlink() && leads_up()) {
+                pending.push(path);
             }
         }
     }
@@ -28,21 +31,33 @@ pub fn under(folder: &Path, skip: &dyn Fn(&Path) -> bool) -> io::Result<Vec<Path
     Ok(files)
 }
 
-/// The chapters under `source`, relative to it: those of its `SUMMARY.md` in that order, then the rest.
-pub fn chapters(source: &Path) -> io::Result<Vec<PathBuf>> {
-    let summary = fs::read(source.join("SUMMARY.md")).unwrap_or_default();
-    let listed: Vec<PathBuf> = Parser::new(&String::from_utf8_lossy(&summary))
-        .filter_map(|event| match event {
-            Event::Start(Tag::Link { dest_url, .. }) => {
-                Some(dest_url.trim_start_matches("./").replace("%20", " ").into())
-            }
-            _ => None,
-        })
-        .collect();
-    let mut files = under(source, &|path| path.ends_with("node_modules") || path == Path::new("SUMMARY.md"))?;
-    files.retain(|path| path.extension().is_some_and(|extension| extension == "md"));
-    files.sort_by_key(|path| listed.iter().position(|link| link == path).unwrap_or(usize::MAX));
-    Ok(files)
+pub fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+/// Whether a hidden file or folder is the private one of version control, an editor or a file manager.
+pub fn is_litter(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_draft = name.starts_with(".#") || [".swp", ".swo", ".swx"].iter().any(|ending| name.ends_with(ending));
+    is_hidden(path) && (is_draft || [".git", ".hg", ".svn", ".jj", ".DS_Store"].contains(&&*name))
+}
+
+/// A path that is the same for every way to reach a file.
+pub fn identity(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// `path` without each `.`, and without each `..` that undoes a step.
+pub fn shortened(path: &Path) -> PathBuf {
+    let mut short = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if short.file_name().is_some() => drop(short.pop()),
+            _ => short.push(part),
+        }
+    }
+    short
 }
 
 /// A relative path with `/` between its parts on every system.

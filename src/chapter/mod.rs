@@ -1,19 +1,31 @@
-//! Markdown to blocks with their positions. `build.rs` includes this module, so it uses nothing else of the crate.
+//! Files of Markdown to blocks with their places. `build.rs` includes this module, so it uses nothing else of the crate.
 
 mod blocks;
+mod contents;
 mod fences;
 pub mod files;
+mod includes;
+mod loader;
 mod names;
+mod repeats;
+mod source;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
+
+pub use contents::{Contents, SUMMARY};
+pub use loader::{File, Files, LoadError, Loader};
+pub use repeats::Seen;
+pub use source::{OPTIONS, Origin, Origins, Source, with_line_feeds};
 
 /// The name of a fence that holds a unification problem, which needs no language.
 pub const UNIFY: &str = "unify";
 
 /// A Markdown file, reduced to what runs.
+///
+/// Its lines and bytes are counted with the includes in place. [`Chapter::place`] tells where a line is written.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Chapter {
     /// The path that messages show.
@@ -24,6 +36,7 @@ pub struct Chapter {
     pub examples: Vec<Example>,
     /// The name and line of each other fence. Only the set of languages tells whether one was meant as an example.
     pub listings: Vec<(String, usize)>,
+    pub origins: Origins,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +54,23 @@ pub struct Definition {
     /// The line of the opening fence, counted from 1.
     pub line: usize,
     pub text: String,
+    /// Those of its own lines, so that it can be loaded without its chapter.
+    pub origins: Origins,
+}
+
+impl Definition {
+    /// Its opening fence and its body.
+    pub fn lines(&self) -> RangeInclusive<usize> {
+        self.line..=self.line + self.text.lines().count()
+    }
+
+    /// Which of its lines in the chapter at `path` is written on `line` of `file`.
+    pub fn line_from(&self, path: &str, file: &str, line: usize) -> Option<usize> {
+        if self.origins.lines.is_empty() {
+            return (file == path && self.lines().contains(&line)).then_some(line);
+        }
+        self.lines().find(|&own| self.origins.get(own).is_some_and(|at| *at.file == *file && at.line == line))
+    }
 }
 
 /// A program with the commands that are asked about it.
@@ -62,6 +92,13 @@ pub struct Example {
     pub sections: Vec<Section>,
 }
 
+impl Example {
+    /// Its lines from the opening fence to the one after its last answer.
+    pub fn lines(&self) -> RangeInclusive<usize> {
+        self.line..=self.sections.last().map_or(self.line, |last| last.line + last.expected.lines().count() + 1)
+    }
+}
+
 /// A `--- COMMAND FLAGS` line and the output expected of it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Section {
@@ -75,12 +112,18 @@ pub struct Section {
     pub range: Range<usize>,
 }
 
-/// A malformed block.
+/// A malformed block, or an include that fails.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ChapterError {
     pub path: String,
     pub line: usize,
     pub message: String,
+}
+
+impl ChapterError {
+    pub fn at(Origin { file, line }: Origin, message: String) -> ChapterError {
+        ChapterError { path: file.to_string(), line, message }
+    }
 }
 
 impl fmt::Display for ChapterError {
@@ -92,24 +135,50 @@ impl fmt::Display for ChapterError {
 impl std::error::Error for ChapterError {}
 
 impl Chapter {
+    /// Reads a text that has no files around it, and so includes nothing.
+    pub fn parse(path: &str, text: &str) -> Result<Chapter, Vec<ChapterError>> {
+        Chapter::read(&Source::plain(path, text))
+    }
+
     /// Reads a chapter, or gives each malformed block in order.
     ///
     /// Another chapter may define an example's language, so [`Chapter::check_names`] judges the fences' names.
-    pub fn parse(path: &str, text: &str) -> Result<Chapter, Vec<ChapterError>> {
-        let outline = fences::scan(text);
-        let mut chapter = Chapter { path: path.to_owned(), title: outline.title, ..Chapter::default() };
-        let mut errors: Vec<_> =
-            outline.faults.into_iter().map(|(line, message)| chapter.error(line, message)).collect();
-        for fence in &outline.fences {
+    pub fn read(source: &Source) -> Result<Chapter, Vec<ChapterError>> {
+        let mut chapter = Chapter { path: source.path.clone(), origins: source.origins.clone(), ..Chapter::default() };
+        let fences::Outline { title, fences, mut faults } =
+            fences::scan(&source.text, source.options, &|line| chapter.mention(line));
+        chapter.title = title;
+        for fence in &fences {
             if let Err(message) = blocks::add(&mut chapter, fence) {
-                errors.push(chapter.error(fence.line, message));
+                faults.push((fence.line, message));
             }
         }
-        errors.sort_by_key(|error| error.line);
-        if errors.is_empty() { Ok(chapter) } else { Err(errors) }
+        if faults.is_empty() {
+            return Ok(chapter);
+        }
+        faults.sort_by_key(|(line, _)| *line);
+        Err(faults.into_iter().map(|(line, message)| chapter.error(line, message)).collect())
     }
 
-    fn error(&self, line: usize, message: String) -> ChapterError {
-        ChapterError { path: self.path.clone(), line, message }
+    /// The file and line in which one of its lines is written.
+    pub fn place(&self, line: usize) -> Origin {
+        self.origins.place(&self.path, line)
+    }
+
+    /// Whether one of its definitions has this line of this file.
+    pub fn defines_at(&self, file: &str, line: usize) -> bool {
+        self.definitions.iter().any(|block| block.line_from(&self.path, file, line).is_some())
+    }
+
+    /// How a message about one of its lines speaks of another.
+    fn mention(&self, line: usize) -> String {
+        match self.origins.get(line) {
+            Some(Origin { file, line }) => format!("line {line} of {file}"),
+            None => format!("line {line}"),
+        }
+    }
+
+    pub fn error(&self, line: usize, message: String) -> ChapterError {
+        ChapterError::at(self.place(line), message)
     }
 }

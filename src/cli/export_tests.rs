@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::Refusal;
 use super::console::Console;
 use super::load::{Choice, Languages};
-use crate::chapter::{Chapter, UNIFY};
+use crate::chapter::{Origin, UNIFY};
 use crate::limits::Limits;
 use crate::query::{Command, Request};
 use crate::report::{Report, Status};
@@ -42,8 +42,8 @@ pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
     // A reader's own language may have the name of one of the book's, whose examples are then not about it.
     let mut added = languages.chapters.iter().flat_map(|chapter| &chapter.definitions);
     let is_own = added.any(|block| block.extends.is_some() && Some(&block.language) == language.as_ref());
-    let built_in = if is_own { Vec::new() } else { book_chapters() };
-    for chapter in built_in.iter().chain(&languages.chapters) {
+    let built_in = if is_own { Vec::new() } else { embedded::whole_chapters() };
+    for chapter in built_in.iter().map(|(chapter, _)| chapter).chain(&languages.chapters) {
         for example in &chapter.examples {
             let requests = example.sections.iter().filter_map(|section| examples::request(example, section).ok());
             for mut request in requests.filter(|request| request.language == language && is_about_a_program(request)) {
@@ -56,8 +56,9 @@ pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
                 if report.status == Status::Limit {
                     continue;
                 }
-                let place = example.name.clone().unwrap_or_else(|| example.line.to_string());
-                let mut line = Map::from_iter([("name".to_owned(), json!(format!("{}:{place}", chapter.path)))]);
+                let Origin { file, line } = chapter.place(example.line);
+                let place = example.name.clone().unwrap_or_else(|| line.to_string());
+                let mut line = Map::from_iter([("name".to_owned(), json!(format!("{file}:{place}")))]);
                 line.extend(question);
                 line.insert("expect".to_owned(), expectation(report).into());
                 console.print(&format!("{}\n", Value::from(line)));
@@ -65,13 +66,6 @@ pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
         }
     }
     Ok(0)
-}
-
-fn book_chapters() -> Vec<Chapter> {
-    let texts = embedded::book_files().iter().filter(|(path, _)| path.ends_with(".md"));
-    let chapter =
-        |&(path, bytes): &(&str, &[u8])| Chapter::parse(path.strip_prefix("src/")?, str::from_utf8(bytes).ok()?).ok();
-    texts.filter_map(chapter).collect()
 }
 
 fn is_about_a_program(request: &Request) -> bool {

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::Refusal;
-use crate::chapter::{Chapter, ChapterError};
-use crate::disk::{Book, FileError, TextFile};
+use crate::chapter::{Chapter, ChapterError, Contents, Seen};
+use crate::disk::{Book, Disk, FileError, Loader};
 use crate::query::Library;
 use crate::report::{Fault, Place};
 
@@ -24,6 +24,9 @@ pub struct Languages {
     pub library: Library,
     /// The chapters that were added.
     pub chapters: Vec<Chapter>,
+    seen: Seen,
+    /// One loader gives a file one name, whichever of the chapters includes it.
+    loader: Loader,
     /// The longest chapter that may be read, in bytes.
     limit: usize,
 }
@@ -31,18 +34,27 @@ pub struct Languages {
 impl Languages {
     /// Each of `specs` is a chapter, a folder of chapters or a book.
     pub fn load(specs: &[PathBuf], limit: usize) -> Result<Self, Refusal> {
-        let mut languages = Languages { library: Library::builtin(), chapters: Vec::new(), limit };
+        let mut languages = Languages {
+            library: Library::builtin(),
+            chapters: Vec::new(),
+            seen: Seen::default(),
+            loader: Loader::new(Disk(limit)),
+            limit,
+        };
         for spec in specs {
             if let Some(book) = Book::at(spec) {
                 languages.add_book(&book)?;
                 continue;
             }
-            let chapters = languages.read(&Book::chapters_at(spec)?)?;
+            let chapters = languages.read(Book::open_path(spec, limit)?)?;
             if chapters.iter().all(|chapter| chapter.definitions.is_empty()) {
                 return Err(Refusal::Usage(format!("{} has no `syntax` or `rules` block", spec.display())));
             }
-            chapters.iter().for_each(|chapter| languages.library.add_chapter(chapter.clone()));
-            languages.chapters.extend(chapters);
+            for chapter in chapters {
+                let chapter = languages.seen.without_repeats(chapter);
+                languages.library.add_chapter(chapter.clone());
+                languages.chapters.push(chapter);
+            }
         }
         Ok(languages)
     }
@@ -54,15 +66,19 @@ impl Languages {
         }
         let is_added = |file: &str| self.chapters.iter().any(|chapter| chapter.path == file);
         let mut faults = self.library.faults_touching(&is_added).into_iter();
-        faults.find(|fault| fault.place.as_ref().and_then(|place| place.file.as_deref()).is_some_and(is_added))
+        faults.find(|fault| self.chapters.iter().any(|chapter| is_in(fault, chapter)))
     }
 
-    fn read(&self, files: &[PathBuf]) -> Result<Vec<Chapter>, FileError> {
-        files.iter().map(|file| TextFile::open(file, self.limit)?.chapter()).collect()
+    fn read(&mut self, (contents, own): (Contents, Loader)) -> Result<Vec<Chapter>, FileError> {
+        self.loader.read_like(&own);
+        self.loader.order(&contents).iter().map(|file| Ok(self.loader.chapter(file)?)).collect()
     }
 
     fn add_book(&mut self, book: &Book) -> Result<(), FileError> {
-        let chapters = self.read(&book.chapters()?)?;
+        // A book starts its languages afresh, so it repeats nothing that came before it.
+        self.seen = Seen::default();
+        let chapters = self.read(book.open(self.limit)?)?;
+        let chapters: Vec<_> = chapters.into_iter().map(|chapter| self.seen.without_repeats(chapter)).collect();
         self.library.add_book(chapters.clone());
         self.chapters.extend(chapters);
         Ok(())
@@ -100,6 +116,12 @@ impl Languages {
             added.all(|language| language == first).then(|| first.clone())
         })
     }
+}
+
+/// Whether a fault lies in one of a chapter's definitions.
+pub fn is_in(fault: &Fault, chapter: &Chapter) -> bool {
+    let Some(Place { file: Some(file), line, .. }) = &fault.place else { return false };
+    *file == chapter.path || chapter.defines_at(file, *line)
 }
 
 /// The line of a malformed block.

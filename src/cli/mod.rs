@@ -65,7 +65,7 @@ impl Refusal {
             Refusal::File(FileError::TooLong(_, bytes)) => {
                 Report::failure(Status::Limit, Fault { message, ..limit_fault(crate::limits::Limit::Source(*bytes)) })
             }
-            Refusal::File(FileError::Malformed(errors)) => {
+            Refusal::File(FileError::Malformed(errors) | FileError::Includes(errors)) => {
                 let place = errors.first().map(load::place);
                 Report::failure(Status::SyntaxError, Fault { place, ..Fault::new(message) })
             }

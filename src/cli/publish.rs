@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Refusal;
 use super::console::Console;
-use crate::publish::{self, Failure, Live, Manuscript, Publisher, Server, wasm};
+use crate::publish::{self, Failure, Live, Manuscript, News, Publisher, Server, wasm};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -53,7 +53,7 @@ pub struct EngineChoice {
     /// Builds the static book, whose examples cannot be changed
     #[arg(long)]
     no_wasm: bool,
-    /// Takes the engine for the browser from this file
+    /// Takes the engine for the browser from this file, which the same version built
     #[arg(long, value_name = "FILE")]
     wasm: Option<PathBuf>,
 }
@@ -88,7 +88,7 @@ fn book(dir: Option<&Path>, out: Option<PathBuf>, choice: &EngineChoice, console
     let manuscript = Manuscript::find(dir)?;
     let out = manuscript.destination(out)?;
     let engine = match &choice.wasm {
-        Some(file) => Some(wasm::read(file)?),
+        Some(file) => Some(given_engine(file, console)?),
         None if choice.no_wasm => None,
         None => match wasm::build() {
             Ok(engine) => Some(engine),
@@ -99,16 +99,35 @@ fn book(dir: Option<&Path>, out: Option<PathBuf>, choice: &EngineChoice, console
             }
         },
     };
-    let site = Publisher::default().build(&manuscript, engine.map_or(Live::No, Live::Wasm))?;
-    site.write(&out)?;
+    let mut publisher = Publisher::default();
+    let site = publisher.build(&manuscript, engine.map_or(Live::No, Live::Wasm));
+    publisher.warnings.iter().for_each(|warning| console.complain(&format!("warning: {warning}\n")));
+    site?.write(&out)?;
     console.print(&format!("wrote the book to {}\n", out.display()));
     Ok(())
+}
+
+/// The engine in `file`. One of another version is of use only to someone who works on Rulebook's pages.
+fn given_engine(file: &Path, console: &mut Console) -> Result<Vec<u8>, Failure> {
+    let engine = wasm::read(file)?;
+    if let Some(reason) = wasm::mismatch(&engine, file) {
+        if std::env::var_os("RULEBOOK_ANY_ENGINE").is_none_or(|value| value != "1") {
+            let advice =
+                "leave out --wasm to build the right one, or set RULEBOOK_ANY_ENGINE=1 to take it all the same";
+            return Err(Failure::Unusable(format!("{reason}; {advice}")));
+        }
+        console.complain(&format!("warning: {reason}\n"));
+    }
+    Ok(engine)
 }
 
 fn serve(dir: Option<&Path>, port: u16, console: &mut Console) -> Result<(), Failure> {
     let manuscript = Manuscript::find(dir)?;
     Server::bind(port)?.run(&manuscript, &mut |news| {
-        console.print(&format!("{news}\n"));
+        match news {
+            News::Outcome(text) => console.print(&format!("{text}\n")),
+            News::Warning(text) => console.complain(&format!("warning: {text}\n")),
+        }
         console.flush();
     })
 }

@@ -1,6 +1,5 @@
 //! `rulebook test`: runs the examples of Markdown files against the definitions on disk.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -8,8 +7,9 @@ use serde_json::json;
 use super::Refusal;
 use super::console::Console;
 use super::load::{self, Languages};
-use crate::chapter::{Chapter, ChapterError, Example};
-use crate::disk::{Book, FileError, TextFile};
+use crate::chapter::files::identity;
+use crate::chapter::{Chapter, ChapterError, Contents, Example, File, LoadError, Origin, Seen};
+use crate::disk::{Book, Disk, FileError, Loader, TextFile};
 use crate::examples::{self, Verdict};
 use crate::limits::Limits;
 use crate::query::Library;
@@ -24,7 +24,7 @@ pub struct Arguments {
     /// Fills in empty expectations, and refreshes traces, trees and messages
     #[arg(long)]
     bless: bool,
-    /// Runs only the example with this name, or around this line
+    /// Runs only the example with this name, or around this line; FILE:LINE for one that is included
     #[arg(long, value_name = "NAME|LINE")]
     only: Vec<String>,
     /// Loads the definitions of a chapter, without running its examples
@@ -39,15 +39,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console) -> Result<u8, Refusal> {
+    let mut run = Run { arguments, console, passed: 0, blessed: 0, failures: Vec::new(), malformed: Vec::new() };
     let mut groups: Vec<(Option<Book>, Vec<PathBuf>)> = Vec::new();
-    for file in chapter_files(&arguments.paths)? {
-        let book = Book::enclosing(&file);
-        match groups.iter_mut().find(|(other, _)| *other == book) {
-            Some((_, files)) => files.push(file),
-            None => groups.push((book, vec![file])),
+    let mut seen = std::collections::HashSet::new();
+    for (around, contents, mut loader) in named(arguments)? {
+        run.reject(&contents.faults);
+        for file in loader.order(&contents).into_iter().filter(|file| seen.insert(identity(file))) {
+            // A folder may hold many books. A listed chapter belongs to the one that lists it, wherever it is kept.
+            let book = around.clone().filter(|_| contents.listed.contains(&file)).or_else(|| Book::enclosing(&file));
+            match groups.iter_mut().find(|(other, _)| *other == book) {
+                Some((_, files)) => files.push(file),
+                None => groups.push((book, vec![file])),
+            }
         }
     }
-    let mut run = Run { arguments, console, passed: 0, blessed: 0, failures: Vec::new(), malformed: Vec::new() };
     for (book, files) in groups {
         run.group(book.as_ref(), &files)?;
     }
@@ -57,27 +62,34 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Result<u8, Refusal> 
     Ok(run.summarise().exit_code())
 }
 
-/// The files that `paths` stand for, each once.
-fn chapter_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Refusal> {
-    let mut files = Vec::new();
-    if paths.is_empty() {
+/// For each path that was given: the book that it lies in, its chapters, and their loader.
+fn named(arguments: &Arguments) -> Result<Vec<(Option<Book>, Contents, Loader)>, Refusal> {
+    if arguments.paths.is_empty() {
         let missing = || Refusal::Usage("name a chapter or a folder, since no book.toml is here or above".to_owned());
-        files = Book::here().ok_or_else(missing)?.chapters()?;
+        let book = Book::here().ok_or_else(missing)?;
+        let (contents, loader) = book.open(arguments.max_source)?;
+        return Ok(vec![(Some(book), contents, loader)]);
     }
-    for path in paths {
-        let found = Book::chapters_at(path)?;
-        if found.is_empty() {
+    let open = |path: &PathBuf| {
+        let (contents, loader) = Book::open_path(path, arguments.max_source)?;
+        if contents.is_empty() && contents.faults.is_empty() {
             return Err(Refusal::Usage(format!("{} holds no Markdown file", path.display())));
         }
-        files.extend(found);
-    }
-    let mut seen = std::collections::HashSet::new();
-    files.retain(|file| seen.insert(identity(file)));
-    Ok(files)
+        Ok((Book::enclosing(path), contents, loader))
+    };
+    arguments.paths.iter().map(open).collect()
 }
 
-fn identity(file: &Path) -> PathBuf {
-    fs::canonicalize(file).unwrap_or_else(|_| file.to_owned())
+/// A chapter that is tested.
+struct Target<'a> {
+    file: &'a Path,
+    chapter: Chapter,
+    /// The positions of the examples that are to run.
+    selected: Vec<usize>,
+}
+
+fn fault(error: &ChapterError) -> Fault {
+    Fault { place: Some(load::place(error)), ..Fault::new(&error.message) }
 }
 
 /// The results so far.
@@ -95,45 +107,86 @@ struct Run<'a> {
 impl Run<'_> {
     /// Tests `files`, which share `book` or have none, against one set of definitions.
     fn group(&mut self, book: Option<&Book>, files: &[PathBuf]) -> Result<(), Refusal> {
-        let mut targets = Vec::new();
-        for path in files {
-            let file = TextFile::open(path, self.arguments.max_source)?;
-            match file.chapter() {
-                Ok(chapter) => targets.push((identity(path), file, chapter)),
-                Err(FileError::Malformed(errors)) => self.reject(&errors),
-                Err(error) => return Err(error.into()),
-            }
+        let limit = self.arguments.max_source;
+        let (contents, mut loader) = match book {
+            Some(book) => book.open(limit)?,
+            None => (Contents::default(), Loader::new(Disk(limit))),
+        };
+        // Messages call a file what the user called it.
+        for file in files {
+            loader.file(file)?;
         }
-        let mut library = Languages::load(&self.arguments.spec, self.arguments.max_source)?.library;
-        let mut loose: Vec<_> = targets.iter().collect();
-        let mut bystanders = Vec::new();
-        if let Some(book) = book {
-            let mut chapters = Vec::new();
-            for path in book.chapters()? {
-                let key = identity(&path);
-                if let Some(index) = loose.iter().position(|(other, ..)| *other == key) {
-                    chapters.push(loose.remove(index).2.clone());
-                } else if !files.iter().any(|file| identity(file) == key) {
-                    match TextFile::open(&path, self.arguments.max_source).and_then(|file| file.chapter()) {
-                        Ok(chapter) => chapters.push(chapter),
-                        Err(error) => self.console.complain(&format!("warning: a chapter is left out: {error}\n")),
+        let mut targets = self.targets(&mut loader, files)?;
+        let mut library = Languages::load(&self.arguments.spec, limit)?.library;
+        let (in_book, mut seen) = (loader.order(&contents), Seen::default());
+        let mut loose: Vec<_> = targets.iter().map(|target| (identity(target.file), &target.chapter)).collect();
+        let named: Vec<_> = files.iter().map(|file| identity(file)).collect();
+        let (mut chapters, mut bystanders) = (Vec::new(), Vec::new());
+        for path in &in_book {
+            let key = identity(path);
+            if let Some(index) = loose.iter().position(|(other, _)| *other == key) {
+                chapters.push(seen.without_repeats(loose.remove(index).1.clone()));
+            } else if !named.contains(&key) {
+                match loader.chapter(path).map_err(FileError::from) {
+                    Ok(chapter) => {
+                        chapters.push(seen.without_repeats(chapter.clone()));
+                        bystanders.push(chapter);
                     }
-                    bystanders.push(path.display().to_string());
+                    Err(error) => self.console.complain(&format!("warning: a chapter is left out: {error}\n")),
                 }
             }
+        }
+        if book.is_some() {
             library.add_book(chapters);
         }
-        loose.into_iter().for_each(|(.., chapter)| library.add_chapter(chapter.clone()));
-        let faults = library.faults_touching(&|path| targets.iter().any(|(.., chapter)| chapter.path == path));
-        self.report_faults(faults, &bystanders);
-        targets.iter().try_for_each(|(_, file, chapter)| self.chapter(&library, file, chapter))
+        loose.into_iter().for_each(|(_, chapter)| library.add_chapter(seen.without_repeats(chapter.clone())));
+        self.report_faults(&library, &targets, &bystanders);
+        let all = [files, &in_book].concat();
+        for target in &mut targets {
+            self.reject(&target.chapter.check_names(&library.languages()));
+            self.chapter(&library, &mut loader, &all, target)?;
+        }
+        Ok(())
+    }
+
+    /// Reads the chapters, and reports those that cannot be read.
+    fn targets<'a>(&mut self, loader: &mut Loader, files: &'a [PathBuf]) -> Result<Vec<Target<'a>>, Refusal> {
+        let (mut targets, mut seen) = (Vec::new(), Seen::default());
+        for file in files {
+            match loader.chapter(file) {
+                Ok(chapter) => {
+                    let runs = |example| self.is_selected(&chapter, example) && seen.is_first(&chapter, example);
+                    let runs = chapter.examples.iter().map(runs);
+                    let selected = (0..).zip(runs).filter(|(_, runs)| *runs).map(|(index, _)| index).collect();
+                    targets.push(Target { file, chapter, selected });
+                }
+                Err(LoadError::Includes(errors)) => {
+                    for error in errors {
+                        self.say(&format!("{error}\n"));
+                        self.failures.push(fault(&error));
+                    }
+                }
+                Err(LoadError::Malformed(errors)) => self.reject(&errors),
+                Err(LoadError::Unreadable(error)) => return Err(error.into()),
+            }
+        }
+        Ok(targets)
     }
 
     /// A wrong definition in one of the book's other chapters fails only the examples that need it.
-    fn report_faults(&mut self, faults: Vec<Fault>, bystanders: &[String]) {
-        for fault in faults {
-            let file = fault.place.as_ref().and_then(|place| place.file.as_ref());
-            if !file.is_some_and(|file| bystanders.contains(file)) && !self.malformed.contains(&fault) {
+    fn report_faults(&mut self, library: &Library, targets: &[Target], bystanders: &[Chapter]) {
+        // What a chapter includes is loaded with the first that includes it.
+        let has_includes = targets.iter().any(|target| !target.chapter.origins.lines.is_empty());
+        let is_wanted = |path: &str| {
+            targets.iter().any(|target| target.chapter.path == path)
+                || bystanders
+                    .iter()
+                    .any(|other| other.path == path && (has_includes || !other.origins.lines.is_empty()))
+        };
+        for fault in library.faults_touching(&is_wanted) {
+            let is_ours = targets.iter().any(|target| load::is_in(&fault, &target.chapter))
+                || !bystanders.iter().any(|chapter| load::is_in(&fault, chapter));
+            if is_ours && !self.malformed.contains(&fault) {
                 let style = Style { colour: self.console.colour(), file: None };
                 self.say(&text::answer(&Report::failure(Status::SyntaxError, fault.clone()), style));
                 self.malformed.push(fault);
@@ -143,49 +196,70 @@ impl Run<'_> {
 
     fn reject(&mut self, errors: &[ChapterError]) {
         for error in errors {
-            self.say(&format!("{error}\n"));
-            self.malformed.push(Fault { place: Some(load::place(error)), ..Fault::new(&error.message) });
+            if !self.malformed.contains(&fault(error)) {
+                self.say(&format!("{error}\n"));
+                self.malformed.push(fault(error));
+            }
         }
     }
 
-    fn is_selected(&self, example: &Example) -> bool {
-        let last = example.sections.last().map_or(example.line, |end| end.line + end.expected.lines().count() + 1);
+    fn is_selected(&self, chapter: &Chapter, example: &Example) -> bool {
         let names = |only: &String| {
-            example.name.as_ref() == Some(only) || only.parse().is_ok_and(|line| (example.line..=last).contains(&line))
+            let (file, line) = only.rsplit_once(':').unwrap_or((&chapter.path, only));
+            let is_there = |place: Origin| {
+                line.parse() == Ok(place.line) && identity(Path::new(&*place.file)) == identity(Path::new(file))
+            };
+            example.name.as_ref() == Some(only) || example.lines().any(|line| is_there(chapter.place(line)))
         };
         self.arguments.only.is_empty() || self.arguments.only.iter().any(names)
     }
 
-    fn chapter(&mut self, library: &Library, file: &TextFile, chapter: &Chapter) -> Result<(), Refusal> {
+    /// Runs a chapter's examples. Blessing must leave `all` the chapters reading as they should.
+    fn chapter(
+        &mut self,
+        library: &Library,
+        loader: &mut Loader,
+        all: &[PathBuf],
+        target: &mut Target,
+    ) -> Result<(), Refusal> {
+        // Blessing moves the lines below it, and messages speak of the files as they now are.
+        if self.arguments.bless {
+            target.chapter = loader.chapter(target.file).map_err(FileError::from)?;
+        }
+        let chapter = &target.chapter;
         let misnamed = chapter.check_names(&library.languages());
-        self.reject(&misnamed);
-        let runs = |example: &&Example| self.is_selected(example) && misnamed.iter().all(|at| at.line != example.line);
-        let mut results: Vec<_> =
-            chapter.examples.iter().filter(runs).map(|example| (example, examples::check(library, example))).collect();
+        let (mut positions, mut results) = (Vec::new(), Vec::new());
+        for (index, example) in chapter.examples.iter().enumerate() {
+            let Origin { file, line } = chapter.place(example.line);
+            if target.selected.contains(&index) && !misnamed.iter().any(|at| at.line == line && *at.path == *file) {
+                positions.push(index);
+                results.push((example, examples::check(library, example)));
+            }
+        }
         let is_stale = |outcome: &examples::Outcome| outcome.verdict == Verdict::Stale;
         let blesses = self.arguments.bless && results.iter().any(|(_, outcomes)| outcomes.iter().any(is_stale));
+        let mut moved = None;
         if blesses {
-            let text = examples::blessed(&file.text, &results);
-            file.replace(&text.map_err(|reason| Refusal::Usage(format!("{}: {reason}", chapter.path)))?)?;
+            let changes = examples::blessed(loader, all, chapter, &results).map_err(Refusal::Usage)?;
+            TextFile::replace(&changes)?;
+            changes.into_iter().for_each(|(old, text)| loader.substitute(File { text: text.into(), ..old }));
+            moved = Some(loader.chapter(target.file).map_err(FileError::from)?);
         }
-        // Blessing moves the lines below it, and messages speak of the file as it now is.
-        let moved = blesses.then(|| TextFile::open(&file.path, usize::MAX)?.chapter()).transpose()?;
-        for (example, outcomes) in &mut results {
+        let chapter = moved.as_ref().unwrap_or(chapter);
+        for (index, (example, mut outcomes)) in positions.into_iter().zip(results) {
             let changed = blesses && outcomes.iter().any(is_stale);
-            let index = chapter.examples.iter().position(|other| other.line == example.line);
-            let example = moved.as_ref().and_then(|moved| moved.examples.get(index?)).unwrap_or(example);
+            let example = chapter.examples.get(index).unwrap_or(example);
             for (outcome, section) in outcomes.iter_mut().zip(&example.sections) {
                 outcome.section = section;
                 if blesses && is_stale(outcome) {
                     outcome.verdict = Verdict::Passed;
-                    self.say(&format!("{}:{}: blessed `--- {}`\n", chapter.path, section.line, section.command));
+                    self.say(&format!("{}: blessed `--- {}`\n", chapter.place(section.line), section.command));
                 }
             }
-            match examples::describe("rulebook", &chapter.path, example, outcomes) {
+            match examples::describe("rulebook", chapter, example, &outcomes) {
                 Some(message) => {
                     self.say(&format!("{message}\n"));
-                    let error = ChapterError { path: chapter.path.clone(), line: example.line, message };
-                    self.failures.push(Fault { place: Some(load::place(&error)), ..Fault::new(error.message) });
+                    self.failures.push(fault(&chapter.error(example.line, message)));
                 }
                 None if changed => self.blessed += 1,
                 None => self.passed += 1,

@@ -50,11 +50,6 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// `text` with every line ending turned into a line feed.
-pub fn with_line_feeds(text: String) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
-}
-
 /// Each line with its own ending, which the last may lack.
 pub fn lines_with_endings(mut text: &str) -> Vec<&str> {
     let mut lines = Vec::new();

@@ -7,11 +7,12 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-pub use book::Book;
+pub use book::{Book, CONFIGURATION, contents_of, loader_for};
 use encoding::Coding;
-pub use encoding::{lines_with_endings, with_line_feeds};
+pub use encoding::lines_with_endings;
 
-use crate::chapter::{Chapter, ChapterError};
+pub use crate::chapter::with_line_feeds;
+use crate::chapter::{self, ChapterError, Files, LoadError};
 
 /// Why a file cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -24,8 +25,42 @@ pub enum FileError {
     Binary(PathBuf),
     #[error("{} is longer than the source size limit of {} bytes; raise it with --max-source", .0.display(), .1)]
     TooLong(PathBuf, usize),
-    #[error("{}", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))]
+    #[error("{}", listed(.0))]
+    Includes(Vec<ChapterError>),
+    #[error("{}", listed(.0))]
     Malformed(Vec<ChapterError>),
+}
+
+impl From<LoadError<FileError>> for FileError {
+    fn from(error: LoadError<FileError>) -> Self {
+        match error {
+            LoadError::Unreadable(error) => error,
+            LoadError::Includes(errors) => FileError::Includes(errors),
+            LoadError::Malformed(errors) => FileError::Malformed(errors),
+        }
+    }
+}
+
+fn listed(errors: &[ChapterError]) -> String {
+    errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")
+}
+
+/// The files on disk, in any encoding, up to this many bytes each.
+#[derive(Clone, Copy)]
+pub struct Disk(pub usize);
+
+pub type Loader = chapter::Loader<Disk>;
+
+impl Files for Disk {
+    type Error = FileError;
+
+    fn read(&self, path: &Path) -> Result<String, FileError> {
+        Ok(TextFile::open(path, self.0)?.text)
+    }
+
+    fn limit(&self) -> usize {
+        self.0
+    }
 }
 
 /// The system's words, without its error number.
@@ -65,17 +100,23 @@ impl TextFile {
         }
     }
 
-    pub fn chapter(&self) -> Result<Chapter, FileError> {
-        let text = with_line_feeds(self.text.clone());
-        Chapter::parse(&self.path.display().to_string(), &text).map_err(FileError::Malformed)
+    /// Gives each file its new text in place of the one that was read, or if one cannot take it, changes none.
+    ///
+    /// A file changes at one stroke, and keeps its encoding, its permissions and any symbolic link to it.
+    pub fn replace(changes: &[(chapter::File, String)]) -> Result<(), FileError> {
+        let mut drafts = Vec::new();
+        for (old, text) in changes {
+            let draft = TextFile::open(&old.path, usize::MAX)?.draft(&old.text, text);
+            drafts.push(draft.map_err(|error| FileError::Unwritable(old.path.clone(), error))?);
+        }
+        for (draft, path) in drafts {
+            draft.persist(&path).map_err(|failure| FileError::Unwritable(path, failure.error))?;
+        }
+        Ok(())
     }
 
-    /// Replaces the file's text at one stroke, keeping its encoding, its permissions and any symbolic link to it.
-    pub fn replace(&self, text: &str) -> Result<(), FileError> {
-        self.write(text).map_err(|error| FileError::Unwritable(self.path.clone(), error))
-    }
-
-    fn write(&self, text: &str) -> io::Result<()> {
+    /// A file that holds `text`, and the path whose place it is to take.
+    fn draft(&self, old: &str, text: &str) -> io::Result<(tempfile::NamedTempFile, PathBuf)> {
         let lacking = || format!("{} lacks some symbols of the answers; save it as UTF-8", self.coding.name());
         let bytes = self.coding.encode(text).ok_or_else(|| io::Error::other(lacking()))?;
         let path = fs::canonicalize(&self.path)?;
@@ -83,14 +124,13 @@ impl TextFile {
         if permissions.readonly() {
             return Err(io::Error::other("it is read-only"));
         }
-        if Some(fs::read(&path)?) != self.coding.encode(&self.text) {
+        if self.text.trim_start_matches('\u{feff}') != old {
             return Err(io::Error::other("it changed while its examples ran"));
         }
         let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
         draft.write_all(&bytes)?;
         draft.as_file().set_permissions(permissions)?;
         draft.as_file().sync_all()?;
-        draft.persist(&path)?;
-        Ok(())
+        Ok((draft, path))
     }
 }

@@ -1,8 +1,5 @@
-//! Rewrites expectations. It may change how an answer is presented, and never what a person stated it to be.
+//! Says what `--bless` may change: how an answer is presented, and never what a person stated it to be.
 
-use super::{Outcome, Verdict, tidied};
-use crate::chapter::{Chapter, Example};
-use crate::disk::{lines_with_endings, with_line_feeds};
 use crate::render::text;
 use crate::report::{Report, Status};
 
@@ -48,41 +45,4 @@ pub fn contradiction(expected: &str, actual: &str, report: &Report) -> Option<&'
     }
     let missing = expected.lines().map(str::trim).filter(|line| !actual.lines().any(|found| found.trim() == *line));
     missing.filter_map(|line| LABELS.iter().find(|(label, _)| line.starts_with(label))).map(|&(_, part)| part).next()
-}
-
-/// The chapter's `text` with its stale expectations rewritten. Every other byte stays as it is.
-pub fn blessed(text: &str, results: &[(&Example, Vec<Outcome>)]) -> Result<String, String> {
-    let lines = lines_with_endings(text);
-    let mut rewritten = String::new();
-    let mut copied = 0;
-    let outcomes = results.iter().flat_map(|(example, outcomes)| outcomes.iter().map(move |each| (example, each)));
-    let stale: Vec<_> = outcomes.filter(|(_, outcome)| outcome.verdict == Verdict::Stale).collect();
-    for (example, Outcome { section, actual, .. }) in &stale {
-        let marker = lines[section.line - 1];
-        let ending = &marker[marker.trim_end_matches(['\r', '\n']).len()..];
-        rewritten.extend(lines[copied..section.line].iter().copied());
-        for line in actual.lines() {
-            rewritten.extend([format!("{}{line}", example.indent).trim_end(), ending]);
-        }
-        copied = section.line + section.expected.lines().count();
-    }
-    rewritten.extend(lines[copied..].iter().copied());
-
-    // An answer with a line that looks like a fence or a section would change the chapter's structure.
-    let before = expectations(text).unwrap_or_default();
-    let wanted = before.into_iter().map(|(line, expected)| {
-        let fresh = stale.iter().find(|(_, outcome)| outcome.section.line == line);
-        fresh.map_or(expected, |(_, outcome)| outcome.actual.clone())
-    });
-    match expectations(&rewritten) {
-        Some(after) if after.iter().map(|(_, expected)| expected.clone()).eq(wanted) => Ok(rewritten),
-        _ => Err("an answer would not read back from inside its fence, so nothing was written".to_owned()),
-    }
-}
-
-/// The line and expectation of each section.
-fn expectations(text: &str) -> Option<Vec<(usize, String)>> {
-    let chapter = Chapter::parse("", &with_line_feeds(text.to_owned())).ok()?;
-    let sections = chapter.examples.iter().flat_map(|example| &example.sections);
-    Some(sections.map(|section| (section.line, tidied(&section.expected))).collect())
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::chapter::Chapter;
-use crate::disk::{Book, TextFile};
+use crate::disk::Book;
 use crate::query::Library;
 use crate::render::sheet_of;
 
@@ -31,9 +31,9 @@ fn unused(library: &Library, chapters: &[Chapter]) -> Vec<String> {
 
 #[test]
 fn every_rule_of_the_book_is_used_by_an_example() {
-    let files = Book::chapters_at(&Path::new(env!("CARGO_MANIFEST_DIR")).join("book")).unwrap();
-    let chapters: Vec<_> =
-        files.iter().map(|file| TextFile::open(file, usize::MAX).unwrap().chapter().unwrap()).collect();
+    let (contents, mut loader) =
+        Book::open_path(&Path::new(env!("CARGO_MANIFEST_DIR")).join("book"), usize::MAX).unwrap();
+    let chapters: Vec<_> = loader.order(&contents).iter().map(|file| loader.chapter(file).unwrap()).collect();
     let unused = unused(&Library::builtin(), &chapters);
     assert!(unused.is_empty(), "no example's derivation uses these rules; add one for each:\n{}", unused.join("\n"));
 }

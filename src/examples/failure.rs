@@ -3,12 +3,12 @@
 use similar::TextDiff;
 
 use super::{Outcome, Verdict, tidied};
-use crate::chapter::Example;
+use crate::chapter::{Chapter, Example};
 
 /// Each failed section with its diff, then the commands to go on with. Nothing if all passed.
 ///
-/// `program` is how the reader starts Rulebook, and `path` is the example's chapter.
-pub fn describe(program: &str, path: &str, example: &Example, outcomes: &[Outcome]) -> Option<String> {
+/// `program` is how the reader starts Rulebook.
+pub fn describe(program: &str, chapter: &Chapter, example: &Example, outcomes: &[Outcome]) -> Option<String> {
     let mut text = String::new();
     for Outcome { section, actual, verdict, .. } in outcomes {
         let problem = match verdict {
@@ -20,14 +20,17 @@ pub fn describe(program: &str, path: &str, example: &Example, outcomes: &[Outcom
                 format!("gives another {part} than the stated one, which --bless never changes\n{diff}")
             }
         };
-        text += &format!("{path}:{}: `--- {}` {problem}", section.line, section.command);
+        text += &format!("{}: `--- {}` {problem}", chapter.place(section.line), section.command);
     }
     if text.is_empty() {
         return None;
     }
-    let only = example.name.clone().unwrap_or_else(|| example.line.to_string());
-    let command = format!("{program} test {} --only {only}", shlex::try_quote(path).unwrap_or(path.into()));
-    text += &format!("the example starts at {path}:{}\nrerun: {command}\nbless: {command} --bless\n", example.line);
+    let start = chapter.place(example.line);
+    let line = if *start.file == *chapter.path { start.line.to_string() } else { start.to_string() };
+    let quoted = |word: &str| shlex::try_quote(word).unwrap_or(word.into()).into_owned();
+    let only = example.name.clone().unwrap_or_else(|| quoted(&line));
+    let command = format!("{program} test {} --only {only}", quoted(&chapter.path));
+    text += &format!("the example starts at {start}\nrerun: {command}\nbless: {command} --bless\n");
     Some(text)
 }
 

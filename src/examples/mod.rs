@@ -5,16 +5,17 @@ mod bless;
 mod coverage;
 mod failure;
 mod golden;
+mod rewrite;
 
-pub use bless::blessed;
 pub use failure::describe;
 pub use golden::run_golden;
+pub use rewrite::blessed;
 
 use crate::chapter::{Example, Section, UNIFY};
 use crate::flags::{Invocation, QUESTIONS, Question, Source, programs_of};
 use crate::query::{Command, Engine, Library, Request};
 use crate::render::{self, Format, text};
-use crate::report::{Report, Status};
+use crate::report::{Place, Report, Status};
 
 /// What became of one section.
 #[derive(Clone, Debug)]
@@ -93,7 +94,7 @@ fn check_section<'a>(library: &Library, example: &Example, section: &'a Section)
     render::fit_outline(&mut report, request.limits.output);
     let actual = tidied(&format.render(&report, library, standalone));
     let expected = tidied(&section.expected);
-    let verdict = if blames_a_chapter(&report) {
+    let verdict = if blames_a_chapter(library, &report) {
         Verdict::Broken(format!("the language's definition is wrong\n{actual}"))
     } else if let Some(reason) = disagreement(library, &request, &report) {
         Verdict::Broken(reason)
@@ -112,9 +113,11 @@ fn tidied(text: &str) -> String {
     text.trim_end().lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
 }
 
-fn blames_a_chapter(report: &Report) -> bool {
-    let file = report.error.as_ref().and_then(|error| error.place.as_ref()?.file.as_ref());
-    report.status == Status::SyntaxError && file.is_some_and(|file| file.ends_with(".md"))
+fn blames_a_chapter(library: &Library, report: &Report) -> bool {
+    let place = report.error.as_ref().and_then(|error| error.place.as_ref());
+    let Some(Place { file: Some(file), line, .. }) = place else { return false };
+    report.status == Status::SyntaxError
+        && library.blocks().any(|(chapter, ..)| chapter.path == *file || chapter.defines_at(file, *line))
 }
 
 /// An example about a value need not list the store that the run leaves behind.

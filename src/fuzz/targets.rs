@@ -6,6 +6,8 @@ use fastrand::Rng;
 
 use super::mutate::Mutator;
 use crate::chapter::Chapter;
+use crate::chapter::File;
+use crate::disk::{Disk, Loader};
 use crate::query::check::tests::printed;
 use crate::query::{Command, Layout, Library, Request};
 use crate::render::{self, Format};
@@ -20,7 +22,7 @@ pub struct Case {
 
 pub struct Corpus {
     library: Library,
-    chapters: Vec<(Chapter, &'static str)>,
+    chapters: Vec<(Chapter, String)>,
     /// What each example asks, and its program.
     requests: Vec<Request>,
     programs: Vec<String>,
@@ -181,7 +183,10 @@ pub fn markdown(corpus: &Corpus, random: &mut Rng) -> Case {
             );
             results.push((example, example.sections.iter().map(outcome).collect()));
         }
-        if let Ok(blessed) = examples::blessed(&typed, &results) {
+        let (path, mut loader) = (std::path::Path::new("fuzz.md"), Loader::new(Disk(usize::MAX)));
+        loader.expands = false;
+        loader.substitute(File { name: "fuzz.md".into(), path: path.to_owned(), text: typed.as_str().into() });
+        for (_, blessed) in examples::blessed(&mut loader, &[path.to_owned()], &chapter, &results).unwrap_or_default() {
             let after =
                 Chapter::parse("fuzz.md", &crate::disk::with_line_feeds(blessed)).expect("a blessed chapter reads");
             assert!(after.examples.iter().map(|own| &own.program).eq(chapter.examples.iter().map(|own| &own.program)));

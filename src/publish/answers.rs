@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
 use super::Failure;
-use crate::chapter::{Chapter, Definition, Example};
+use crate::chapter::{Chapter, Definition, Example, Origins, Seen};
 use crate::examples;
 use crate::query::{Library, Request};
 use crate::render::Format;
@@ -40,8 +40,8 @@ pub struct Answers {
 
 /// The built-in languages and those of a book.
 pub fn library_of(chapters: &[Chapter]) -> Library {
-    let mut library = Library::builtin();
-    library.add_book(chapters.to_vec());
+    let (mut library, mut seen) = (Library::builtin(), Seen::default());
+    library.add_book(chapters.iter().map(|chapter| seen.without_repeats(chapter.clone())).collect());
     library
 }
 
@@ -53,11 +53,14 @@ impl Answers {
     /// Runs each example of `chapters` that is not known to pass.
     pub fn run(&mut self, chapters: &[Chapter]) -> Result<(), Failure> {
         let definitions = chapters.iter().flat_map(|chapter| &chapter.definitions);
-        let definitions: Vec<_> = definitions.map(|block| Definition { line: 0, ..block.clone() }).collect();
+        let definitions: Vec<_> =
+            definitions.map(|block| Definition { line: 0, origins: Origins::default(), ..block.clone() }).collect();
         if definitions != self.definitions {
             *self = Answers { definitions, known: HashMap::new() };
         }
         let all = chapters.iter().flat_map(|chapter| chapter.examples.iter().map(move |example| (chapter, example)));
+        let mut seen = Seen::default();
+        let all = all.filter(|(chapter, example)| seen.is_first(chapter, example));
         let pending: Vec<_> = all.filter(|(_, example)| !self.known.contains_key(&key(example))).collect();
         let next = AtomicUsize::new(0);
         let work = || {
@@ -88,7 +91,7 @@ impl Answers {
 
 fn answer(library: &Library, chapter: &Chapter, example: &Example) -> Result<Vec<Answer>, String> {
     let outcomes = examples::check(library, example);
-    if let Some(fault) = examples::describe("rulebook", &chapter.path, example, &outcomes) {
+    if let Some(fault) = examples::describe("rulebook", chapter, example, &outcomes) {
         return Err(fault);
     }
     let answers = outcomes.into_iter().map(|outcome| {

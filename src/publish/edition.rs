@@ -1,7 +1,6 @@
 //! A whole book, read and tested: what must be known before any one page can be typeset.
 
-use std::collections::{BTreeMap, HashMap};
-use std::env;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use mdbook_driver::book::{self, Book};
@@ -10,8 +9,9 @@ use mdbook_preprocessor::PreprocessorContext;
 use super::Failure;
 use super::answers::{Answer, Answers, library_of};
 use super::markdown::{Directive, directives};
-use crate::chapter::{Chapter, ChapterError, Example, files};
-use crate::disk::{FileError, TextFile, with_line_feeds};
+use super::sources::{self, folder_of};
+use crate::chapter::{Chapter, Contents, Example, Source, files};
+use crate::disk::{FileError, Loader, contents_of, loader_for};
 use crate::limits::Limits;
 use crate::query::Library;
 use crate::render::html::Typesetter;
@@ -31,16 +31,15 @@ pub struct Page {
     pub title: String,
     /// Its number in the summary with a final dot, or nothing.
     pub number: String,
-    pub text: String,
+    pub source: Source,
     pub chapter: Chapter,
     /// For each example, the answer to each section.
     pub answers: Vec<Vec<Answer>>,
 }
 
 impl Page {
-    fn read(sources: &Path, listed: &book::Chapter, path: &Path) -> Result<Page, Vec<ChapterError>> {
-        let file = sources.join(listed.source_path.as_deref().unwrap_or(path));
-        let text = with_line_feeds(listed.content.clone());
+    fn read(loader: &mut Loader, file: &Path, listed: &book::Chapter, path: &Path) -> Result<Page, FileError> {
+        let source = sources::as_received(loader, file, &listed.content)?;
         let address = files::portable(&path.with_extension("html"));
         Ok(Page {
             path: path.to_owned(),
@@ -48,8 +47,8 @@ impl Page {
             address: address.replace('%', "%25").replace(' ', "%20").replace('#', "%23"),
             title: listed.name.clone(),
             number: listed.number.as_ref().map(ToString::to_string).unwrap_or_default(),
-            chapter: Chapter::parse(&file.display().to_string(), &text)?,
-            text,
+            chapter: Chapter::read(&source).map_err(FileError::Malformed)?,
+            source,
             answers: Vec::new(),
         })
     }
@@ -78,21 +77,29 @@ pub struct Edition {
 
 impl Edition {
     pub fn read(context: &PreprocessorContext, book: &Book, answers: &mut Answers) -> Result<Edition, Failure> {
-        let sources = context.root.join(&context.config.book.src);
-        let here = env::current_dir().unwrap_or_default();
-        let sources = sources.strip_prefix(here).or(sources.strip_prefix(".")).unwrap_or(&sources);
-        let (mut pages, mut malformed) = (Vec::new(), Vec::new());
+        let (folder, limit) = (folder_of(&context.root, &context.config), Limits::default().source);
+        let mut loader = loader_for(&context.config, limit);
+        let (mut pages, mut listed_files, mut errors) = (Vec::new(), Vec::new(), Vec::new());
         for (listed, path) in book.chapters().filter_map(|listed| Some((listed, listed.path.as_ref()?))) {
-            match Page::read(sources, listed, path) {
+            let file = folder.join(listed.source_path.as_ref().unwrap_or(path));
+            match Page::read(&mut loader, &file, listed, path) {
                 Ok(page) => pages.push(page),
-                Err(errors) => malformed.extend(errors.iter().map(ToString::to_string)),
+                Err(error) => errors.push(error),
             }
-        }
-        if !malformed.is_empty() {
-            return Err(Failure::Malformed(malformed));
+            listed_files.push(file);
         }
         let mut chapters: Vec<_> = pages.iter().map(|page| page.chapter.clone()).collect();
-        chapters.extend(unlisted(sources, &chapters)?);
+        // The definitions of the chapters that the summary leaves out count, as they do for `rulebook test`.
+        let contents = Contents { listed: listed_files, ..contents_of(&folder, limit)? };
+        for file in loader.order(&contents).iter().filter(|file| !contents.listed.contains(file)) {
+            match loader.chapter(file) {
+                Ok(chapter) => chapters.push(Chapter { examples: Vec::new(), listings: Vec::new(), ..chapter }),
+                Err(error) => errors.push(error.into()),
+            }
+        }
+        if !errors.is_empty() {
+            return Err(Failure::of_chapters(&errors));
+        }
         let library = library_of(&chapters);
         check_definitions(&library, &chapters)?;
         answers.run(&chapters)?;
@@ -116,10 +123,11 @@ impl Edition {
         Ok(edition)
     }
 
-    /// A rule's home is the block that states it, or failing that the first sheet that shows it.
+    /// A rule's home is the first block that states it, or failing that the first sheet that shows it.
     fn cross_reference(&mut self) {
+        let mut stated = HashSet::new();
         for (number, page) in self.pages.iter().enumerate() {
-            for directive in directives(&page.text) {
+            for directive in directives(&page.source) {
                 match directive {
                     Directive::Playground => drop(self.playground.get_or_insert_with(|| page.address.clone())),
                     Directive::Sheet(language) => {
@@ -135,7 +143,10 @@ impl Edition {
             for (index, definition) in page.chapter.definitions.iter().enumerate() {
                 let sheet = self.sheets.get(&definition.language);
                 for rule in sheet.into_iter().flat_map(|sheet| web::stated(sheet, &page.chapter, index)) {
-                    self.catalogue.pages.insert(anchor(&rule.language, &rule.name), page.address.clone());
+                    let id = anchor(&rule.language, &rule.name);
+                    if stated.insert(id.clone()) {
+                        self.catalogue.pages.insert(id, page.address.clone());
+                    }
                 }
             }
             for (index, answers) in page.answers.iter().enumerate() {
@@ -160,18 +171,6 @@ impl Edition {
         let sheet = self.sheets.get(language).unwrap_or(&none);
         write(Typesetter { sheet, address: &|rule| self.catalogue.address(&page.root, rule) })
     }
-}
-
-/// The definitions of the chapters that the summary leaves out. They count, as they do for `rulebook test`.
-fn unlisted(sources: &Path, listed: &[Chapter]) -> Result<Vec<Chapter>, Failure> {
-    let folder = Path::new(".").join(sources);
-    let paths = files::chapters(&folder).map_err(Failure::to("read", sources))?;
-    let paths = paths.into_iter().map(|path| sources.join(path));
-    let chapters = paths.filter(|path| listed.iter().all(|chapter| Path::new(&chapter.path) != path)).map(|path| {
-        let chapter = TextFile::open(&path, Limits::default().source)?.chapter()?;
-        Ok(Chapter { examples: Vec::new(), listings: Vec::new(), ..chapter })
-    });
-    chapters.collect::<Result<_, FileError>>().map_err(|error| Failure::Malformed(vec![error.to_string()]))
 }
 
 fn check_definitions(library: &Library, chapters: &[Chapter]) -> Result<(), Failure> {

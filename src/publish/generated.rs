@@ -43,7 +43,7 @@ impl Edition {
         let kind = if definition.kind == DefinitionKind::Syntax { "syntax" } else { "rules" };
         let parent = each(&definition.extends, |parent| format!(" extends {parent}"));
         let lines = definition.text.lines().filter(|line| !line.starts_with("language ")).count();
-        let is_wanted = page.text.lines().any(|line| line == SHOW_SOURCES);
+        let is_wanted = page.source.text.lines().any(|line| line == SHOW_SOURCES);
         let open = if is_wanted || (typeset.is_empty() && (1..=SHORT).contains(&lines)) { " open" } else { "" };
         let source = format!(
             "<details class=\"rb-source\"{open}><summary>Source: <samp>{kind} {language}{parent}</samp></summary>\
@@ -80,7 +80,7 @@ impl Edition {
         Ok(match directive {
             Directive::Sheet(language) => {
                 let sheet = self.sheet(language)?;
-                let stated_here = |rule: &RuleText| rule.file == page.chapter.path;
+                let stated_here = |rule: &RuleText| page.chapter.defines_at(&rule.file, rule.line);
                 let home = |rule: &RuleText| {
                     let id = anchor(&rule.language, &rule.name);
                     (self.catalogue.pages.get(&id) == Some(&page.address) && !stated_here(rule)).then_some(id)

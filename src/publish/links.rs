@@ -1,13 +1,15 @@
 //! Finds the links of a built site that lead nowhere.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::path::Path;
+
+use super::edition::Page;
+use crate::chapter::files::portable;
 
 /// mdbook makes these from the chapters, so their faults are the chapters' own.
 const DERIVED: [&str; 3] = ["print.html", "404.html", "toc.html"];
 
-/// A message for each link or image whose file or anchor is missing. `sources` holds the chapters to blame.
-pub fn broken(files: &BTreeMap<String, Vec<u8>>, sources: &Path) -> Vec<String> {
+/// A message for each link or image whose file or anchor is missing. `chapters` are there to be blamed.
+pub fn broken(files: &BTreeMap<String, Vec<u8>>, chapters: &[Page]) -> Vec<String> {
     let pages: BTreeMap<&str, &str> = (files.iter().filter(|(path, _)| path.ends_with(".html")))
         .map(|(path, bytes)| (path.as_str(), str::from_utf8(bytes).unwrap_or_default()))
         .collect();
@@ -15,10 +17,10 @@ pub fn broken(files: &BTreeMap<String, Vec<u8>>, sources: &Path) -> Vec<String> 
         pages.iter().map(|(&path, html)| (path, values(html, &["id", "name"]).collect())).collect();
     let mut faults = Vec::new();
     for (&page, html) in pages.iter().filter(|(page, _)| !DERIVED.contains(page)) {
-        let chapter = sources.join(page).with_extension("md");
+        let chapter = chapters.iter().find(|chapter| portable(&chapter.path.with_extension("html")) == page);
         let content = html.split_once("<main>").and_then(|(_, rest)| rest.rsplit_once("</main>"));
         // The front page is also a copy of the first chapter, whose links are judged where that lies.
-        let is_copy = page == "index.html" && !chapter.exists() && !sources.join("README.md").exists();
+        let is_copy = page == "index.html" && chapter.is_none();
         let Some((content, _)) = content.filter(|_| !is_copy) else { continue };
         for link in values(content, &["href", "src"]).filter(|link| !is_external(link)).collect::<BTreeSet<_>>() {
             let (path, anchor) = link.split_once('#').unwrap_or((&link, ""));
@@ -30,10 +32,11 @@ pub fn broken(files: &BTreeMap<String, Vec<u8>>, sources: &Path) -> Vec<String> 
                 Some(_) => "names no heading or anchor of that page",
             };
             let written = decoded(&link).replacen(".html", ".md", 1);
-            let text = std::fs::read_to_string(&chapter).unwrap_or_default();
-            let line = text.lines().position(|line| line.contains(&written));
-            let line = line.map(|index| format!(":{}", index + 1)).unwrap_or_default();
-            faults.push(format!("{}{line}: the broken link `{written}` {problem}", chapter.display()));
+            let place = chapter.map_or(page.to_owned(), |Page { source, .. }| {
+                let line = source.text.lines().position(|line| line.contains(&written));
+                line.map_or(source.path.clone(), |index| source.place(index + 1).to_string())
+            });
+            faults.push(format!("{place}: the broken link `{written}` {problem}"));
         }
     }
     faults

@@ -51,10 +51,8 @@ impl Manuscript {
                 (folder.path().to_owned(), Some(folder))
             }
         };
-        let mut config = Config::from_disk(root.join("book.toml"))?;
-        config.update_from_env()?;
-        // A slip in the summary is a broken link, not a wish for an empty chapter.
-        config.build.create_missing = false;
+        let book = Book::at(&root).ok_or_else(|| Failure::Unusable(format!("{} has no book.toml", root.display())))?;
+        let config = book.config()?;
         Ok(Opened { root, config, _unpacked: unpacked })
     }
 

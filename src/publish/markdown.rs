@@ -6,6 +6,7 @@ use math_core::{LatexToMathML, MathDisplay};
 use pulldown_cmark::{CodeBlockKind, Event, OffsetIter, Options, Parser, Tag, TagEnd};
 
 use super::edition::{Edition, Page};
+use crate::chapter::Source;
 use crate::render::html::{each, element, escape};
 
 /// A paragraph that stands for generated content.
@@ -13,13 +14,16 @@ pub enum Directive<'a> {
     Sheet(&'a str),
     RuleIndex,
     Playground,
-    /// A slip, or a directive of mdbook's that failed.
+    /// A slip.
     Unknown(&'a str),
 }
 
 /// The directive that a paragraph holds.
-fn directive(paragraph: &str) -> Option<Directive<'_>> {
-    let inside = paragraph.trim().strip_prefix("{{#")?.strip_suffix("}}")?.trim();
+fn directive<'a>(source: &'a Source, paragraph: &Range<usize>) -> Option<Directive<'a>> {
+    let inside = source.text[paragraph.clone()].trim().strip_prefix("{{#")?.strip_suffix("}}")?.trim();
+    if source.escaped.contains(&(source.text[..paragraph.start].matches('\n').count() + 1)) {
+        return None;
+    }
     match inside.split_once(' ').unwrap_or((inside, "")) {
         ("sheet", language) => Some(Directive::Sheet(language.trim())),
         ("rule-index", "") => Some(Directive::RuleIndex),
@@ -28,21 +32,21 @@ fn directive(paragraph: &str) -> Option<Directive<'_>> {
     }
 }
 
-fn events(text: &str) -> OffsetIter<'_> {
-    let options = Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES | Options::ENABLE_HEADING_ATTRIBUTES;
-    Parser::new_ext(text, options | Options::ENABLE_MATH).into_offset_iter()
+fn events(source: &Source) -> OffsetIter<'_> {
+    Parser::new_ext(&source.text, source.options | Options::ENABLE_MATH).into_offset_iter()
 }
 
-pub fn directives(text: &str) -> impl Iterator<Item = Directive<'_>> {
-    events(text).filter(|(event, _)| *event == Event::Start(Tag::Paragraph)).filter_map(|(_, at)| directive(&text[at]))
+pub fn directives(source: &Source) -> impl Iterator<Item = Directive<'_>> {
+    let paragraphs = events(source).filter(|(event, _)| *event == Event::Start(Tag::Paragraph));
+    paragraphs.filter_map(|(_, range)| directive(source, &range))
 }
 
 /// The page's Markdown with HTML in place of what mdbook does not know. Adds to `faults` what cannot be typeset.
 pub fn typeset(edition: &Edition, page: &Page, faults: &mut Vec<String>) -> String {
-    let text = page.text.as_str();
+    let text = page.source.text.as_str();
     let formulas = LatexToMathML::default();
     let (mut result, mut copied) = (String::new(), 0);
-    let mut events = events(text);
+    let mut events = events(&page.source);
     while let Some((event, range)) = events.next() {
         let line = || text[..range.start].matches('\n').count() + 1;
         let html = match event {
@@ -58,7 +62,7 @@ pub fn typeset(edition: &Edition, page: &Page, faults: &mut Vec<String>) -> Stri
                 Ok(as_block(html, text, &range))
             }
             Event::Start(Tag::Paragraph) => {
-                let Some(directive) = directive(&text[range.clone()]) else { continue };
+                let Some(directive) = directive(&page.source, &range) else { continue };
                 text_until(&mut events, TagEnd::Paragraph);
                 edition.generated(page, &directive).map(|html| html + "\n")
             }
@@ -79,7 +83,7 @@ pub fn typeset(edition: &Edition, page: &Page, faults: &mut Vec<String>) -> Stri
                 result += &html;
                 copied = range.end;
             }
-            Err(message) => faults.push(format!("{}:{}: {message}", page.chapter.path, line())),
+            Err(message) => faults.push(page.chapter.error(line(), message).to_string()),
         }
     }
     result + &text[copied..]

@@ -8,9 +8,12 @@ mod links;
 mod manuscript;
 mod markdown;
 mod playground;
+mod render;
 mod serve;
 mod site;
+mod sources;
 mod starter;
+mod warnings;
 pub mod wasm;
 
 use std::io::{self, Read};
@@ -21,11 +24,11 @@ use edition::Edition;
 pub use manuscript::Manuscript;
 use mdbook_driver::book::Book;
 use mdbook_preprocessor::PreprocessorContext;
-pub use serve::Server;
+pub use serve::{News, Server};
 pub use site::Site;
 pub use starter::start_book;
 
-use crate::web::catalogue::Catalogue;
+use crate::disk::FileError;
 
 /// Why there is no site.
 #[derive(Debug, thiserror::Error)]
@@ -36,7 +39,7 @@ pub enum Failure {
     /// Blocks or definitions cannot be read.
     #[error("{}\nerror: the book has malformed blocks, so it was not built", .0.join("\n"))]
     Malformed(Vec<String>),
-    /// Examples fail, or links, references or formulas are wrong.
+    /// Examples fail, or includes, links, references or formulas are wrong.
     #[error("{}\nerror: the book has {} fault(s), so it was not built", .0.join("\n"), .0.len())]
     Wrong(Vec<String>),
 }
@@ -45,6 +48,24 @@ impl Failure {
     /// For `map_err`: the failure to `act` on `path`.
     fn to<'a>(act: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Failure + 'a {
         move |error| Failure::Unusable(format!("cannot {act} {}: {error}", path.display()))
+    }
+
+    /// Why these chapters cannot be read. An include that fails counts as a broken link does.
+    fn of_chapters(errors: &[FileError]) -> Failure {
+        let mut faults = Vec::new();
+        for fault in errors.iter().map(ToString::to_string) {
+            if !faults.contains(&fault) {
+                faults.push(fault);
+            }
+        }
+        let are_includes = errors.iter().all(|error| matches!(error, FileError::Includes(_)));
+        if are_includes { Failure::Wrong(faults) } else { Failure::Malformed(faults) }
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        Failure::Unusable(error.to_string())
     }
 }
 
@@ -68,11 +89,13 @@ pub enum Live {
 #[derive(Default)]
 pub struct Publisher {
     answers: Answers,
+    /// What mdbook warned of in the last build, whether or not that succeeded.
+    pub warnings: Vec<String>,
 }
 
 impl Publisher {
     /// Replaces each chapter's blocks, formulas and references by HTML.
-    fn typeset(&mut self, context: &PreprocessorContext, book: &mut Book, live: &Live) -> Result<Catalogue, Failure> {
+    fn typeset(&mut self, context: &PreprocessorContext, book: &mut Book, live: &Live) -> Result<Edition, Failure> {
         let edition = Edition::read(context, book, &mut self.answers)?;
         let mut faults = Vec::new();
         let texts: Vec<_> = edition.pages.iter().map(|page| markdown::typeset(&edition, page, &mut faults)).collect();
@@ -89,7 +112,7 @@ impl Publisher {
                 chapter.content = texts[index].clone() + engine;
             }
         });
-        Ok(edition.catalogue)
+        Ok(edition)
     }
 }
 

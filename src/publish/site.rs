@@ -10,8 +10,10 @@ use mdbook_driver::MDBook;
 use mdbook_driver::book::Book;
 use mdbook_preprocessor::{Preprocessor, PreprocessorContext};
 
+use super::edition::Edition;
 use super::manuscript::{Manuscript, Opened, scratch, write};
-use super::{Failure, Live, Publisher, links};
+use super::render::{self, Html};
+use super::{Failure, Live, Publisher, links, sources, warnings};
 use crate::chapter::files;
 use crate::embedded::book_files;
 use crate::web::catalogue::Catalogue;
@@ -31,7 +33,7 @@ pub struct Site {
 
 /// Lends a publisher to mdbook, which wants to own its preprocessors.
 struct Lent {
-    state: Rc<RefCell<(Publisher, Catalogue)>>,
+    state: Rc<RefCell<(Publisher, Option<Edition>)>>,
     live: Live,
 }
 
@@ -40,33 +42,53 @@ impl Preprocessor for Lent {
         "rulebook"
     }
 
+    fn supports_renderer(&self, renderer: &str) -> anyhow::Result<bool> {
+        Ok(renderer == "html")
+    }
+
     fn run(&self, context: &PreprocessorContext, mut book: Book) -> anyhow::Result<Book> {
-        let (publisher, catalogue) = &mut *self.state.borrow_mut();
-        *catalogue = publisher.typeset(context, &mut book, &self.live)?;
+        let (publisher, edition) = &mut *self.state.borrow_mut();
+        *edition = Some(publisher.typeset(context, &mut book, &self.live)?);
         Ok(book)
     }
 }
 
 impl Publisher {
     pub fn build(&mut self, manuscript: &Manuscript, live: Live) -> Result<Site, Failure> {
-        let mut opened = manuscript.open()?;
+        let mut edition = None;
+        let (site, heard) = warnings::hear(|| self.render(manuscript, live, &mut edition));
+        let pages = edition.as_ref().map_or(&[][..], |edition| &edition.pages);
+        self.warnings = heard.warnings.iter().map(|warning| warnings::placed(warning, pages)).collect();
+        if heard.errors.is_empty() {
+            return site;
+        }
+        let mut reasons = heard.errors;
+        reasons.extend(site.err().map(|failure| failure.to_string()));
+        Err(Failure::Unusable(reasons.join("\n")))
+    }
+
+    fn render(&mut self, manuscript: &Manuscript, live: Live, edition: &mut Option<Edition>) -> Result<Site, Failure> {
+        let opened = manuscript.open()?;
         let stage = scratch()?;
         let theme = stage.path().join("theme");
         stage_theme(&opened, &theme)?;
-        opened.config.set("output.html.theme", &theme)?;
-        opened.config.build.build_dir = stage.path().join("site");
+        let mut config = opened.config.clone();
+        config.set("output.html.theme", &theme)?;
+        config.build.build_dir = stage.path().join("site");
 
-        let mut book = MDBook::load_with_config(&opened.root, opened.config.clone())?;
-        let state = Rc::new(RefCell::new((std::mem::take(self), Catalogue::default())));
+        let mut book = sources::load(&opened.root, config)?;
+        book.with_renderer(Html { stage: stage.path().join("sources") });
+        let state = Rc::new(RefCell::new((std::mem::take(self), None)));
         let built = book.with_preprocessor(Lent { state: Rc::clone(&state), live: live.clone() }).build();
-        let mut site = Site::default();
-        (*self, site.catalogue) = state.take();
+        (*self, *edition) = state.take();
         built?;
 
-        site.gather(&book.build_dir_for("html"))?;
+        let catalogue = edition.as_ref().map(|edition| edition.catalogue.clone()).unwrap_or_default();
+        let mut site = Site { catalogue, ..Site::default() };
+        site.gather(&book.build_dir_for("html"), &opened)?;
         site.add_engine(live);
-        let sources = opened.root.join(&opened.config.book.src);
-        let broken = links::broken(&site.files, sources.strip_prefix(".").unwrap_or(&sources));
+        let broken = links::broken(&site.files, edition.as_ref().map_or(&[], |edition| &edition.pages));
+        site.add_other_outputs(&book)?;
         if broken.is_empty() { Ok(site) } else { Err(Failure::Wrong(broken)) }
     }
 }
@@ -74,7 +96,7 @@ impl Publisher {
 /// Copies the book's own theme, if it has one, and adds our part to its head.
 fn stage_theme(Opened { root, config, .. }: &Opened, stage: &Path) -> Result<(), Failure> {
     let own = config.html_config().unwrap_or_default().theme_dir(root);
-    for file in files::under(&own, &|_| false).unwrap_or_default() {
+    for file in files::under(&own, &files::is_hidden).unwrap_or_default() {
         write(&stage.join(&file), &fs::read(own.join(&file)).map_err(Failure::to("read", &own.join(&file)))?)?;
     }
     let mut head = fs::read(own.join(HEAD)).unwrap_or_default();
@@ -85,15 +107,40 @@ fn stage_theme(Opened { root, config, .. }: &Opened, stage: &Path) -> Result<(),
 }
 
 impl Site {
-    /// Takes what mdbook wrote, then our style sheets and scripts where the book has none of its own.
-    fn gather(&mut self, folder: &Path) -> Result<(), Failure> {
-        let found = files::under(folder, &|_| false).map_err(Failure::to("read", folder))?;
-        for file in found.into_iter().chain([".nojekyll".into()]) {
-            let bytes = fs::read(folder.join(&file)).map_err(Failure::to("read", &file))?;
-            self.files.insert(files::portable(&file), bytes);
+    fn add(&mut self, name: String, file: &Path) -> Result<(), Failure> {
+        self.files.insert(name, fs::read(file).map_err(Failure::to("read", file))?);
+        Ok(())
+    }
+
+    /// Takes what mdbook wrote and the book's other files, then our style sheets and scripts where it has none.
+    fn gather(&mut self, folder: &Path, opened: &Opened) -> Result<(), Failure> {
+        for file in files::under(folder, &|_| false).map_err(Failure::to("read", folder))? {
+            self.add(files::portable(&file), &folder.join(&file))?;
+        }
+        let sources = opened.root.join(&opened.config.book.src);
+        for file in render::sources_of(opened).map_err(Failure::to("read", &sources))? {
+            if file.extension().is_none_or(|extension| extension != "md") && file != Path::new(RECEIPT) {
+                self.add(files::portable(&file), &sources.join(&file))?;
+            }
         }
         for (path, bytes) in book_files().iter().filter(|(path, _)| path.starts_with("src/site/")) {
             self.files.entry(path["src/".len()..].to_owned()).or_insert_with(|| bytes.to_vec());
+        }
+        Ok(())
+    }
+
+    /// What each renderer but that of HTML wrote goes into a folder of its name.
+    fn add_other_outputs(&mut self, book: &MDBook) -> Result<(), Failure> {
+        for name in book.config.outputs::<serde::de::IgnoredAny>()?.keys().filter(|name| *name != "html") {
+            let folder = book.build_dir_for(name);
+            // A renderer may write nothing, as one that only checks the book does.
+            for file in files::under(&folder, &|_| false).unwrap_or_default() {
+                let path = format!("{name}/{}", files::portable(&file));
+                if self.files.contains_key(&path) {
+                    return Err(Failure::Unusable(format!("[output.{name}] and the site both have a file {path}")));
+                }
+                self.add(path, &folder.join(&file))?;
+            }
         }
         Ok(())
     }
@@ -126,7 +173,10 @@ impl Site {
 /// Refuses a folder that holds anything but an earlier build, ours or mdbook's. Hidden files such as `.git` may stay.
 pub(super) fn check_destination(out: &Path) -> Result<(), Failure> {
     let is_site = out.join(RECEIPT).is_file() || (out.join(".nojekyll").is_file() && out.join("toc.html").is_file());
-    if is_site || !out.exists() || files::under(out, &|_| false).map_err(Failure::to("write to", out))?.is_empty() {
+    if is_site
+        || !out.exists()
+        || files::under(out, &files::is_hidden).map_err(Failure::to("write to", out))?.is_empty()
+    {
         return Ok(());
     }
     Err(Failure::Unusable(format!(

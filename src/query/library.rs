@@ -288,5 +288,5 @@ fn fence(block: &Block) -> Statement {
     let Definition { kind, language, extends, line, .. } = block.definition;
     let kind = if *kind == DefinitionKind::Syntax { "syntax" } else { "rules" };
     let extends = extends.as_ref().map_or_else(String::new, |parent| format!(" extends {parent}"));
-    Statement { file: block.file.clone(), line: *line, text: format!("```{kind} {language}{extends}") }
+    Statement::at(&block.file, block.definition, *line, format!("```{kind} {language}{extends}"))
 }

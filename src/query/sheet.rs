@@ -55,7 +55,7 @@ impl Library {
     /// What a `syntax` block adds to the typeset grammar.
     pub(crate) fn productions(&self, chapter: &Chapter, definition: &Definition) -> Vec<SortText> {
         let Ok(language) = self.language(&definition.language) else { return Vec::new() };
-        let statements = Statement::all(&chapter.path.as_str().into(), definition.line, &definition.text);
+        let statements = Statement::all(&chapter.path.as_str().into(), definition);
         let text = |(names, productions): (Vec<String>, Vec<String>)| {
             let (_, sort) = language.grammar.metavariable(&names[0])?;
             Some(SortText { names, productions, ..sort_text(&language.grammar, sort) })

@@ -50,7 +50,7 @@ pub fn as_chapters(blocks: &[Block]) -> Vec<Chapter> {
         let kind = if *kind == Kind::Syntax { DefinitionKind::Syntax } else { DefinitionKind::Rules };
         let (language, extends, text) = (language.clone(), extends.clone(), text.clone());
         let path = format!("{language} block {number}");
-        let definitions = vec![Definition { kind, language, extends, line: 0, text }];
+        let definitions = vec![Definition { kind, language, extends, line: 0, text, origins: Default::default() }];
         Chapter { title: path.clone(), path, definitions, ..Chapter::default() }
     };
     blocks.iter().enumerate().map(chapter).collect()

@@ -11,6 +11,12 @@ thread_local! {
     static SESSION: RefCell<Option<Session>> = const { RefCell::new(None) };
 }
 
+/// Tells where the engine's version is written. The export keeps it in the module, where `rulebook book` looks for it.
+#[unsafe(no_mangle)]
+extern "C" fn rulebook_stamp() -> *const u8 {
+    super::STAMP.as_ptr()
+}
+
 /// Gives the buffer `length` bytes, keeping those that it has, and tells where they are.
 #[unsafe(no_mangle)]
 extern "C" fn rulebook_buffer(length: usize) -> *mut u8 {

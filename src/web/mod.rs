@@ -16,6 +16,9 @@ use crate::render::html::Typesetter;
 use crate::render::{self, Format, sheet_of};
 use crate::report::{Fault, Place, Report, RuleText, Sheet, Status};
 
+/// The engine's version, as it stands in the bytes of a WebAssembly module.
+pub const STAMP: &str = concat!("rulebook-engine(", env!("RULEBOOK_ENGINE"), ")");
+
 /// What a page asks.
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -173,10 +176,9 @@ fn within(asked: Limits, most: Limits) -> Limits {
 /// The rules of `sheet` that a chapter's definition at `index` states, in the order of the text.
 pub fn stated<'a>(sheet: &'a Sheet, chapter: &Chapter, index: usize) -> Vec<&'a RuleText> {
     let definition = &chapter.definitions[index];
-    let lines = definition.line..=definition.line + definition.text.lines().count();
-    let mut rules: Vec<_> =
-        sheet.rules.iter().filter(|rule| rule.file == chapter.path && lines.contains(&rule.line)).collect();
-    rules.sort_by_key(|rule| rule.line);
+    let line = |rule: &RuleText| definition.line_from(&chapter.path, &rule.file, rule.line);
+    let mut rules: Vec<_> = sheet.rules.iter().filter(|rule| line(rule).is_some()).collect();
+    rules.sort_by_key(|rule| line(rule));
     rules
 }
 

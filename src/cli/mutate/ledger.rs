@@ -1,6 +1,8 @@
 //! Reads the tables in which chapters count the mutants and explain the equivalent ones.
 
-use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{Event, Parser, Tag, TagEnd};
+
+use crate::chapter::Source;
 
 const COUNTS: [&str; 4] = ["Language", "Rules", "Mutants", "Equivalent"];
 const REASONS: [&str; 4] = ["Language", "Rule", "Mutant", "Why it is equivalent"];
@@ -24,6 +26,8 @@ pub struct Ledger {
     pub counts: Vec<Count>,
     /// Each mutant that is said to be equivalent, after the file and line that say so.
     pub equivalents: Vec<(String, MutantName)>,
+    /// The place of each row that was read, since a table may be included twice.
+    rows: Vec<String>,
 }
 
 #[derive(Default)]
@@ -41,10 +45,11 @@ impl Cell {
 
 impl Ledger {
     /// Adds the tables of a chapter, which it knows by their headers.
-    pub fn read(&mut self, path: &str, text: &str) -> Result<(), String> {
+    pub fn read(&mut self, source: &Source) -> Result<(), String> {
+        let text = &source.text;
         let (mut header, mut row): (Vec<String>, Vec<Cell>) = Default::default();
         let mut in_cell = false;
-        for (event, range) in Parser::new_ext(text, Options::ENABLE_TABLES).into_offset_iter() {
+        for (event, range) in Parser::new_ext(text, source.options).into_offset_iter() {
             match (event, row.last_mut().filter(|_| in_cell)) {
                 (Event::Start(Tag::TableCell), _) => {
                     row.push(Cell::default());
@@ -58,8 +63,12 @@ impl Ledger {
                 }
                 (Event::End(TagEnd::TableHead), _) => header = row.drain(..).map(|cell| cell.text).collect(),
                 (Event::End(TagEnd::TableRow), _) => {
-                    let place = format!("{path}:{}", text[..range.start].matches('\n').count() + 1);
-                    self.add(place, &header, &std::mem::take(&mut row))?;
+                    let place = source.place(text[..range.start].matches('\n').count() + 1).to_string();
+                    let row = std::mem::take(&mut row);
+                    if !self.rows.contains(&place) {
+                        self.rows.push(place.clone());
+                        self.add(place, &header, &row)?;
+                    }
                 }
                 _ => {}
             }

@@ -12,8 +12,8 @@ use self::ledger::{Ledger, MutantName};
 use self::trial::Trial;
 use super::Refusal;
 use super::console::Console;
-use crate::chapter::{Chapter, DefinitionKind};
-use crate::disk::{Book, TextFile, with_line_feeds};
+use crate::chapter::{Chapter, DefinitionKind, Seen};
+use crate::disk::{Book, Disk, FileError, Loader};
 use crate::limits::Limits;
 use crate::query::Library;
 use crate::report::Status;
@@ -93,16 +93,21 @@ impl Sources {
             [path] => Book::at(path),
             _ => None,
         };
-        let files = match &book {
-            Some(book) => book.chapters()?,
-            None => paths.iter().map(|path| Book::chapters_at(path)).collect::<Result<Vec<_>, _>>()?.concat(),
+        let limit = Limits::default().source;
+        let opened = match &book {
+            Some(book) => vec![book.open(limit)?],
+            None => paths.iter().map(|path| Book::open_path(path, limit)).collect::<Result<_, _>>()?,
         };
         let mut sources = Sources { is_book: book.is_some(), ..Sources::default() };
-        for path in files {
-            let file = TextFile::open(&path, Limits::default().source)?;
-            let chapter = file.chapter()?;
-            sources.ledger.read(&chapter.path, &with_line_feeds(file.text)).map_err(Refusal::Usage)?;
-            sources.chapters.push(chapter);
+        let (mut loader, mut seen) = (Loader::new(Disk(limit)), Seen::default());
+        for (contents, own) in opened {
+            loader.read_like(&own);
+            for path in loader.order(&contents) {
+                let source = loader.source(&path).map_err(FileError::from)?;
+                let chapter = Chapter::read(&source).map_err(FileError::Malformed)?;
+                sources.ledger.read(&source).map_err(Refusal::Usage)?;
+                sources.chapters.push(seen.without_repeats(chapter));
+            }
         }
         Ok(sources)
     }
@@ -136,7 +141,8 @@ impl Sources {
     fn rules_of(&self, language: &Language) -> Vec<usize> {
         let is_own = |index: &usize| {
             let rule = &language.rules[*index];
-            rule.language == language.name && self.chapters.iter().any(|chapter| *chapter.path == *rule.bar.file)
+            rule.language == language.name
+                && self.chapters.iter().any(|chapter| chapter.defines_at(&rule.bar.file, rule.bar.line))
         };
         (0..language.rules.len()).filter(is_own).collect()
     }

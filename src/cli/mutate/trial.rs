@@ -92,7 +92,7 @@ impl Trial {
                 match Probe::new(&library, &request, example, section) {
                     Ok(probe) => probes.push(probe),
                     Err(Unfit::TooLong) => {}
-                    Err(Unfit::Failing) => failing.push(format!("{}:{}", chapter.path, section.line)),
+                    Err(Unfit::Failing) => failing.push(chapter.place(section.line).to_string()),
                 }
             }
         }

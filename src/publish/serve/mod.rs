@@ -3,19 +3,21 @@
 mod engine;
 mod http;
 mod routes;
+mod watch;
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::Duration;
-use std::{fs, thread};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
 
-use notify::{Event, RecursiveMode, Watcher};
-
+use self::watch::Watch;
 use super::{Failure, Live, Manuscript, Publisher, Site};
 
-/// How long the files must rest before a build starts. An editor saves in several steps.
-const QUIET: Duration = Duration::from_millis(120);
+/// What the server has to tell.
+pub enum News<'a> {
+    /// Its address, then what became of each later build.
+    Outcome(&'a str),
+    Warning(&'a str),
+}
 
 /// What the pages are served from.
 #[derive(Default)]
@@ -46,17 +48,21 @@ impl Server {
         })
     }
 
-    /// Serves until the process ends. `tell` receives the address, then the outcome of each later build.
-    pub fn run(self, manuscript: &Manuscript, tell: &mut dyn FnMut(&str)) -> Result<(), Failure> {
-        // The watch starts first, so that an edit during the first build is not missed.
-        let (sender, changes) = mpsc::channel();
-        let _watcher = manuscript.root().map(|root| watch(manuscript, root, sender.clone())).transpose()?;
+    /// Serves until the process ends.
+    pub fn run(self, manuscript: &Manuscript, tell: &mut dyn FnMut(News)) -> Result<(), Failure> {
         let mut publisher = Publisher::default();
-        let site = Arc::new(publisher.build(manuscript, Live::Server)?);
+        let mut build = |tell: &mut dyn FnMut(News)| {
+            let built = publisher.build(manuscript, Live::Server);
+            publisher.warnings.iter().for_each(|warning| tell(News::Warning(warning)));
+            built
+        };
+        // A watch starts before its build, so that an edit during the build is not missed.
+        let mut watch = Watch::start(manuscript);
+        let site = Arc::new(build(tell)?);
         let version = u64::from(std::process::id()) << 20;
         let shelf = Arc::new(Mutex::new(Shelf { site, version, failure: None }));
         let routes = Arc::new(routes::Routes::new(Arc::clone(&shelf)));
-        tell(&format!("serving the book at http://{}/ (Ctrl-C stops it)", self.address));
+        tell(News::Outcome(&format!("serving the book at http://{}/ (Ctrl-C stops it)", self.address)));
         thread::spawn(move || {
             for stream in self.listener.incoming().flatten() {
                 let routes = Arc::clone(&routes);
@@ -65,43 +71,16 @@ impl Server {
                     thread::Builder::new().spawn(move || http::exchange(&stream, |request| routes.respond(request)));
             }
         });
-        while changes.recv().is_ok() {
-            while changes.recv_timeout(QUIET).is_ok() {}
-            let built = publisher.build(manuscript, Live::Server);
+        loop {
+            watch.wait();
+            watch = Watch::start(manuscript);
+            let built = build(tell);
             let mut shelf = lock(&shelf);
             match built {
                 Ok(site) => *shelf = Shelf { site: Arc::new(site), version: shelf.version + 1, failure: None },
                 Err(failure) => shelf.failure = Some(failure.to_string()),
             }
-            tell(shelf.failure.as_deref().unwrap_or("rebuilt the book"));
-        }
-        Ok(())
-    }
-}
-
-/// Sends a signal for each change to the book's sources.
-fn watch(manuscript: &Manuscript, root: &Path, sender: mpsc::Sender<()>) -> Result<impl Watcher + use<>, Failure> {
-    let root = fs::canonicalize(root).map_err(Failure::to("watch", root))?;
-    let config = manuscript.open()?.config;
-    let (output, top) = (root.join(&config.build.build_dir), root.clone());
-    let matters = move |path: &PathBuf| {
-        let mut parts = path.strip_prefix(&top).unwrap_or(Path::new("")).iter().map(|part| part.to_string_lossy());
-        !path.starts_with(&output) && !parts.any(|part| part.starts_with('.') || part.ends_with('~'))
-    };
-    let handler = move |event: notify::Result<Event>| {
-        if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(&matters)) {
-            // Nobody listens once the server has stopped.
-            let _ = sender.send(());
-        }
-    };
-    let unwatchable = |error| Failure::Unusable(format!("cannot watch {}: {error}", root.display()));
-    let mut watcher = notify::recommended_watcher(handler).map_err(unwatchable)?;
-    let folders = [config.book.src.clone(), config.html_config().unwrap_or_default().theme_dir(&root)];
-    watcher.watch(&root, RecursiveMode::NonRecursive).map_err(unwatchable)?;
-    for folder in folders.iter().chain(&config.build.extra_watch_dirs).map(|folder| root.join(folder)) {
-        if folder.is_dir() {
-            watcher.watch(&folder, RecursiveMode::Recursive).map_err(unwatchable)?;
+            tell(News::Outcome(shelf.failure.as_deref().unwrap_or("rebuilt the book")));
         }
     }
-    Ok(watcher)
 }

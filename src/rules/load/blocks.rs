@@ -26,7 +26,7 @@ pub fn premises(line: &Statement) -> impl Iterator<Item = Statement> {
 }
 
 pub fn read(block: &Block, drafts: &mut Vec<Draft>) -> Defined<()> {
-    let lines = Statement::lines(&block.file, block.definition.line, &block.definition.text);
+    let lines = Statement::lines(&block.file, block.definition);
     for mut paragraph in lines.split(|line| line.text.is_empty()) {
         while let Some((line, rest)) = paragraph.split_first()
             && let Some(names) = line.text.trim_start().strip_prefix("remove ")

@@ -38,7 +38,7 @@ impl Language {
         for block in blocks {
             match block.definition.kind {
                 DefinitionKind::Syntax => {
-                    statements.extend(Statement::all(&block.file, block.definition.line, &block.definition.text));
+                    statements.extend(Statement::all(&block.file, block.definition));
                     languages.resize(statements.len(), block.definition.language.as_str());
                 }
                 DefinitionKind::Rules => blocks::read(block, &mut drafts)?,

@@ -11,6 +11,7 @@ use super::form::{Form, pieces, unquoted};
 use super::spellings::Comment;
 use super::vocabulary::Scope;
 use super::{Grammar, Meta, Mode, Parser, SortId, Symbol, SyntaxError, Term, normalise};
+use crate::chapter::Definition;
 
 /// A line of a definition, joined with the lines that continue it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,28 +31,34 @@ pub struct DefinitionError {
 pub type Defined<T> = Result<T, DefinitionError>;
 
 impl Statement {
-    /// The lines of a block that starts below line `fence`, without its comments.
-    pub fn lines(file: &Rc<str>, fence: usize, text: &str) -> Vec<Statement> {
-        (text.lines().zip(fence + 1..))
+    /// The lines of a block of the chapter `file`, without its comments, each at the place where it is written.
+    pub fn lines(file: &Rc<str>, block: &Definition) -> Vec<Statement> {
+        (block.text.lines().zip(block.line + 1..))
             .filter(|(text, _)| !text.trim_start().starts_with("//") && !text.trim_start().starts_with("# "))
-            .map(|(text, line)| Statement {
-                file: file.clone(),
-                line,
-                text: normalise(text.trim_end()).replace('\t', "    "),
-            })
+            .map(|(text, line)| Statement::at(file, block, line, normalise(text.trim_end()).replace('\t', "    ")))
             .collect()
     }
 
+    /// `text`, on a line of a block. The chapter `file` may include that line from another.
+    pub fn at(file: &Rc<str>, block: &Definition, line: usize, text: String) -> Statement {
+        match block.origins.get(line) {
+            Some(origin) => Statement { file: Rc::from(&*origin.file), line: origin.line, text },
+            None => Statement { file: file.clone(), line, text },
+        }
+    }
+
     /// The statements of a `syntax` block. A line that starts with `|`, or is indented further, continues one.
-    pub fn all(file: &Rc<str>, fence: usize, text: &str) -> Vec<Statement> {
+    pub fn all(file: &Rc<str>, block: &Definition) -> Vec<Statement> {
         let mut statements: Vec<Statement> = Vec::new();
         let mut margin = 0;
-        for line in Statement::lines(file, fence, text).into_iter().filter(|line| !line.text.is_empty()) {
+        for line in Statement::lines(file, block).into_iter().filter(|line| !line.text.is_empty()) {
             let text = line.text.trim_start();
             let indent = line.text.len() - text.len();
             match statements.last_mut() {
                 Some(last) if text.starts_with("| ") || indent > margin && !text.contains("::=") => {
-                    last.text += &"\n".repeat(line.line - last.line - last.text.matches('\n').count());
+                    let end = last.line + last.text.matches('\n').count();
+                    last.text +=
+                        &"\n".repeat(if line.file == last.file && line.line > end { line.line - end } else { 1 });
                     last.text += &line.text;
                 }
                 _ => {
