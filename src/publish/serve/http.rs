@@ -25,14 +25,34 @@ impl Request {
 
 pub struct Response {
     pub status: u16,
-    pub media_type: &'static str,
+    pub headers: Vec<(&'static str, String)>,
     pub body: Vec<u8>,
 }
 
 impl Response {
-    pub fn refusal(status: u16, reason: &str) -> Self {
-        Response { status, media_type: "text/plain; charset=utf-8", body: reason.into() }
+    pub fn new(status: u16, media_type: &str, body: Vec<u8>) -> Self {
+        Response { status, headers: vec![("Content-Type", media_type.to_owned())], body }
     }
+
+    pub fn refusal(status: u16, reason: &str) -> Self {
+        Response::new(status, "text/plain; charset=utf-8", reason.into())
+    }
+
+    pub fn with(mut self, header: &'static str, value: &str) -> Self {
+        self.headers.push((header, value.to_owned()));
+        self
+    }
+}
+
+/// A request that breaks off is malformed. If its sender has gone, writing the refusal will tell.
+impl From<io::Error> for Response {
+    fn from(_: io::Error) -> Self {
+        malformed()
+    }
+}
+
+fn malformed() -> Response {
+    Response::refusal(400, "the request is malformed")
 }
 
 /// Reads the connection's request, and writes what `respond` makes of it.
@@ -41,11 +61,19 @@ pub fn exchange(mut stream: &TcpStream, respond: impl FnOnce(Request) -> Respons
     stream.set_write_timeout(Some(SILENCE))?;
     stream.set_nodelay(true)?;
     let mut reader = BufReader::new(stream);
-    let request = read(&mut reader)?;
+    // A browser opens connections ahead of need, and may never use one.
+    reader.fill_buf()?;
+    let request = read_head(&mut reader).and_then(|request| {
+        if request.header("Expect").is_some_and(|wish| wish.eq_ignore_ascii_case("100-continue")) {
+            stream.write_all(b"HTTP/1.1 100 \r\n\r\n")?;
+        }
+        Ok(Request { body: read_body(&mut reader, &request)?, ..request })
+    });
     let wants_body = !request.as_ref().is_ok_and(|request| request.method == "HEAD");
-    let Response { status, media_type, body } = request.map_or_else(|refusal| refusal, respond);
+    let Response { status, headers, body } = request.map_or_else(|refusal| refusal, respond);
+    let headers: String = headers.iter().flat_map(|(name, value)| [name, ": ", value, "\r\n"]).collect();
     let head = format!(
-        "HTTP/1.1 {status} \r\nContent-Type: {media_type}\r\nContent-Length: {}\r\nConnection: close\r\n\
+        "HTTP/1.1 {status} \r\n{headers}Content-Length: {}\r\nConnection: close\r\n\
          Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n\r\n",
         body.len(),
     );
@@ -56,24 +84,58 @@ pub fn exchange(mut stream: &TcpStream, respond: impl FnOnce(Request) -> Respons
     io::copy(&mut reader.take(16 * LONGEST_BODY), &mut io::sink()).map(drop)
 }
 
-/// The request, or the refusal of one that is malformed or too long.
-fn read(reader: &mut impl BufRead) -> io::Result<Result<Request, Response>> {
-    let mut head = Vec::new();
-    let mut limited = reader.take(LONGEST_HEAD);
-    while limited.read_until(b'\n', &mut head)? > "\r\n".len() {}
+/// The lines up to an empty one.
+fn read_fields(reader: &mut impl BufRead) -> io::Result<Vec<u8>> {
+    let (mut fields, mut limited) = (Vec::new(), reader.take(LONGEST_HEAD));
+    while limited.read_until(b'\n', &mut fields)? > "\r\n".len() {}
+    Ok(fields)
+}
+
+fn read_head(reader: &mut impl BufRead) -> Result<Request, Response> {
+    let head = read_fields(reader)?;
     let mut fields = [httparse::EMPTY_HEADER; 64];
     let mut parsed = httparse::Request::new(&mut fields);
     let (Ok(httparse::Status::Complete(_)), Some(method), Some(url)) =
         (parsed.parse(&head), parsed.method, parsed.path)
     else {
-        return Ok(Err(Response::refusal(400, "the request is malformed")));
+        return Err(malformed());
     };
     let headers = parsed.headers.iter().map(|it| (it.name.to_owned(), String::from_utf8_lossy(it.value).into_owned()));
-    let mut request = Request { method: method.into(), url: url.into(), headers: headers.collect(), body: Vec::new() };
-    let Ok(length @ ..=LONGEST_BODY) = request.header("Content-Length").map_or(Ok(0), str::parse) else {
+    Ok(Request { method: method.into(), url: url.into(), headers: headers.collect(), body: Vec::new() })
+}
+
+fn read_body(reader: &mut impl BufRead, request: &Request) -> Result<Vec<u8>, Response> {
+    let mut body = Vec::new();
+    match request.header("Transfer-Encoding") {
+        None => {
+            let length = request.header("Content-Length").map_or(Ok(0), str::parse).map_err(|_| malformed())?;
+            read_more(reader, length, &mut body)?;
+        }
+        Some(coding) if coding.eq_ignore_ascii_case("chunked") => loop {
+            let mut line = Vec::new();
+            reader.take(LONGEST_HEAD).read_until(b'\n', &mut line)?;
+            let Ok(httparse::Status::Complete((_, length))) = httparse::parse_chunk_size(&line) else {
+                return Err(malformed());
+            };
+            read_more(reader, length, &mut body)?;
+            // An empty line ends a chunk, and after the last chunk it ends any further headers.
+            let end = read_fields(reader)?;
+            if length == 0 {
+                break;
+            } else if end != b"\r\n" {
+                return Err(malformed());
+            }
+        },
+        Some(_) => return Err(Response::refusal(501, "a body is plain or chunked")),
+    }
+    Ok(body)
+}
+
+/// Adds `length` bytes to `body`.
+fn read_more(reader: &mut impl BufRead, length: u64, body: &mut Vec<u8>) -> Result<(), Response> {
+    if length > LONGEST_BODY - body.len() as u64 {
         let reason = format!("the server takes at most {LONGEST_BODY} bytes; use the command line");
-        return Ok(Err(Response::refusal(413, &reason)));
-    };
-    reader.take(length).read_to_end(&mut request.body)?;
-    Ok(Ok(request))
+        return Err(Response::refusal(413, &reason));
+    }
+    if reader.take(length).read_to_end(body)? as u64 == length { Ok(()) } else { Err(malformed()) }
 }
