@@ -1,5 +1,6 @@
 //! The tests that drive the binary or the public interface. They share one target, because each target is linked apart.
 
+mod ask;
 mod book_is_implementation;
 mod cases;
 mod check;

@@ -14,7 +14,7 @@ use crate::report::{Report, Status};
 use crate::{embedded, examples};
 
 /// The keys of a request that an interpreter needs in order to answer it.
-const ASKED: [&str; 13] = [
+const ASKED: [&str; 14] = [
     "command",
     "language",
     "as",
@@ -28,9 +28,10 @@ const ASKED: [&str; 13] = [
     "unchecked",
     "parens",
     "approx",
+    "all",
 ];
 /// The keys of a report that do not depend on how Rulebook words or shows things.
-const ANSWERED: [&str; 7] = ["status", "type", "value", "term", "store", "output", "free"];
+const ANSWERED: [&str; 8] = ["status", "type", "value", "term", "store", "output", "free", "answers"];
 
 pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
     let mut languages = Languages::load(&arguments.spec, Limits::default().source)?;

@@ -1,5 +1,7 @@
 //! Says what `--bless` may change: how an answer is presented, and never what a person stated it to be.
 
+use std::collections::BTreeSet;
+
 use crate::render::text;
 use crate::report::{Report, Status};
 
@@ -27,6 +29,13 @@ const LABELS: [(&str, &str); 6] = [
     ("where ", "type"),
 ];
 
+/// The same for the members of a set. Whoever states one member states them all, in any order.
+const SETS: [(&str, &str); 1] = [("answer:", "answer")];
+
+fn members<'t>(text: &'t str, label: &str) -> BTreeSet<&'t str> {
+    text.lines().map(str::trim).filter(|line| line.starts_with(label)).collect()
+}
+
 /// The part of the answer that `expected` states and `actual` does not bear out.
 pub fn contradiction(expected: &str, actual: &str, report: &Report) -> Option<&'static str> {
     if expected.is_empty() {
@@ -42,6 +51,12 @@ pub fn contradiction(expected: &str, actual: &str, report: &Report) -> Option<&'
     }
     if bare && !first_agrees {
         return Some("result");
+    }
+    for (label, part) in SETS {
+        let stated = members(expected, label);
+        if !stated.is_empty() && stated != members(actual, label) {
+            return Some(part);
+        }
     }
     let missing = expected.lines().map(str::trim).filter(|line| !actual.lines().any(|found| found.trim() == *line));
     missing.filter_map(|line| LABELS.iter().find(|(label, _)| line.starts_with(label))).map(|&(_, part)| part).next()

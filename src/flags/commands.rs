@@ -27,6 +27,12 @@ pub static QUESTIONS: &[Question] = &[
     question(Command::Steps, "steps", "Shows each small step with its rules", "-l l2 -e 'l := 1 + 2; !l'"),
     question(Command::Derive, "derive", "Shows the big-step derivation", "-l hofl -e '(\\x. x + 1) 2'"),
     question(
+        Command::Ask,
+        "ask",
+        "Tells whether a judgement holds, and finds its unknowns",
+        "-l l1 -e 'x:int |- fn y:bool => x : ?T'",
+    ),
+    question(
         Command::Denote,
         "denote",
         "Finds an IMP program's denotation at a store",

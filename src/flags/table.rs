@@ -62,7 +62,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "env",
         takes: Takes::Value("TYPES"),
-        commands: &[Type, Check],
+        commands: &[Type, Check, Ask],
         help: "The types of free variables, such as 'x:int, f:int -> int'",
         set: |to, value| text(&mut to.request.env, value),
     },
@@ -76,14 +76,14 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "store",
         takes: Takes::Value("STORE"),
-        commands: &[Type, Run, Steps, Derive, Denote, Equiv, Check],
+        commands: &[Type, Run, Steps, Derive, Denote, Equiv, Check, Ask],
         help: "The initial store, such as 'x=1, y=-2'",
         set: |to, value| text(&mut to.request.store, value),
     },
     Flag {
         name: "input",
         takes: Takes::Value("INTEGERS"),
-        commands: &[Run, Steps, Derive, Equiv, Check],
+        commands: &[Run, Steps, Derive, Equiv, Check, Ask],
         help: "What `read ()` consumes, such as '5 3'",
         set: |to, value| text(&mut to.request.input, value),
     },
@@ -95,9 +95,16 @@ pub static FLAGS: &[Flag] = &[
         set: |to, _| put(&mut to.request.unchecked, true),
     },
     Flag {
+        name: "all",
+        takes: Takes::Nothing,
+        commands: &[Ask],
+        help: "Finds every answer, and not only the first",
+        set: |to, _| put(&mut to.request.all, true),
+    },
+    Flag {
         name: "show",
         takes: Takes::OneOf("LAYOUT", &["tree", "outline", "list", "goals", "equations"]),
-        commands: &[Type, Steps, Derive, Canonical],
+        commands: &[Type, Steps, Derive, Canonical, Ask],
         help: "Shows the derivation, laid out this way",
         set: |to, value| put(&mut to.request.show, Some(word(value)?)),
     },

@@ -73,6 +73,8 @@ fn task(request: &Request) -> &'static str {
         (Command::Steps, _) => "Write its steps.",
         (Command::Derive, Some(Layout::Goals)) => "Work out the goals on paper. What is the result?",
         (Command::Derive, _) => "Write its derivation.",
+        (Command::Ask, _) if request.programs.concat().contains('?') => "Find the unknowns.",
+        (Command::Ask, _) => "Does it hold?",
         (Command::Denote, _) => "Find its denotation.",
         (Command::Unify, _) => "Find the most general unifier.",
         (Command::Subst, _) => "Carry out the substitution.",

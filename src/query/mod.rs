@@ -1,6 +1,7 @@
 //! Request to report.
 
 mod advice;
+mod ask;
 pub mod check;
 mod configuration;
 mod denote;
@@ -62,6 +63,7 @@ fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Opti
         Command::Type => session.infer(),
         Command::Canonical => session.canonical(),
         Command::Run | Command::Steps | Command::Derive => session.evaluate(sink),
+        Command::Ask => session.ask(),
         Command::Denote => session.denote(),
         Command::Equiv => session.equivalence(),
         Command::Check => session.check(),

@@ -46,6 +46,8 @@ pub struct Request {
     pub vars: Option<String>,
     /// Evaluates without checking types first.
     pub unchecked: bool,
+    /// Finds every answer, and not only the first.
+    pub all: bool,
     /// Prints every grouping.
     pub parens: bool,
     /// Shows the derivation, laid out this way.

@@ -36,6 +36,8 @@ pub enum Command {
     Theorems,
     /// The language's grammar and rules.
     Rules,
+    /// Whether a judgement holds, and for which values of its unknowns.
+    Ask,
 }
 
 /// How a derivation is laid out.

@@ -128,6 +128,9 @@ pub struct Report {
     /// The free variables, sorted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub free: Option<Vec<String>>,
+    /// The values of the unknowns, for each answer that was found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub answers: Option<Vec<Bindings>>,
     /// The verdict of `canonical`, `equiv`, `check` or `theorems`, in words.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub summary: Option<String>,

@@ -14,8 +14,8 @@ pub struct Memory {
 impl Memory {
     /// Puts the definitions and the store into `request`.
     pub fn apply(&self, library: &Library, request: &mut Request) {
-        use Command::{Check, Denote, Derive, Parse, Run, Steps, Type, Unify};
-        if !matches!(request.command, Parse | Unify | Check) {
+        use Command::{Ask, Check, Denote, Derive, Parse, Run, Steps, Type, Unify};
+        if !matches!(request.command, Parse | Unify | Check | Ask) {
             request.programs = request.programs.iter().map(|text| self.expanded(library, request, text)).collect();
         }
         let reads_store = matches!(request.command, Type | Run | Steps | Derive | Denote) && request.table.is_none();

@@ -17,7 +17,7 @@ use super::progress::{self, Progress};
 use super::{Refusal, ask};
 use crate::disk::{TextFile, with_line_feeds};
 use crate::flags::{Invocation, QUESTIONS};
-use crate::limits::{Limit, Limits};
+use crate::limits::{Fuel, Limit, Limits};
 use crate::query::{Command, Request};
 use crate::render::text::{self, Style};
 use crate::report::{Report, Status, Step};
@@ -122,6 +122,8 @@ impl Repl<'_> {
         match request.command {
             Command::Check => return true,
             Command::Unify => {}
+            // With no fuel, the judgement is only read.
+            Command::Ask => request.limits.fuel = Fuel::Units(0),
             _ => request.command = Command::Parse,
         }
         let end = (program.lines().count(), program.lines().last().map_or(0, |line| line.chars().count()));

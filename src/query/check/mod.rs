@@ -23,7 +23,7 @@ const ENDINGS: [Status; 6] =
     [Status::Stuck, Status::RuntimeError, Status::Diverges, Status::TypeError, Status::Refuted, Status::Limit];
 
 /// How the other lines below the work start.
-const REMARKS: [&str; 2] = ["warning: ", "a canonical form"];
+const REMARKS: [&str; 3] = ["warning: ", "answer: ", "a canonical form"];
 
 /// The most warnings that are given. More would only bury the first.
 const MOST_WARNINGS: usize = 20;

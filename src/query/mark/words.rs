@@ -40,6 +40,7 @@ const WORDS: [(Word, &str); 13] = [
 /// Whether the exercise asks a question whose answer is yes or no.
 pub fn is_question(request: &Request) -> bool {
     matches!(request.command, Command::Canonical | Command::Equiv | Command::Check | Command::Theorems)
+        || request.command == Command::Ask && !request.programs.concat().contains('?')
         || request.is.is_some()
 }
 

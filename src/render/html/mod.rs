@@ -161,7 +161,9 @@ impl Typesetter<'_> {
             ("free", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", ")))),
             ("witness", report.witness.as_ref().map(store)),
         ];
-        let rows = each(rows, |(label, text)| {
+        let answers = report.answers.as_deref().unwrap_or_default();
+        let shown = answers.iter().take(MOST_ROWS).map(|values| ("answer", Some(super::text::answer_line(values))));
+        let rows = each(rows.into_iter().chain(shown), |(label, text)| {
             text.map_or_else(String::new, |text| format!("<div><dt>{label}</dt><dd>{}</dd></div>", self.code(&text)))
         });
         unless_empty(&rows, |rows| element("dl", "rb-results", rows))

@@ -78,8 +78,14 @@ pub fn results(report: &Report) -> Vec<(&'static str, String)> {
         },
         _ => vec![],
     };
+    parts.extend(report.answers.iter().flatten().map(|values| ("answer: ", Some(answer_line(values)))));
     parts.push(("output: ", Some(report.output.join(" "))));
     parts.into_iter().filter_map(|(label, text)| Some((label, text.filter(|text| !text.is_empty())?))).collect()
+}
+
+/// `x = 1, y = 2`, or `yes` for a question with no unknown.
+pub fn answer_line(values: &Bindings) -> String {
+    if values.0.is_empty() { "yes".to_owned() } else { values.pairs(" = ").join(", ") }
 }
 
 /// The summary and the failure.

@@ -34,6 +34,8 @@ pub struct Parser<'a> {
     pub warnings: Vec<(Span, String)>,
     /// How many `?` were met. Each is an unknown of its own, numbered from 1.
     pub unknowns: u32,
+    /// If a `?` may have a name, as in `?T`: the name of each unknown, which is empty if it has none.
+    pub unknown_names: Option<Vec<String>>,
     /// What the names of stores and environments stand for. Without it, only a map's own letter is a name.
     pub maps: Option<MapNames>,
     /// How many calls of `nested` are open.
@@ -88,6 +90,7 @@ impl<'a> Parser<'a> {
             metas,
             warnings,
             unknowns: 0,
+            unknown_names: None,
             maps: None,
             depth: 0,
         }

@@ -1,0 +1,198 @@
+//! The `ask` command: whether a judgement holds, and for which values of its unknowns.
+
+use rustc_hash::FxHashSet;
+
+use super::Layout;
+use super::session::Session;
+use super::stop::{Asked, Stop};
+use crate::limits::Limit;
+use crate::report::{Bindings, Fault, Status};
+use crate::rules::{Answer, Explainer, Goal, Miss, Outcome, Solver, Verdict, Written};
+use crate::syntax::{Grammar, MapNames, Meta, Origin, SortId, Symbol, Term};
+
+const MOST_UNKNOWNS: usize = 1000;
+
+/// A judgement as it was asked.
+struct Question {
+    goal: Goal,
+    /// What the text says of each output, unless it leaves that output out.
+    outputs: Vec<Option<Term>>,
+    /// The message, if the text claims an error in place of the outputs.
+    error: Option<String>,
+    /// Each `?` from left to right: its metavariable, with the sort of its hole, and the unknown that stands there.
+    /// Those of one name share a slot. One with no name has a slot of its own.
+    unknowns: Vec<(Meta, Term)>,
+}
+
+impl Question {
+    /// The unknowns that an answer lists: those with a name, each once, or else the nameless ones.
+    fn reported(&self) -> Vec<(String, Term)> {
+        let mut named = Vec::new();
+        for (position, (meta, unknown)) in self.unknowns.iter().enumerate() {
+            if !meta.name.as_str().is_empty() && usize::from(meta.slot) == position {
+                named.push((meta.name.to_string(), unknown.clone()));
+            }
+        }
+        match &self.unknowns[..] {
+            _ if !named.is_empty() => named,
+            [(_, only)] => vec![("?".to_owned(), only.clone())],
+            all => (1..).zip(all).map(|(number, (_, unknown))| (format!("?{number}"), unknown.clone())).collect(),
+        }
+    }
+
+    /// Gives each unknown its metavariable, and makes the outputs equal to those that were derived.
+    fn fit(&self, solver: &mut Solver, outcome: &Outcome) -> Result<(), Miss> {
+        let mut slots = vec![None; self.unknowns.len()];
+        for (meta, unknown) in &self.unknowns {
+            solver.matcher.bind(&Term::Meta(*meta, Origin::NONE), unknown, &mut slots)?;
+        }
+        match (outcome, &self.error) {
+            (Outcome::Error(raised), Some(message)) if *raised.message == **message => Ok(()),
+            (Outcome::Values(found), None) => {
+                for (wanted, found) in self.outputs.iter().zip(found) {
+                    if let Some(wanted) = wanted {
+                        solver.matcher.unify(wanted, found)?;
+                    }
+                }
+                Ok(())
+            }
+            _ => Err(Miss::No),
+        }
+    }
+
+    /// The answers that fit the question. If there is none, what the search found in their place.
+    fn solve(&self, solver: &mut Solver) -> Result<Result<Vec<Answer>, Verdict>, Limit> {
+        solver.matcher.unknowns = MOST_UNKNOWNS as u32;
+        let found = match solver.answers(&self.goal, usize::MAX)? {
+            Ok(found) => found,
+            Err(failure) => return Ok(Err(Err(failure))),
+        };
+        let mut fitting = Vec::new();
+        for answer in &found {
+            solver.matcher.unifier = answer.unifier.clone();
+            match self.fit(solver, &answer.outcome) {
+                Ok(()) => fitting.push(Answer { unifier: solver.matcher.unifier.clone(), ..answer.clone() }),
+                Err(Miss::Limit(limit)) => return Err(limit),
+                Err(_) => {}
+            }
+        }
+        Ok(if fitting.is_empty() { Err(Ok(found[0].clone())) } else { Ok(fitting) })
+    }
+}
+
+impl Session<'_> {
+    pub(super) fn ask(&mut self) -> Asked<()> {
+        let question = self.question()?;
+        if !question.goal.inputs.iter().all(Term::is_ground) {
+            return Err(Stop::usage("only an output can be unknown"));
+        }
+        let mut budget = self.budget(Solver::DEFAULT_FUEL);
+        let mut solver = Solver::new(self.language, &mut budget, true);
+        self.report.answers = Some(Vec::new());
+        let answers = match question.solve(&mut solver)? {
+            Ok(answers) => answers,
+            Err(verdict) => return Err(self.deny(&solver, &question.goal, verdict)?),
+        };
+        let (reported, mut seen) = (question.reported(), FxHashSet::default());
+        for answer in answers {
+            self.display.unifier = answer.unifier.clone();
+            self.display.printer.unknowns.clear();
+            let mut values = Vec::new();
+            for (name, unknown) in &reported {
+                values.push((name.clone(), self.display.term(unknown)?));
+            }
+            if seen.insert(values.clone()) {
+                self.report.answers.get_or_insert_default().push(Bindings(values));
+            }
+            if !self.request.all {
+                self.report.layout.get_or_insert(Layout::Tree);
+                return Ok(self.show(&solver, &question.goal, &Ok(answer))?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Says why a judgement does not hold: its goal has no derivation, or gives other outputs.
+    fn deny(&mut self, solver: &Solver, goal: &Goal, verdict: Verdict) -> Asked<Stop> {
+        match verdict {
+            Ok(other) => {
+                self.display.unifier = other.unifier.clone();
+                let derived = self.display.conclusion(goal, &other.outcome)?;
+                let message = format!("no derivation concludes that; the rules give `{derived}`");
+                Ok(Stop::new(Status::Refuted, Fault::new(message)))
+            }
+            Err(failure) => {
+                self.show(solver, goal, &Err(failure))?;
+                let explanation = Explainer::new(solver).explain(failure);
+                let status = if solver.failure(failure).diverges { Status::Limit } else { Status::Refuted };
+                let fault =
+                    Fault { rule: explanation.rule, notes: explanation.notes, ..Fault::new(explanation.message) };
+                Ok(Stop::new(status, fault))
+            }
+        }
+    }
+
+    /// Reads the request's text as a judgement. An input that it leaves out is as `--store`, `--env` and `--input` say.
+    fn question(&mut self) -> Asked<Question> {
+        let (language, request) = (self.language, self.request);
+        let [text] = &request.programs[..] else { return Err(Stop::usage("`ask` reads one judgement")) };
+        if text.len() > request.limits.source {
+            return Err(Limit::Source(request.limits.source).into());
+        }
+        let read = language.grammar.read_loosely(text, request.limits, &|parser| {
+            parser.maps = Some(MapNames::default());
+            parser.unknown_names = Some(Vec::new());
+            let written = language.read_judgement(parser)?;
+            let mut names = parser.unknown_names.take().unwrap_or_default();
+            names.truncate(parser.unknowns as usize);
+            Ok((written, names))
+        });
+        let (Written { judgement, inputs, outputs, error }, names) =
+            read.map_err(|error| Stop::syntax(*error, text, None))?;
+        let subject = inputs.get(language.judgement(judgement).subject).cloned().flatten().unwrap_or(Term::BLANK);
+        let mut goal = language.goal(judgement, &subject, &self.setting(&subject)?);
+        for (input, given) in goal.inputs.iter_mut().zip(inputs) {
+            if let Some(given) = given {
+                *input = given;
+            }
+        }
+        if names.len() > MOST_UNKNOWNS {
+            return Err(Stop::usage(format!("a judgement may have {MOST_UNKNOWNS} unknowns at most")));
+        }
+        let parts = language.judgement(judgement);
+        let inputs = goal.inputs.iter().zip(&parts.inputs);
+        let written = outputs.iter().zip(&parts.outputs).filter_map(|(output, part)| Some((output.as_ref()?, part)));
+        let holes = inputs.chain(written).map(|(term, part)| (term, part.sort)).collect();
+        let unknowns = metavariables(&language.grammar, holes, &names);
+        Ok(Question { goal, outputs, error, unknowns })
+    }
+}
+
+/// The metavariable of each unknown in the terms, which stand in holes of the given sorts.
+fn metavariables(grammar: &Grammar, mut pending: Vec<(&Term, SortId)>, names: &[String]) -> Vec<(Meta, Term)> {
+    let mut found = Vec::new();
+    while let Some((term, sort)) = pending.pop() {
+        match term {
+            _ if term.is_ground() => {}
+            Term::Unknown(number, ..) => found.push((*number, sort, term)),
+            Term::Node(ctor, node, _) => {
+                pending.extend(node.children.iter().zip(grammar.production(*ctor).holes.iter().copied()));
+            }
+            Term::Map(map) => {
+                let values = grammar.sort(sort).map().map_or(sort, |map| map.value);
+                pending.extend(map.entries().into_iter().map(|(_, value)| (value, values)));
+            }
+            _ => {}
+        }
+    }
+    found.sort_by_key(|(number, ..)| *number);
+    found.dedup_by_key(|(number, ..)| *number);
+    let mut unknowns: Vec<(Meta, Term)> = Vec::new();
+    for (number, sort, unknown) in found {
+        let name = Symbol::new(names.get(number as usize - 1).map_or("", String::as_str));
+        let first = unknowns.iter().position(|(meta, _)| meta.name == name && !name.as_str().is_empty());
+        let slot = first.unwrap_or(unknowns.len()) as u16;
+        unknowns.push((Meta { name, sort, slot }, unknown.clone()));
+    }
+    unknowns
+}
