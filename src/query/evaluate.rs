@@ -10,9 +10,14 @@ use crate::rules::{End, Ending, Goal, JudgementId, ProofId, Run, Solver, Stepper
 use crate::syntax::Term;
 
 impl<'a> Session<'a> {
-    /// The judgement that evaluates a program: small steps if the language has them, or else big ones.
+    /// The judgement that evaluates a program: the one that `run` is told to ask, or small steps, or else big ones.
     pub fn evaluation(&self, subject: &Subject) -> Asked<JudgementId> {
         let (language, command) = (self.language, self.request.command);
+        let named =
+            language.asks.run.filter(|&run| language.grammar.is_within(subject.sort, language.subject_sort(run)));
+        if let (Command::Run, Some(judgement)) = (command, named) {
+            return Ok(judgement);
+        }
         let small = language
             .asks
             .steps

@@ -37,6 +37,8 @@ pub struct Asks {
     pub typing: Option<JudgementId>,
     /// The big-step relations, one for each sort that can be evaluated.
     pub derive: Vec<JudgementId>,
+    /// The relation that `run` takes, where the language names one.
+    pub run: Option<JudgementId>,
     pub canonical: Option<JudgementId>,
     pub input: Option<Stream>,
     pub output: Option<Stream>,

@@ -25,6 +25,8 @@ pub struct MapSort {
     pub kind: MapKind,
     pub key: SortId,
     pub value: SortId,
+    /// Whether it is printed as `{x ↦ 1}`, and not as `x:int`.
+    pub has_braces: bool,
     /// The value of each location that a program mentions, when no store is given.
     pub initially: Option<Term>,
     /// The value of every key that is absent, which makes the map total.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::computed::{self, ANY};
 use super::form::{ATOM, Form, Item, Precedence, is_word_start};
-use super::{Grammar, Map, MapKind, SortId, Symbol, Term};
+use super::{Grammar, Map, SortId, Symbol, Term};
 use crate::limits::Limit;
 
 /// Prints the terms of one answer. They share a budget of bytes, and the names of their unknowns.
@@ -253,9 +253,9 @@ impl<'g> Printer<'g> {
     }
 
     fn push_map<'t>(&self, tasks: &mut Vec<Task<'t>>, map: &'t Map, sort: SortId) {
-        let is_store = self.grammar.sort(sort).map().is_none_or(|map| map.kind == MapKind::Store);
-        let (entries, link) = if is_store { (map.sorted(), " ↦ ") } else { (map.entries(), ":") };
-        tasks.push(Task::Text(if is_store {
+        let has_braces = self.grammar.sort(sort).map().is_none_or(|map| map.has_braces);
+        let (entries, link) = if has_braces { (map.sorted(), " ↦ ") } else { (map.entries(), ":") };
+        tasks.push(Task::Text(if has_braces {
             "}"
         } else if map.is_empty() {
             "∅"
@@ -267,7 +267,7 @@ impl<'g> Printer<'g> {
             tasks.extend([Task::Print(value, open), Task::Text(link), Task::Print(key, open)]);
             tasks.extend((position > 0).then_some(Task::Text(", ")));
         }
-        tasks.extend(is_store.then_some(Task::Text("{")));
+        tasks.extend(has_braces.then_some(Task::Text("{")));
     }
 }
 

@@ -24,6 +24,7 @@ impl<'a> Judgements<'a> {
             }
             ("steps", _) => return Err(statement.error("write this as `steps asks JUDGEMENT until METAVARIABLE`")),
             ("type", ["asks", name]) => self.asks.typing = Some(self.ask(name, statement)?),
+            ("run", ["asks", name]) => self.asks.run = Some(self.ask(name, statement)?),
             ("canonical", ["asks", name]) => self.asks.canonical = Some(self.ask(name, statement)?),
             ("derive", ["asks", names @ ..]) if !names.is_empty() => {
                 self.asks.derive = names.iter().map(|name| self.ask(name, statement)).collect::<Defined<_>>()?;

@@ -163,7 +163,7 @@ impl Declarations<'_> {
 
     fn builtin(&mut self, id: SortId, text: &str, statement: &Statement) -> Defined<SortKind> {
         let (text, filler) = text.split_once(',').unwrap_or((text, ""));
-        let spaced = text.replace("|->", " ").replace(['↦', ':'], " ");
+        let spaced = text.replace("|->", " ").replace(['↦', ':', '{', '}'], " ");
         let (kind, key, value) = match spaced.split_whitespace().collect::<Vec<_>>()[..] {
             ["integer"] => return Ok(SortKind::Integer),
             ["variable"] => return Ok(SortKind::Variable),
@@ -187,7 +187,8 @@ impl Declarations<'_> {
             _ => return Err(statement.error("after the comma, write `initially VALUE` or `default VALUE`")),
         }
         let (key, value) = (self.sort_named(key, statement)?, self.sort_named(value, statement)?);
-        Ok(SortKind::Map(MapSort { kind, key, value, initially: None, default: None }))
+        let has_braces = kind == MapKind::Store || text.contains('{');
+        Ok(SortKind::Map(MapSort { kind, key, value, has_braces, initially: None, default: None }))
     }
 
     /// Adds an alternative. One that is there already keeps its place and takes the new annotation.
