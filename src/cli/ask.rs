@@ -109,7 +109,11 @@ pub fn answer(library: &Library, invocation: &Invocation, console: &mut Console)
         }
         Format::Json => console.print(&format.render(&report, library, false)),
         Format::Latex | Format::Typst | Format::Html => {
-            console.print(&format.render(&report, library, *standalone));
+            let document = format.render(&report, library, *standalone);
+            console.print(&document);
+            for warning in format.warnings(&document) {
+                console.complain(&format!("warning: {warning}\n"));
+            }
             // The document is usually sent to a file, where the failure would go unseen.
             if report.error.is_some() && !console.terminal {
                 console.complain(&text::verdict(&report, style));

@@ -62,7 +62,17 @@ impl Format {
         self.export(report, library, standalone).unwrap_or_else(|| text::plain(report))
     }
 
-    /// The same for each format but text, which the browser's engine is smaller without.
+    /// What the reader should know about a `document` in this format: each character that will not be drawn.
+    pub fn warnings(self, document: &str) -> Vec<String> {
+        let markup: &dyn export::Markup = match self {
+            Format::Latex => &export::Latex,
+            Format::Typst => &export::Typst,
+            _ => return Vec::new(),
+        };
+        markup.lacks(document).into_iter().map(|character| markup.warning(character)).collect()
+    }
+
+    /// The report in any format but text, which the browser's engine is smaller without.
     pub fn export(self, report: &Report, library: &Library, standalone: bool) -> Option<String> {
         let sheet = || sheet_of(report.language.as_deref(), library);
         Some(match self {

@@ -167,6 +167,31 @@ fn exports_escape_markup_in_messages() {
 }
 
 #[test]
+fn latex_draws_symbols_by_table_and_by_their_parts() {
+    for (text, latex) in [
+        ("⊸ ◇ ∥ ⊓ ▷ ⊒ ∣", r"$\multimap \Diamond \parallel \sqcap \rhd \sqsupseteq \mid$"),
+        ("≢⋢", r"$\not\equiv \not\sqsubseteq$"),
+        ("𝒟,𝔄,ℝ,𝐱", r"$\mathcal{D},\allowbreak \mathfrak{A},\allowbreak \mathbb{R},\allowbreak \mathbf{x}$"),
+        ("eᵢ₋₁", r"$e_{i-1}$"),
+        ("x\u{304}", r"$\bar{x}$"),
+        ("ṭẽ", r"$\textit{\d{t}\~{e}}$"),
+    ] {
+        let report = Report { value: Some(text.into()), ..Report::default() };
+        let document = export::render(&export::Latex, &report, &Sheet::default(), false);
+        assert!(document.contains(latex) && Format::Latex.warnings(&document).is_empty(), "{document}");
+    }
+}
+
+#[test]
+fn a_character_that_cannot_be_drawn_is_warned_of_once() {
+    let report = Report::failure(Status::Stuck, Fault::new(r"`中 + 中` \texttt{U+0041}"));
+    let latex = export::render(&export::Latex, &report, &Sheet::default(), false);
+    assert_eq!(Format::Latex.warnings(&latex), ["pdflatex has no symbol for `中`, so it is shown as U+4E2D"]);
+    assert!(latex.contains("\n% Warning: pdflatex has no symbol for U+4E2D.\n"));
+    assert_eq!(Format::Typst.warnings(&export::render(&export::Typst, &report, &Sheet::default(), false)).len(), 1);
+}
+
+#[test]
 fn an_exported_tree_lists_premises_before_their_conclusion() {
     let latex = export::render(&export::Latex, &sum(Layout::Tree), &Sheet::default(), true);
     let commands: Vec<_> = latex.lines().filter_map(|line| line.strip_prefix("  \\")?.get(..8)).collect();

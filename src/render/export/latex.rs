@@ -1,56 +1,38 @@
 //! Markup for pdflatex: trees with `ebproof`, rules with `mathpartir`.
 
+use std::collections::BTreeSet;
+
 use super::notation::{Face, Name, Piece};
+use super::symbols::{self, command};
 use super::{Markup, Node, Page, Row, Rule};
 
 pub struct Latex;
 
 /// Each package that not every document needs, after the markup that calls for it.
-const PACKAGES: [(&str, &str); 5] = [
-    ("\\llbracket", "stmaryrd"),
+const PACKAGES: [(&str, &str); 4] = [
     ("{longtable}", "array,longtable"),
     ("max width=", "adjustbox"),
     ("{prooftree}", "ebproof"),
     ("{mathpar}", "mathpartir"),
 ];
 
-/// The commands for the symbols of mathematics, in pairs.
-const SYMBOLS: &str = r"
-    → \to  ⇒ \Rightarrow  ↦ \mapsto  ← \leftarrow  ↔ \leftrightarrow  ⇔ \Leftrightarrow  ⇓ \Downarrow  ↓ \downarrow
-    ↑ \uparrow  ⇑ \Uparrow  ↖ \nwarrow  ⟶ \longrightarrow  ↛ \nrightarrow  ⇝ \rightsquigarrow
-    ⊢ \vdash  ⊨ \models  ≠ \neq  ≤ \leq  ≥ \geq  ≡ \equiv  ≈ \approx  ∼ \sim  ≜ \triangleq  ≟ \stackrel{?}{=}
-    ∈ \in  ∉ \notin  ⊂ \subset  ⊆ \subseteq  ⊑ \sqsubseteq  ∪ \cup  ∩ \cap  ⊔ \sqcup  ∅ \varnothing
-    × \times  · \cdot  ∘ \circ  ÷ \div  − -  ⊕ \oplus  ⊗ \otimes  ∧ \land  ∨ \lor  ¬ \neg  ∀ \forall  ∃ \exists
-    ⊥ \bot  ⊤ \top  □ \square  ∞ \infty  … \ldots  ′ {}'  ✓ \checkmark
-    ⟨ \langle  ⟩ \rangle  ⟦ \llbracket  ⟧ \rrbracket  ⌊ \lfloor  ⌋ \rfloor
-    𝒜 \mathcal{A}  ℬ \mathcal{B}  𝒞 \mathcal{C}  ℕ \mathbb{N}  ℤ \mathbb{Z}  𝔹 \mathbb{B}
-    α \alpha  β \beta  γ \gamma  δ \delta  ε \varepsilon  ζ \zeta  η \eta  θ \theta  ι \iota  κ \kappa  λ \lambda
-    μ \mu  ν \nu  ξ \xi  π \pi  ρ \rho  σ \sigma  ς \varsigma  τ \tau  υ \upsilon  φ \varphi  χ \chi  ψ \psi  ω \omega
-    Γ \Gamma  Δ \Delta  Θ \Theta  Λ \Lambda  Ξ \Xi  Π \Pi  Σ \Sigma  Υ \Upsilon  Φ \Phi  Ψ \Psi  Ω \Omega
-";
-
-fn command(symbol: char) -> Option<&'static str> {
-    let (_, after) = SYMBOLS.split_once(symbol).filter(|_| !symbol.is_ascii())?;
-    after.split_whitespace().next()
-}
-
-/// The letters that the T1 font encoding has.
-fn is_latin(letter: char) -> bool {
-    ('À'..='ž').contains(&letter) && !"ĦħĸĿŀŉŦŧ".contains(letter)
-}
+/// What starts the code of a character that pdflatex cannot draw. No text can produce it, since `\` is escaped.
+const MISSING: &str = "\\texttt{U+";
 
 impl Latex {
     fn name(&self, name: &Name) -> String {
-        let letter =
-            name.letter().and_then(|letter| command(letter).or(letter.is_ascii_alphabetic().then_some(name.stem)));
+        let letter = match name.letter() {
+            Some(letter) if letter.is_ascii_alphabetic() => Some(letter.to_string()),
+            letter => letter.and_then(command),
+        };
         let face = match name.face {
             Face::Keyword => "textsf",
             Face::Variable => "textit",
             Face::Upright => "textrm",
         };
-        let mut markup = letter.map_or_else(|| format!("\\{face}{{{}}}", self.text(name.stem)), str::to_owned);
-        if name.hat {
-            markup = format!("\\hat{{{markup}}}");
+        let mut markup = letter.unwrap_or_else(|| format!("\\{face}{{{}}}", self.text(name.stem)));
+        if let Some(accent) = name.accent {
+            markup = format!("\\{}{{{markup}}}", accent.latex);
         }
         markup += &"'".repeat(name.primes);
         for (sign, script) in [('^', &name.superscript), ('_', &name.subscript)] {
@@ -66,11 +48,7 @@ impl Latex {
             "::=" | ":=" | "::" => format!("\\mathrel{{{symbol}}}"),
             "," | ";" => format!("{symbol}\\allowbreak"),
             _ if "()[]+-*/=<>:.|@".contains(symbol) => symbol.to_owned(),
-            _ => symbol
-                .parse()
-                .ok()
-                .and_then(command)
-                .map_or_else(|| format!("\\text{{{}}}", self.text(symbol)), str::to_owned),
+            _ => symbol.parse().ok().and_then(command).unwrap_or_else(|| format!("\\text{{{}}}", self.text(symbol))),
         }
     }
 }
@@ -97,9 +75,9 @@ impl Markup for Latex {
                 '[' | ']' => markup.extend(['{', character, '}']),
                 '-' if markup.ends_with('-') => markup += "{}-",
                 _ if character.is_whitespace() => markup.push(' '),
-                _ if let Some(command) = command(character) => markup += &dollars(command),
-                _ if character.is_ascii_graphic() || is_latin(character) => markup.push(character),
-                _ => markup += &format!("\\texttt{{U+{:04X}}}", u32::from(character)),
+                _ if let Some(command) = command(character) => markup += &dollars(&command),
+                _ if let Some(letter) = symbols::in_text(character) => markup += &letter,
+                _ => markup += &format!("{MISSING}{:04X}}}", u32::from(character)),
             }
         }
         markup
@@ -190,12 +168,26 @@ impl Markup for Latex {
         environment("mathpar", "", &rules.iter().map(rule).collect::<Vec<_>>().join("  \\and\n"))
     }
 
+    fn lacks(&self, markup: &str) -> BTreeSet<char> {
+        let character = |after: &str| char::from_u32(u32::from_str_radix(after.split_once('}')?.0, 16).ok()?);
+        markup.split(MISSING).skip(1).filter_map(character).collect()
+    }
+
+    fn warning(&self, character: char) -> String {
+        let code = u32::from(character);
+        format!("pdflatex has no symbol for `{}`, so it is shown as U+{code:04X}", character.escape_debug())
+    }
+
     fn document(&self, body: &str, page: Option<Page>) -> String {
         let needed = PACKAGES.iter().filter(|(sign, _)| body.contains(sign)).map(|&(_, package)| package);
-        let packages = format!(
+        let needed = symbols::needs_stmaryrd(body).then_some("stmaryrd").into_iter().chain(needed);
+        let mut packages = format!(
             "\\usepackage{{{}}}",
             ["amsmath", "amssymb", "lmodern"].into_iter().chain(needed).collect::<Vec<_>>().join(",")
         );
+        for character in self.lacks(body) {
+            packages += &format!("\n% Warning: pdflatex has no symbol for U+{:04X}.", u32::from(character));
+        }
         let Some(page) = page else { return format!("% Needs \\usepackage[T1]{{fontenc}} {packages}\n{body}") };
         let turn = if page == Page::Landscape { ",landscape" } else { "" };
         format!(

@@ -2,7 +2,10 @@
 
 mod latex;
 mod notation;
+mod symbols;
 mod typst;
+
+use std::collections::BTreeSet;
 
 pub use latex::Latex;
 use notation::{Piece, Setting, Vocabulary};
@@ -37,6 +40,10 @@ pub trait Markup {
     /// A tree, from its nodes with each after its premises.
     fn tree(&self, nodes: &[Node]) -> String;
     fn rules(&self, rules: &[Rule]) -> String;
+    /// The characters in some markup that the typesetter cannot draw.
+    fn lacks(&self, markup: &str) -> BTreeSet<char>;
+    /// What to tell the reader about one of those.
+    fn warning(&self, character: char) -> String;
     /// `body` with what it needs in front: a whole document, or the least that a fragment can say.
     fn document(&self, body: &str, page: Option<Page>) -> String;
 }

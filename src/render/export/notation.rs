@@ -1,17 +1,10 @@
 //! Cuts a line of a language's notation into the pieces that a typesetter tells apart.
 
+use super::symbols::{ACCENTS, Accent, SUBSCRIPTS, SUPERSCRIPTS, is_spaced, unscripted};
 use crate::report::Sheet;
-use crate::unicode::nfkc;
-
-const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉ₙ";
-const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹ⁿᴺ";
-const HAT: char = '\u{302}';
 
 /// Symbols of several characters, each before those that it starts with.
 const LIGATURES: [&str; 3] = ["::=", ":=", "::"];
-
-/// Symbols around which mathematical typesetting makes its own space.
-const SPACED: &str = "=≠<>≤≥≟≜≡→⇒↦⊢⊨∈∉⊂⊆⊑:+-−×*∧∨∪∩∘⇓↖";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Piece<'a> {
@@ -27,7 +20,7 @@ pub enum Piece<'a> {
 pub struct Name<'a> {
     pub stem: &'a str,
     pub face: Face,
-    pub hat: bool,
+    pub accent: Option<&'static Accent>,
     pub subscript: String,
     pub superscript: String,
     pub primes: usize,
@@ -83,7 +76,7 @@ impl Vocabulary<'_> {
                 let negates = symbol == "-" && rest.starts_with(|next: char| next.is_ascii_digit());
                 if negates { Piece::Sign } else { Piece::Symbol(symbol) }
             };
-            let spaced = |piece: &Piece| matches!(piece, Piece::Symbol(it) if it.starts_with(|c| SPACED.contains(c)));
+            let spaced = |piece: &Piece| matches!(piece, Piece::Symbol(it) if it.starts_with(is_spaced));
             if spaced(&piece) {
                 pieces.pop_if(|last| *last == Piece::Space);
             }
@@ -96,7 +89,8 @@ impl Vocabulary<'_> {
 
     fn name<'a>(self, rest: &mut &'a str) -> Name<'a> {
         let word = take(rest, is_in_word);
-        let hat = !take(rest, |next| next == HAT).is_empty();
+        let accent = ACCENTS.iter().find(|accent| rest.starts_with(accent.mark));
+        take_bytes(rest, accent.map_or(0, |accent| accent.mark.len_utf8()));
         let stem = word.trim_end_matches(|last: char| last.is_ascii_digit());
         let is_greek = stem.parse().is_ok_and(|letter: char| ('Α'..='ω').contains(&letter));
         let (stem, face) = if self.sheet.keywords.iter().any(|keyword| keyword == word) {
@@ -109,11 +103,11 @@ impl Vocabulary<'_> {
             (word, if self.setting == Setting::Rule { Face::Upright } else { Face::Variable })
         };
         let mut script =
-            |among: &str| take(rest, |next| among.contains(next)).chars().flat_map(nfkc).collect::<String>();
+            |among: &str| take(rest, |next| among.contains(next)).chars().map(unscripted).collect::<String>();
         let subscript = word[stem.len()..].to_owned() + &script(SUBSCRIPTS);
         let superscript = script(SUPERSCRIPTS);
         let primes = take(rest, |next| matches!(next, '\'' | '′')).chars().count();
-        Name { stem, face, hat, subscript, superscript, primes }
+        Name { stem, face, accent, subscript, superscript, primes }
     }
 }
 

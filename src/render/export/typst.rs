@@ -1,7 +1,9 @@
 //! Markup for Typst. It draws its own proof trees, so it needs no package.
 
+use std::collections::BTreeSet;
+
 use super::notation::{Face, Name, Piece};
-use super::{Markup, Node, Page, Row, Rule};
+use super::{Markup, Node, Page, Row, Rule, symbols};
 
 pub struct Typst;
 
@@ -21,8 +23,8 @@ fn name(name: &Name) -> String {
     };
     let letter = name.letter().filter(|letter| letter.is_ascii_alphabetic() || ('Α'..='ω').contains(letter));
     let mut markup = letter.map_or_else(|| format!("{face}({})", quoted(name.stem)), String::from);
-    if name.hat {
-        markup = format!("hat({markup})");
+    if let Some(accent) = name.accent {
+        markup = format!("{}({markup})", accent.typst);
     }
     markup += &"'".repeat(name.primes);
     for (sign, script) in [('^', &name.superscript), ('_', &name.subscript)] {
@@ -36,8 +38,10 @@ fn symbol(symbol: &str) -> String {
     match symbol {
         "::" => "class(\"relation\", \"::\")".to_owned(),
         "!" | "|" | "?" | "@" => format!("class(\"normal\", \\{symbol})"),
-        _ if "()[]{}⟨⟩⟦⟧/".contains(symbol) => format!("\\{symbol}"),
-        _ if "\\\"'#$&_^~`%√".contains(symbol) || symbol.contains(char::is_control) => quoted(symbol),
+        _ if "()[]{}⟨⟩⟦⟧⟪⟫⌊⌋⌈⌉⦃⦄⦇⦈⟅⟆⌜⌝⌞⌟/".contains(symbol) => {
+            format!("\\{symbol}")
+        }
+        _ if "\\\"'#$&_^~`%√∛∜".contains(symbol) || symbol.contains(char::is_control) => quoted(symbol),
         _ => symbol.to_owned(),
     }
 }
@@ -140,6 +144,19 @@ impl Markup for Typst {
         };
         let rules = rules.iter().map(rule).collect::<Vec<_>>().join(" #h(2em, weak: true)\n");
         format!("#block(width: 100%, inset: (y: 0.8em), align(center, par(leading: 1.6em)[\n{rules}\n]))\n")
+    }
+
+    /// Typst comes with fonts for Latin, Greek, Cyrillic, Hebrew and mathematics.
+    fn lacks(&self, markup: &str) -> BTreeSet<char> {
+        let is_covered = |character: char| {
+            matches!(character, ..'\u{600}' | '\u{1d00}'..'\u{2400}' | '\u{27c0}'..'\u{2800}' | '\u{2900}'..'\u{2b00}')
+                || symbols::command(character).is_some()
+        };
+        markup.chars().filter(|&character| !is_covered(character)).collect()
+    }
+
+    fn warning(&self, character: char) -> String {
+        format!("Typst's own fonts may lack `{}`, so install one that has it", character.escape_debug())
     }
 
     fn document(&self, body: &str, page: Option<Page>) -> String {
