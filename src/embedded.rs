@@ -19,6 +19,20 @@ static CHAPTERS: &[(&str, &str, &[Block])] = include!(concat!(env!("OUT_DIR"), "
 /// The place of each definition. It stands apart because an edit to the prose moves it.
 static LINES: &[&[Place]] = include!(concat!(env!("OUT_DIR"), "/lines.rs"));
 
+/// The languages of the first release. No name is ever added.
+const FIRST_LANGUAGES: &str = "
+    common l1 l1-right-to-left l1-integer-comparison l1-without-if2 l1-early-branch l2 l2-assignment-value l2ref imp
+    hofl hofl-eager l1-guesses hofl-guesses l1-any-order l1-any-argument l1-no-app1 l1-capture l1-any-branch
+    l1-any-type l2-any-assignment l2-any-body l2ref-reuse imp-old-store hofl-any-number hofl-wrong-snd l1-no-zero
+    imp-repeat imp-for l1-pairs hofl-strict l1-split errata-while errata-symbols errata-letrec arith closures
+    imp-choice
+";
+
+/// Whether the first release lacked a language of this name, so that a reader may have taken it.
+pub fn is_newcomer(language: &str) -> bool {
+    !FIRST_LANGUAGES.split_ascii_whitespace().any(|name| name == language)
+}
+
 /// The book's chapters in order, holding their definitions only.
 pub fn chapters() -> Vec<Chapter> {
     let definition = |(&(kind, language, extends, text), &(line, origins)): (&Block, &Place)| Definition {

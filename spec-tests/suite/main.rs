@@ -15,6 +15,7 @@ mod goals_and_equations;
 mod includes;
 mod limits;
 mod mutation;
+mod namesakes;
 mod notation;
 mod publishing;
 mod released;

@@ -9,7 +9,7 @@ use super::console::Console;
 use super::load::{Choice, Languages};
 use crate::chapter::{Origin, UNIFY};
 use crate::limits::Limits;
-use crate::query::{Command, Request};
+use crate::query::{Command, Request, founds};
 use crate::report::{Report, Status};
 use crate::{embedded, examples};
 
@@ -42,7 +42,7 @@ pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
     let mut written = HashSet::new();
     // A reader's own language may have the name of one of the book's, whose examples are then not about it.
     let mut added = languages.chapters.iter().flat_map(|chapter| &chapter.definitions);
-    let is_own = added.any(|block| block.extends.is_some() && Some(&block.language) == language.as_ref());
+    let is_own = added.any(|block| founds(block) && Some(&block.language) == language.as_ref());
     let built_in = if is_own { Vec::new() } else { embedded::whole_chapters() };
     for chapter in built_in.iter().map(|(chapter, _)| chapter).chain(&languages.chapters) {
         for example in &chapter.examples {

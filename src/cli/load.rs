@@ -86,13 +86,20 @@ impl Languages {
 
     /// The language that `name` gives, or else a file's extension, or else the only one that was added.
     ///
-    /// If none of these is known, the book around the working folder is loaded and may know it.
+    /// The book around the working folder is loaded if it may mean another language: if the name is unknown, or is
+    /// one that Rulebook has gained since its first release.
     pub fn choose(&mut self, name: Option<&str>, files: &[&Path]) -> Result<String, Refusal> {
-        if self.find(name, files).is_none()
+        let found = self.find(name, files);
+        if found.as_ref().is_none_or(|language| self.library.is_bystander(language))
             && self.chapters.is_empty()
             && let Some(book) = Book::here()
         {
+            let built_in = self.library.clone();
             self.add_book(&book)?;
+            if found.is_some() && self.find(name, files).is_some_and(|language| self.library.is_bystander(&language)) {
+                self.library = built_in;
+                self.chapters.clear();
+            }
         }
         self.find(name, files).ok_or_else(|| {
             let problem =
@@ -102,19 +109,22 @@ impl Languages {
     }
 
     fn find(&self, name: Option<&str>, files: &[&Path]) -> Option<String> {
-        let known = self.library.languages();
-        let called = |name: &str| {
+        let (bystanders, others): (Vec<_>, Vec<_>) =
+            self.library.languages().into_iter().partition(|language| self.library.is_bystander(language));
+        let called = |known: &[String], name: &str| {
             let exact = known.iter().find(|language| *language == name);
             exact.or_else(|| known.iter().find(|language| language.eq_ignore_ascii_case(name))).cloned()
         };
         if let Some(name) = name {
-            return called(name);
+            return called(&others, name).or_else(|| called(&bystanders, name));
         }
-        files.iter().find_map(|file| called(file.extension()?.to_str()?)).or_else(|| {
+        let by_extension = |known: &[String]| files.iter().find_map(|file| called(known, file.extension()?.to_str()?));
+        let only_added = || {
             let mut added = self.chapters.iter().flat_map(|chapter| &chapter.definitions).map(|block| &block.language);
             let first = added.next()?;
             added.all(|language| language == first).then(|| first.clone())
-        })
+        };
+        by_extension(&others).or_else(only_added).or_else(|| by_extension(&bystanders))
     }
 }
 

@@ -143,7 +143,7 @@ impl Run<'_> {
         self.report_faults(&library, &targets, &bystanders);
         let all = [files, &in_book].concat();
         for target in &mut targets {
-            self.reject(&target.chapter.check_names(&library.languages()));
+            self.reject(&library.misnamed(&target.chapter));
             self.chapter(&library, &mut loader, &all, target)?;
         }
         Ok(())
@@ -227,7 +227,7 @@ impl Run<'_> {
             target.chapter = loader.chapter(target.file).map_err(FileError::from)?;
         }
         let chapter = &target.chapter;
-        let misnamed = chapter.check_names(&library.languages());
+        let misnamed = library.misnamed(chapter);
         let (mut positions, mut results) = (Vec::new(), Vec::new());
         for (index, example) in chapter.examples.iter().enumerate() {
             let Origin { file, line } = chapter.place(example.line);

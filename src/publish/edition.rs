@@ -174,8 +174,7 @@ impl Edition {
 }
 
 fn check_definitions(library: &Library, chapters: &[Chapter]) -> Result<(), Failure> {
-    let languages = library.languages();
-    let misnamed = chapters.iter().flat_map(|chapter| chapter.check_names(&languages)).map(|error| error.to_string());
+    let misnamed = chapters.iter().flat_map(|chapter| library.misnamed(chapter)).map(|error| error.to_string());
     let wrong = library.faults().into_iter().map(|fault| text::plain(&Report::failure(Status::SyntaxError, fault)));
     let faults: Vec<_> = misnamed.chain(wrong).collect();
     if faults.is_empty() { Ok(()) } else { Err(Failure::Malformed(faults)) }

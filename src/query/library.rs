@@ -1,12 +1,12 @@
 //! The languages that a set of chapters defines.
 
 use std::cell::RefCell;
-use std::path::Path;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Request;
+use super::layers::{founds, is_set_aside};
 use super::stop::{Asked, Stop};
 use crate::chapter::{Chapter, ChapterError, Definition, DefinitionKind};
 use crate::limits::{Limit, Watch};
@@ -21,40 +21,15 @@ pub type StepSink<'a> = &'a mut dyn FnMut(&Step) -> Result<(), Limit>;
 #[derive(Clone, Default)]
 pub struct Library {
     /// Each chapter with its layer. The built-in book is layer 0.
-    chapters: Vec<(Rc<Chapter>, usize)>,
-    layers: usize,
-    loaded: RefCell<FxHashMap<String, Defined<Rc<Language>>>>,
+    pub(super) chapters: Vec<(Rc<Chapter>, usize)>,
+    pub(super) layers: usize,
+    /// The languages for which an added chapter has a block.
+    pub(super) touched: FxHashSet<String>,
+    pub(super) loaded: RefCell<FxHashMap<String, Defined<Rc<Language>>>>,
 }
 
 /// The longest chain of `extends` that is followed.
 const MOST_ANCESTORS: usize = 64;
-
-/// Whether a block starts its language, and does not only add to it.
-fn founds(definition: &Definition) -> bool {
-    let is_syntax = definition.kind == DefinitionKind::Syntax;
-    definition.extends.is_some()
-        || is_syntax && definition.text.lines().any(|line| line.trim_start().starts_with("program "))
-}
-
-fn founded(chapter: &Chapter) -> impl Iterator<Item = &str> {
-    chapter.definitions.iter().filter(|definition| founds(definition)).map(|definition| definition.language.as_str())
-}
-
-/// Whether `new` is an edited copy of `old`, and not a few rules to lay over it.
-fn is_copy(new: &Chapter, old: &Chapter) -> bool {
-    let shared = |same: fn(&Definition, &Definition) -> bool| {
-        old.definitions
-            .iter()
-            .filter(|block| new.definitions.iter().any(|own| own.language == block.language && same(own, block)))
-            .count()
-    };
-    let size = |chapter: &Chapter| chapter.definitions.iter().map(|block| block.text.len()).sum::<usize>();
-    let is_named_alike = !new.title.is_empty() && new.title == old.title
-        || Path::new(&new.path).file_stem() == Path::new(&old.path).file_stem();
-    let is_alike = is_named_alike && shared(|_, _| true) > 0
-        || 2 * shared(|own, block| own.text == block.text) >= old.definitions.len().max(1);
-    is_alike && 2 * size(new) >= size(old) && founded(old).take(1).all(|name| founded(new).any(|own| own == name))
-}
 
 impl Library {
     /// The languages of the book.
@@ -106,51 +81,6 @@ impl Library {
         Ok(())
     }
 
-    /// Adds a chapter. A copy of one that is already loaded takes its place.
-    pub(crate) fn add_chapter(&mut self, chapter: Chapter) {
-        if chapter.definitions.is_empty() {
-            return;
-        }
-        self.loaded.get_mut().clear();
-        self.layers += 1;
-        match self.chapters.iter_mut().find(|(old, _)| is_copy(&chapter, old)) {
-            Some((old, _)) => *old = Rc::new(chapter),
-            None => {
-                self.forget(&founded(&chapter).collect::<Vec<_>>());
-                self.chapters.push((Rc::new(chapter), self.layers));
-            }
-        }
-    }
-
-    /// Adds a whole book. A language that it starts is taken from it alone.
-    pub(crate) fn add_book(&mut self, chapters: Vec<Chapter>) {
-        self.loaded.get_mut().clear();
-        self.layers += 1;
-        let is_extended = |name: &&str| {
-            chapters.iter().flat_map(|chapter| &chapter.definitions).any(|block| block.extends.as_deref() == Some(name))
-        };
-        let own = chapters.iter().flat_map(|chapter| &chapter.definitions).map(|block| block.language.as_str());
-        // A base such as `common` has no program, so no block founds it. A book that states and extends it has its own.
-        let bases: Vec<&str> =
-            own.filter(|name| is_extended(name) && !self.languages().iter().any(|known| known == name)).collect();
-        self.forget(&chapters.iter().flat_map(founded).chain(bases).collect::<Vec<_>>());
-        let layer = self.layers;
-        self.chapters.extend(
-            chapters
-                .into_iter()
-                .filter(|chapter| !chapter.definitions.is_empty())
-                .map(|chapter| (Rc::new(chapter), layer)),
-        );
-    }
-
-    fn forget(&mut self, languages: &[&str]) {
-        let is_forgotten = |definition: &Definition| languages.contains(&definition.language.as_str());
-        for (chapter, _) in self.chapters.iter_mut().filter(|(chapter, _)| chapter.definitions.iter().any(is_forgotten))
-        {
-            Rc::make_mut(chapter).definitions.retain(|definition| !is_forgotten(definition));
-        }
-    }
-
     /// Answers by this language from now on, in place of the one that the chapters define under its name.
     pub(crate) fn set_language(&mut self, language: Language) {
         self.loaded.get_mut().insert(language.name.clone(), Ok(Rc::new(language)));
@@ -167,7 +97,9 @@ impl Library {
     pub fn languages(&self) -> Vec<String> {
         let mut names: Vec<String> = Vec::new();
         for (_, definition, _) in self.blocks().filter(|(_, definition, _)| founds(definition)) {
-            names.extend((!names.contains(&definition.language)).then(|| definition.language.clone()));
+            if !names.contains(&definition.language) && !is_set_aside(&definition.language) {
+                names.push(definition.language.clone());
+            }
         }
         names
     }
@@ -246,13 +178,18 @@ impl Library {
         let is_used = |name: &str| {
             self.blocks().any(|(_, own, _)| own.extends.as_deref() == Some(name) || own.language == name && founds(own))
         };
-        let (chapter, definition, layer) = self
-            .blocks()
-            .find(|(_, own, _)| name.is_none_or(|name| own.language == name) && !is_used(&own.language))?;
+        let is_meant = |own: &str| name.map_or_else(|| self.is_checked(own), |name| own == name);
+        let (chapter, definition, layer) =
+            self.blocks().find(|(_, own, _)| is_meant(&own.language) && !is_used(&own.language))?;
         Some(fence(&Block { file: Rc::from(&*chapter.path), definition, layer }).error(format!(
             "no block starts the language `{0}`: write `syntax {0} extends …`, or give it a grammar with a `program` line",
             definition.language
         )))
+    }
+
+    /// Added chapters do not answer for the languages that the book has gained, until one of them is asked for.
+    fn is_checked(&self, language: &str) -> bool {
+        self.layers == 0 || !self.is_bystander(language)
     }
 
     /// The first error in the definition of each language that has one.
@@ -266,7 +203,7 @@ impl Library {
             |name: &&String| self.lineage(name).ok().is_none_or(|blocks| blocks.iter().any(|it| is_wanted(&it.file)));
         let mut errors = Vec::from_iter(self.orphan(None));
         let fault = |name: &String| self.definition(name).and_then(|language| self.theorems(&language)).err();
-        for error in self.languages().iter().filter(touches).filter_map(fault) {
+        for error in self.languages().iter().filter(|name| self.is_checked(name)).filter(touches).filter_map(fault) {
             errors.extend((!errors.contains(&error)).then_some(error));
         }
         errors.into_iter().map(|error| Stop::from(error).into_fault()).collect()

@@ -13,6 +13,7 @@ mod evaluate;
 mod fast;
 mod goals;
 mod lacks;
+mod layers;
 mod library;
 mod mark;
 #[cfg(test)]
@@ -27,6 +28,7 @@ mod theorems;
 mod typing;
 pub mod unify;
 
+pub use layers::founds;
 pub use library::Library;
 pub use request::{Engine, Request};
 
