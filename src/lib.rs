@@ -34,6 +34,7 @@ mod disk;
 mod embedded;
 #[cfg(feature = "publish")]
 mod examples;
+mod explore;
 #[cfg(feature = "publish")]
 mod flags;
 #[cfg(all(test, feature = "publish"))]

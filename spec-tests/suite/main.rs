@@ -11,6 +11,7 @@ mod denote;
 mod encodings;
 mod engines;
 mod equiv;
+mod explore;
 mod goals_and_equations;
 mod includes;
 mod limits;

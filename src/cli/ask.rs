@@ -20,6 +20,10 @@ use crate::report::{Report, Status, Step, Theorem};
 const STANDARD_INPUT: &str = "-";
 
 pub fn run(mut invocation: Invocation, console: &mut Console) -> Result<u8, Refusal> {
+    let is_picture = matches!(invocation.format, Format::Dot | Format::Svg);
+    if is_picture && (invocation.request.command != Command::Graph || invocation.request.count) {
+        return Err(Refusal::Usage("--format dot and svg go with `graph`, without --count".to_owned()));
+    }
     if invocation.standalone && matches!(invocation.format, Format::Text | Format::Json) {
         return Err(Refusal::Usage("--standalone needs --format latex, typst or html".to_owned()));
     }
@@ -108,14 +112,14 @@ pub fn answer(library: &Library, invocation: &Invocation, console: &mut Console)
             console.print("\n");
         }
         Format::Json => console.print(&format.render(&report, library, false)),
-        Format::Latex | Format::Typst | Format::Html => {
+        Format::Latex | Format::Typst | Format::Html | Format::Dot | Format::Svg => {
             let document = format.render(&report, library, *standalone);
             console.print(&document);
             for warning in format.warnings(&document) {
                 console.complain(&format!("warning: {warning}\n"));
             }
-            // The document is usually sent to a file, where the failure would go unseen.
-            if report.error.is_some() && !console.terminal {
+            // A picture states no failure, and in a document that is sent to a file it would go unseen.
+            if report.error.is_some() && (!console.terminal || matches!(format, Format::Dot | Format::Svg)) {
                 console.complain(&text::verdict(&report, style));
             }
         }

@@ -31,7 +31,19 @@ const ASKED: [&str; 14] = [
     "all",
 ];
 /// The keys of a report that do not depend on how Rulebook words or shows things.
-const ANSWERED: [&str; 8] = ["status", "type", "value", "term", "store", "output", "free", "answers"];
+const ANSWERED: [&str; 11] = [
+    "status",
+    "type",
+    "value",
+    "term",
+    "store",
+    "output",
+    "free",
+    "answers",
+    "outcomes",
+    "state_count",
+    "transition_count",
+];
 
 pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
     let mut languages = Languages::load(&arguments.spec, Limits::default().source)?;

@@ -20,17 +20,19 @@ const FAILURES: [Status; 11] = [
 ];
 
 /// How a line that states a result starts, and what it states.
-const LABELS: [(&str, &str); 6] = [
+const LABELS: [(&str, &str); 8] = [
     ("type:", "type"),
     ("value:", "value"),
     ("store:", "store"),
     ("output:", "output"),
     ("mgu:", "unifier"),
+    ("states:", "count"),
+    ("transitions:", "count"),
     ("where ", "type"),
 ];
 
 /// The same for the members of a set. Whoever states one member states them all, in any order.
-const SETS: [(&str, &str); 1] = [("answer:", "answer")];
+const SETS: [(&str, &str); 2] = [("answer:", "answer"), ("outcome:", "outcome")];
 
 fn members<'t>(text: &'t str, label: &str) -> BTreeSet<&'t str> {
     text.lines().map(str::trim).filter(|line| line.starts_with(label)).collect()

@@ -25,6 +25,12 @@ pub static QUESTIONS: &[Question] = &[
         "-l imp --store 'x=5' -e 'y := 1; while 1 <= x do (y := y * x; x := x - 1)'",
     ),
     question(Command::Steps, "steps", "Shows each small step with its rules", "-l l2 -e 'l := 1 + 2; !l'"),
+    question(
+        Command::Graph,
+        "graph",
+        "Shows every configuration that a program can reach",
+        "-l l2 --format dot -e 'while !l = 0 do skip'",
+    ),
     question(Command::Derive, "derive", "Shows the big-step derivation", "-l hofl -e '(\\x. x + 1) 2'"),
     question(
         Command::Ask,

@@ -33,9 +33,9 @@ pub static FLAGS: &[Flag] = &[
     },
     Flag {
         name: "format",
-        takes: Takes::OneOf("FORMAT", &["text", "json", "latex", "typst", "html"]),
+        takes: Takes::OneOf("FORMAT", &["text", "json", "latex", "typst", "html", "dot", "svg"]),
         commands: &[],
-        help: "How the answer is written",
+        help: "How the answer is written; dot and svg are for `graph`",
         set: |to, value| put(&mut to.format, word(value)?),
     },
     Flag {
@@ -48,7 +48,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "as",
         takes: Takes::Value("SORT"),
-        commands: &[Parse, Type, Run, Steps, Derive, Denote, Subst, Fv, Canonical, Equiv],
+        commands: &[Parse, Type, Run, Steps, Graph, Derive, Denote, Subst, Fv, Canonical, Equiv],
         help: "Reads the program as the sort with this metavariable, such as IMP's a or b",
         set: |to, value| text(&mut to.request.sort, value),
     },
@@ -76,30 +76,37 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "store",
         takes: Takes::Value("STORE"),
-        commands: &[Type, Run, Steps, Derive, Denote, Equiv, Check, Ask],
+        commands: &[Type, Run, Steps, Graph, Derive, Denote, Equiv, Check, Ask],
         help: "The initial store, such as 'x=1, y=-2'",
         set: |to, value| text(&mut to.request.store, value),
     },
     Flag {
         name: "input",
         takes: Takes::Value("INTEGERS"),
-        commands: &[Run, Steps, Derive, Equiv, Check, Ask],
+        commands: &[Run, Steps, Graph, Derive, Equiv, Check, Ask],
         help: "What `read ()` consumes, such as '5 3'",
         set: |to, value| text(&mut to.request.input, value),
     },
     Flag {
         name: "unchecked",
         takes: Takes::Nothing,
-        commands: &[Run, Steps, Derive, Denote, Equiv, Check],
+        commands: &[Run, Steps, Graph, Derive, Denote, Equiv, Check],
         help: "Evaluates without checking types first",
         set: |to, _| put(&mut to.request.unchecked, true),
     },
     Flag {
         name: "all",
         takes: Takes::Nothing,
-        commands: &[Ask],
-        help: "Finds every answer, and not only the first",
+        commands: &[Run, Ask],
+        help: "Finds every outcome or answer, and not only the first",
         set: |to, _| put(&mut to.request.all, true),
+    },
+    Flag {
+        name: "count",
+        takes: Takes::Nothing,
+        commands: &[Graph],
+        help: "Counts the states and transitions, and does not list them",
+        set: |to, _| put(&mut to.request.count, true),
     },
     Flag {
         name: "show",

@@ -75,6 +75,7 @@ fn task(request: &Request) -> &'static str {
         (Command::Derive, _) => "Write its derivation.",
         (Command::Ask, _) if request.programs.concat().contains('?') => "Find the unknowns.",
         (Command::Ask, _) => "Does it hold?",
+        (Command::Graph, _) => "Draw its graph.",
         (Command::Denote, _) => "Find its denotation.",
         (Command::Unify, _) => "Find the most general unifier.",
         (Command::Subst, _) => "Carry out the substitution.",

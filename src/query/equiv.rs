@@ -1,8 +1,11 @@
-//! The `equiv` command: runs two programs by the language's rules, from the same starts.
+//! The `equiv` command: compares the outcomes of two programs under the language's rules, from the same starts.
+
+use rustc_hash::FxHashMap;
 
 use super::session::{Session, Subject};
 use super::starts::Starts;
 use super::stop::{Asked, Stop};
+use crate::explore::Outcomes;
 use crate::limits::{Budget, Fuel, Limit, Limits};
 use crate::report::{Fault, Status};
 use crate::rules::{End, JudgementId, Run, Situation};
@@ -23,8 +26,10 @@ struct Pair<'a> {
 }
 
 enum Comparison {
-    Same(Run),
-    Different([Run; 2]),
+    /// Both have these outcomes.
+    Same(Vec<Run>),
+    /// How they differ, in words.
+    Different(String),
     /// A run reached this limit, which says nothing of whether it would end.
     Unknown(Limit),
 }
@@ -76,12 +81,12 @@ impl<'a> Session<'a> {
             match self.compare(&mut pair, &base, u64::MAX)? {
                 Comparison::Unknown(limit) => return Err(pair.blame(limit).into()),
                 // An error may only mean that there was no input to read.
-                Comparison::Same(Run { end: End::Error(_), .. }) | Comparison::Different(_)
-                    if request.input.is_none() && starts.vary_input() => {}
-                Comparison::Different(runs) => return Err(self.refute(&base, runs)?),
-                Comparison::Same(run) => {
-                    self.report.summary =
-                        Some(format!("equivalent: {}each {}", self.preamble(&base), self.behaviour(&run)));
+                Comparison::Same(runs)
+                    if runs.iter().any(is_error) && request.input.is_none() && starts.vary_input() => {}
+                Comparison::Different(_) if request.input.is_none() && starts.vary_input() => {}
+                Comparison::Different(difference) => return Err(self.refute(&base, &difference)?),
+                Comparison::Same(runs) => {
+                    self.report.summary = Some(format!("equivalent: {}{}", self.preamble(&base), self.likeness(&runs)));
                     return Ok(());
                 }
             }
@@ -132,7 +137,7 @@ impl<'a> Session<'a> {
     fn try_start(&mut self, pair: &mut Pair, start: Ranked, fuel: u64, tally: &mut Tally) -> Asked<()> {
         match self.compare(pair, &start.1, fuel)? {
             Comparison::Same(_) => tally.agreed += 1,
-            Comparison::Different(runs) => return Err(self.refute(&start.1, runs)?),
+            Comparison::Different(difference) => return Err(self.refute(&start.1, &difference)?),
             Comparison::Unknown(Limit::Fuel(_)) => tally.slow.push(start),
             Comparison::Unknown(limit) => {
                 tally.limit = Some(limit);
@@ -149,19 +154,87 @@ impl<'a> Session<'a> {
             // Default fuel stands for time, and the engine charges its slower search more against it.
             let fuel = if limits.fuel == Fuel::Default { Fuel::Default } else { Fuel::Units(units) };
             let mut budget = Budget::new(Limits { fuel, ..limits }, units, self.watch.clone());
-            let run =
-                self.language.run(self.language.goal(pair.judgement, pair.programs[index].term(), start), &mut budget);
+            let goal = self.language.goal(pair.judgement, pair.programs[index].term(), start);
+            let outcomes = self.outcomes(goal, &mut budget);
             pair.spent = pair.spent.saturating_add(budget.spent() + 1 + start.store.len() as u64);
-            if let End::Limit(limit) = run.end { Err(limit) } else { Ok(run) }
+            match outcomes.limit {
+                Some(limit) if outcomes.runs.is_empty() || limit == Limit::Interrupted => Err(limit),
+                _ => Ok(Outcomes { runs: self.distinct(outcomes.runs), ..outcomes }),
+            }
         };
         // A short run is too short for its budget to look at the watch.
         let watched = self.watch.as_ref().map_or(Ok(()), |watch| watch(0));
-        Ok(match watched.and_then(|()| Ok([run(0)?, run(1)?])) {
+        let [first, second] = match watched.and_then(|()| Ok([run(0)?, run(1)?])) {
             Err(Limit::Interrupted) => return Err(Limit::Interrupted.into()),
-            Err(limit) => Comparison::Unknown(limit),
-            Ok([first, second]) if self.agree(&first, &second) => Comparison::Same(first),
-            Ok(runs) => Comparison::Different(runs),
+            Err(limit) => return Ok(Comparison::Unknown(limit)),
+            Ok(both) => both,
+        };
+        Ok(match (self.difference(&first, &second), first.limit.or(second.limit)) {
+            (Some(difference), _) => Comparison::Different(difference),
+            (None, Some(limit)) => Comparison::Unknown(limit),
+            (None, None) => Comparison::Same(first.runs),
         })
+    }
+
+    /// An outcome that one program has and the other is known to lack, in words.
+    fn difference(&self, first: &Outcomes, second: &Outcomes) -> Option<String> {
+        if let ([one], [other], None) = (&first.runs[..], &second.runs[..], first.limit.or(second.limit)) {
+            if self.agree(one, other) {
+                return None;
+            }
+            return Some(format!(
+                "the first program {}, but the second {}",
+                self.behaviour(one),
+                self.behaviour(other)
+            ));
+        }
+        for (own, other, own_name, other_name) in
+            [(first, second, "first", "second"), (second, first, "second", "first")]
+        {
+            if other.limit.is_some() {
+                continue;
+            }
+            let both = self.distinct([&other.runs[..], &own.runs[..]].concat());
+            if let Some(run) = both.get(other.runs.len()) {
+                let behaviour = self.behaviour(run);
+                return Some(format!(
+                    "one run of the {own_name} program {behaviour}, but no run of the {other_name} does"
+                ));
+            }
+        }
+        None
+    }
+
+    /// The runs that agree with none before them.
+    fn distinct(&self, runs: Vec<Run>) -> Vec<Run> {
+        if runs.len() == 1 {
+            return runs;
+        }
+        let (mut kept, mut by_digest) = (Vec::new(), FxHashMap::<u32, Vec<usize>>::default());
+        for run in runs {
+            let alike = by_digest.entry(self.digest(&run)).or_default();
+            if !alike.iter().any(|&earlier| self.agree(&kept[earlier], &run)) {
+                alike.push(kept.len());
+                kept.push(run);
+            }
+        }
+        kept
+    }
+
+    /// A hash that is equal for runs that agree.
+    fn digest(&self, run: &Run) -> u32 {
+        let has_binders = self.language.grammar.has_binders();
+        let digest = |term: &Term| match term {
+            Term::Node(..) | Term::Map(_) if has_binders => term.size(),
+            _ => term.digest(),
+        };
+        if !matches!(run.end, End::Done) {
+            return 0;
+        }
+        let entries = self.visible_store(run).map(Map::entries).unwrap_or_default();
+        let store = entries.into_iter().map(|(key, value)| key.digest().wrapping_mul(digest(value) | 1));
+        let output = run.output.iter().fold(0, |hash: u32, item| hash.rotate_left(5) ^ item.digest());
+        run.term.iter().map(digest).chain(store).fold(output, u32::wrapping_add)
     }
 
     fn agree(&self, first: &Run, second: &Run) -> bool {
@@ -178,9 +251,11 @@ impl<'a> Session<'a> {
             (End::Stuck(_), End::Stuck(_)) => true,
             (End::Error(one), End::Error(other)) => one.message == other.message,
             (End::Done, End::Done) => {
-                let stores = self.visible_store(first).zip(self.visible_store(second));
-                alike(first.term.as_ref(), second.term.as_ref())
-                    && stores.is_none_or(|(one, other)| one.len() == other.len() && within(one, other))
+                let stores_agree = match (self.visible_store(first), self.visible_store(second)) {
+                    (Some(one), Some(other)) => one.len() == other.len() && within(one, other),
+                    (one, other) => one.is_none() && other.is_none(),
+                };
+                alike(first.term.as_ref(), second.term.as_ref()) && stores_agree
             }
             _ => false,
         }
@@ -194,6 +269,14 @@ impl<'a> Session<'a> {
             && self.request.store.is_none()
             && run.term.iter().flat_map(Term::shared_subterms).all(|part| !matches!(part, Term::Address(..)));
         run.store.as_ref().filter(|store| !is_private && !store.is_empty())
+    }
+
+    /// What two programs with these outcomes both do.
+    fn likeness(&self, runs: &[Run]) -> String {
+        match runs {
+            [run] => format!("each {}", self.behaviour(run)),
+            _ => format!("they have the same {} outcomes", runs.len()),
+        }
     }
 
     /// How a run ends, in words that follow its program's name.
@@ -230,10 +313,9 @@ impl<'a> Session<'a> {
         if start.is_empty() { start } else { format!("from {start}, ") }
     }
 
-    fn refute(&mut self, start: &Situation, runs: [Run; 2]) -> Asked<Stop> {
+    fn refute(&mut self, start: &Situation, difference: &str) -> Asked<Stop> {
         self.report.witness = (!start.store.is_empty()).then(|| self.bindings(&start.store)).transpose()?;
-        let [first, second] = runs.map(|run| self.behaviour(&run));
-        let message = format!("{}the first program {first}, but the second {second}", self.preamble(start));
+        let message = self.preamble(start) + difference;
         Ok(Stop::new(Status::Refuted, Fault::new(message)))
     }
 }
@@ -243,6 +325,10 @@ impl Pair<'_> {
     fn blame(&self, limit: Limit) -> Limit {
         if let Limit::Fuel(_) = limit { Limit::Fuel(self.fuel) } else { limit }
     }
+}
+
+fn is_error(run: &Run) -> bool {
+    matches!(run.end, End::Error(_))
 }
 
 fn named(mut stop: Stop, name: &str) -> Stop {

@@ -24,7 +24,9 @@ impl<'a> Session<'a> {
             .map(|(step, _)| step)
             .filter(|&step| language.grammar.is_within(subject.sort, language.subject_sort(step)));
         match (command, small, language.evaluation(subject.sort)) {
-            (Command::Steps, None, Some(_)) => Err(self.lacks("small-step rules; use `derive` or `run`")),
+            (Command::Steps | Command::Graph, None, Some(_)) => {
+                Err(self.lacks("small-step rules; use `derive` or `run`"))
+            }
             (Command::Derive, Some(_), None) => Err(self.lacks("big-step rules; use `steps` or `run`")),
             (Command::Derive, _, Some(judgement)) | (_, Some(judgement), _) | (_, _, Some(judgement)) => Ok(judgement),
             _ => Err(self.lacks(&format!("rules that evaluate {}", language.grammar.sort(subject.sort).a_noun()))),
@@ -37,10 +39,15 @@ impl<'a> Session<'a> {
         let (judgement, situation) = (self.evaluation(&subject)?, self.situation(subject.term())?);
         self.admit(&subject, &situation, Some(judgement))?;
         let goal = language.goal(judgement, subject.term(), &situation);
+        if request.command == Command::Run && request.all {
+            return self.run_all(&subject, &situation, goal);
+        }
         let run = if request.command == Command::Run && request.show.is_none() {
-            self.run(&subject, &situation, goal)
+            let first = self.run(&subject, &situation, goal.clone());
+            self.best_run(&goal, first)
         } else if language.asks.steps.is_some_and(|(step, _)| step == judgement) {
-            self.trace(goal, sink)
+            let trace = self.trace(goal.clone(), sink);
+            self.judge_trace(&goal, trace)?
         } else {
             if request.show == Some(Layout::Goals) {
                 self.display.printer.abbreviations = goals::abbreviations(&subject.program);
@@ -109,7 +116,7 @@ impl<'a> Session<'a> {
         Run::of_ending(&mut solver, &stepper.goal, ending)
     }
 
-    fn configuration(&mut self, goal: &Goal) -> Result<Step, Limit> {
+    pub(super) fn configuration(&mut self, goal: &Goal) -> Result<Step, Limit> {
         let store = self.language.store_before(goal).map(|store| self.bindings(store)).transpose()?;
         Ok(Step { term: self.display.term(self.language.subject(goal))?, store, ..Step::default() })
     }

@@ -10,6 +10,7 @@ mod doubts;
 mod equations;
 mod equiv;
 mod evaluate;
+mod explore;
 mod fast;
 mod goals;
 mod lacks;
@@ -66,6 +67,7 @@ fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Opti
         Command::Canonical => session.canonical(),
         Command::Run | Command::Steps | Command::Derive => session.evaluate(sink),
         Command::Ask => session.ask(),
+        Command::Graph => session.graph(),
         Command::Denote => session.denote(),
         Command::Equiv => session.equivalence(),
         Command::Check => session.check(),

@@ -46,8 +46,10 @@ pub struct Request {
     pub vars: Option<String>,
     /// Evaluates without checking types first.
     pub unchecked: bool,
-    /// Finds every answer, and not only the first.
+    /// Finds every answer or outcome, and not only the first.
     pub all: bool,
+    /// Counts the states and transitions of a graph, and does not list them.
+    pub count: bool,
     /// Prints every grouping.
     pub parens: bool,
     /// Shows the derivation, laid out this way.

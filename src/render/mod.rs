@@ -1,6 +1,7 @@
 //! Report to text, JSON, HTML, LaTeX and Typst.
 
 mod export;
+mod graph;
 pub mod html;
 pub mod json;
 #[cfg(test)]
@@ -54,6 +55,8 @@ pub enum Format {
     Latex,
     Typst,
     Html,
+    Dot,
+    Svg,
 }
 
 impl Format {
@@ -78,6 +81,8 @@ impl Format {
         Some(match self {
             Format::Json => json::render(report) + "\n",
             Format::Text => return None,
+            Format::Dot => report.graph.as_ref().map(graph::dot).unwrap_or_default(),
+            Format::Svg => report.graph.as_ref().map(|found| graph::svg(found) + "\n").unwrap_or_default(),
             Format::Html => html::render(report, &sheet(), standalone),
             Format::Latex => export::render(&export::Latex, report, &sheet(), standalone),
             Format::Typst => export::render(&export::Typst, report, &sheet(), standalone),

@@ -38,6 +38,8 @@ pub enum Command {
     Rules,
     /// Whether a judgement holds, and for which values of its unknowns.
     Ask,
+    /// The configurations that a program can reach, and the steps between them.
+    Graph,
 }
 
 /// How a derivation is laid out.

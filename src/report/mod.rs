@@ -1,11 +1,13 @@
 //! The answer to a request, as plain data. Integers, terms and types are strings.
 
 mod asked;
+mod explored;
 mod walk;
 
 use serde::{Serialize, Serializer};
 
 pub use self::asked::{Command, Layout};
+pub use self::explored::{Configuration, Graph, Outcome, Transition};
 use crate::limits::Limit;
 
 /// How a request ended.
@@ -131,6 +133,12 @@ pub struct Report {
     /// The values of the unknowns, for each answer that was found.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub answers: Option<Vec<Bindings>>,
+    /// Each way in which the program was found to end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outcomes: Option<Vec<Outcome>>,
+    /// The configurations that the program can reach.
+    #[serde(flatten)]
+    pub graph: Option<Graph>,
     /// The verdict of `canonical`, `equiv`, `check` or `theorems`, in words.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub summary: Option<String>,

@@ -118,6 +118,11 @@ impl Run {
             Ok(Ending::Cycle(period)) => End::Diverges(cycle(solver, last, period)),
             Err(limit) => End::Limit(limit),
         };
+        Run::stopped(language, last, end)
+    }
+
+    /// The run that ended this way at the configuration `last`.
+    pub fn stopped(language: &Language, last: &Goal, end: End) -> Run {
         let (term, store) = (Some(language.subject(last).clone()), language.store_before(last).cloned());
         Run { end, term, store, output: language.output(&last.inputs) }
     }

@@ -14,11 +14,12 @@ pub struct Memory {
 impl Memory {
     /// Puts the definitions and the store into `request`.
     pub fn apply(&self, library: &Library, request: &mut Request) {
-        use Command::{Ask, Check, Denote, Derive, Parse, Run, Steps, Type, Unify};
+        use Command::{Ask, Check, Denote, Derive, Graph, Parse, Run, Steps, Type, Unify};
         if !matches!(request.command, Parse | Unify | Check | Ask) {
             request.programs = request.programs.iter().map(|text| self.expanded(library, request, text)).collect();
         }
-        let reads_store = matches!(request.command, Type | Run | Steps | Derive | Denote) && request.table.is_none();
+        let reads_store =
+            matches!(request.command, Type | Run | Steps | Graph | Derive | Denote) && request.table.is_none();
         if reads_store && request.store.is_none() && !self.store.0.is_empty() {
             // A given store has exactly its own locations, so those that are new in this program are added to it.
             let mut store = self.store.clone();

@@ -54,6 +54,11 @@ impl Session<'_> {
         }
     }
 
+    /// Whether each program is known to go one way only. Rules that an interpreter follows are a function.
+    pub(super) fn is_deterministic(&self) -> bool {
+        self.interpreter().is_some()
+    }
+
     fn interpreter(&self) -> Option<Interpreter> {
         match &*self.language.name {
             _ if !self.language.pristine => None,

@@ -135,6 +135,12 @@ impl Document<'_> {
             (.., Some(derivation)) => self.derivation(derivation, report.layout),
             _ => {}
         }
+        if let Some(graph) = &report.graph {
+            let rows = graph.states.iter().flatten().enumerate().map(|(number, state)| {
+                self.row(&number.to_string(), &state.text(), &text::ways_on(graph, number).join("  "))
+            });
+            self.lines(&rows.collect::<Vec<_>>());
+        }
         if let Some(Table { header, rows }) = &report.table {
             let cells = |row: &Vec<String>| row.iter().map(|cell| self.inline(cell)).collect::<Vec<_>>();
             self.blocks.push(self.markup.table(&cells(header), &rows.iter().map(cells).collect::<Vec<_>>()));

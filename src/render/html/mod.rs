@@ -4,6 +4,7 @@
 mod algorithms;
 mod derivation;
 mod fault;
+mod graph;
 mod notation;
 mod rules;
 mod statements;
@@ -132,6 +133,7 @@ impl Typesetter<'_> {
             }),
             report.goals.as_ref().map(|goals| self.goals(goals)),
             report.unification.as_ref().map(|unification| self.unification(unification)),
+            report.graph.as_ref().map(|graph| self.graph(graph)),
             report.table.as_ref().map(algorithms::approximants),
             report.theorems.as_ref().map(|theorems| element("ul", "rb-theorems", &each(theorems, |t| self.theorem(t)))),
             Some(self.results(report)),
@@ -159,14 +161,19 @@ impl Typesetter<'_> {
             ("store", report.store.as_ref().filter(|it| filled(it) || report.value.is_none()).map(store)),
             ("output", Some(report.output.join(" ")).filter(|output| !output.is_empty())),
             ("free", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", ")))),
+            ("states", report.graph.as_ref().map(|graph| graph.state_count.to_string())),
+            ("transitions", report.graph.as_ref().map(|graph| graph.transition_count.to_string())),
             ("witness", report.witness.as_ref().map(store)),
         ];
         let answers = report.answers.as_deref().unwrap_or_default();
-        let shown = answers.iter().take(MOST_ROWS).map(|values| ("answer", Some(super::text::answer_line(values))));
-        let rows = each(rows.into_iter().chain(shown), |(label, text)| {
+        let outcomes = report.outcomes.as_deref().unwrap_or_default();
+        let members = answers.iter().map(|values| ("answer", Some(super::text::answer_line(values))));
+        let members = members.chain(outcomes.iter().map(|outcome| ("outcome", Some(super::text::outcome(outcome)))));
+        let rows = each(rows.into_iter().chain(members.take(MOST_ROWS)), |(label, text)| {
             text.map_or_else(String::new, |text| format!("<div><dt>{label}</dt><dd>{}</dd></div>", self.code(&text)))
         });
         unless_empty(&rows, |rows| element("dl", "rb-results", rows))
+            + &omitted(answers.len() + outcomes.len(), "results")
     }
 
     fn theorem(self, theorem: &Theorem) -> String {

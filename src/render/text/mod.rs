@@ -1,6 +1,7 @@
 //! A report as text, for a terminal and for the expectations of examples.
 
 mod derivation;
+mod explored;
 mod fault;
 mod reference;
 mod solving;
@@ -8,6 +9,7 @@ mod solving;
 use unicode_width::UnicodeWidthStr;
 
 pub use derivation::tree;
+pub use explored::{outcome, ways_on};
 pub use reference::{finding, theorem};
 
 use crate::report::{Bindings, Command, Layout, Report, Status, Step};
@@ -48,6 +50,7 @@ fn work(report: &Report) -> String {
         (.., Some(derivation)) => text += &derivation::render(derivation, report.layout, WIDTH),
         _ => {}
     }
+    text.extend(report.graph.as_ref().map(explored::graph));
     text.extend(report.table.as_ref().map(reference::table));
     text.extend(report.theorems.as_deref().map(reference::theorems));
     text.extend(report.sheet.as_ref().map(reference::sheet));
@@ -79,6 +82,11 @@ pub fn results(report: &Report) -> Vec<(&'static str, String)> {
         _ => vec![],
     };
     parts.extend(report.answers.iter().flatten().map(|values| ("answer: ", Some(answer_line(values)))));
+    parts.extend(report.outcomes.iter().flatten().map(|each| ("outcome: ", Some(outcome(each)))));
+    if let Some(graph) = &report.graph {
+        parts.push(("states: ", Some(graph.state_count.to_string())));
+        parts.push(("transitions: ", Some(graph.transition_count.to_string())));
+    }
     parts.push(("output: ", Some(report.output.join(" "))));
     parts.into_iter().filter_map(|(label, text)| Some((label, text.filter(|text| !text.is_empty())?))).collect()
 }

@@ -1,0 +1,143 @@
+//! The configurations that can be reached, each once up to bound names, and the steps between them.
+
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use super::sharing::Sharing;
+use super::successors::{Move, successors};
+use super::system::{Edge, Label, State, System};
+use crate::limits::{Budget, Limit};
+use crate::rules::{Goal, Language, Raised};
+use crate::syntax::Term;
+
+/// About what a state takes in the tables, besides its terms.
+const STATE_BYTES: usize = 140;
+/// The fuel that it takes to look up a successor, and to keep a new one.
+const LOOKUP_COST: u64 = 4;
+const STATE_COST: u64 = 20;
+
+pub struct Graph<'a> {
+    language: &'a Language,
+    states: IndexSet<Goal, FxBuildHasher>,
+    /// The states by a hash that ignores bound names. It stays empty if the language has no binders.
+    by_shape: FxHashMap<u64, SmallVec<[State; 2]>>,
+    has_binders: bool,
+    sharing: Sharing,
+    labels: IndexSet<Option<Term>, FxBuildHasher>,
+    pub system: System,
+    /// The errors that a state can step to, in the order of the states.
+    errors: Vec<(State, Rc<Raised>)>,
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(language: &'a Language) -> Self {
+        Graph {
+            language,
+            states: IndexSet::default(),
+            by_shape: FxHashMap::default(),
+            has_binders: language.grammar.has_binders(),
+            sharing: Sharing::default(),
+            labels: IndexSet::default(),
+            system: System::default(),
+            errors: Vec::new(),
+        }
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// Whether every state has its transitions known.
+    pub fn is_whole(&self) -> bool {
+        self.system.expanded() == self.states.len()
+    }
+
+    pub fn configuration(&self, state: State) -> &Goal {
+        &self.states[state as usize]
+    }
+
+    pub fn label(&self, label: Label) -> Option<&Term> {
+        self.labels[label as usize].as_ref()
+    }
+
+    pub fn errors(&self, state: State) -> impl Iterator<Item = &Rc<Raised>> {
+        let first = self.errors.partition_point(|(source, _)| *source < state);
+        self.errors[first..].iter().take_while(move |(source, _)| *source == state).map(|(_, raised)| raised)
+    }
+
+    /// Whether no rule applies to the state.
+    pub fn is_end(&self, state: State) -> bool {
+        self.system.is_expanded(state) && self.system.edges(state).is_empty() && self.errors(state).next().is_none()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.sharing.bytes + self.system.bytes() + (self.states.len() + self.errors.len()) * STATE_BYTES
+    }
+
+    /// The state of a configuration, which is added if it is new.
+    pub fn state(&mut self, goal: &Goal, budget: &mut Budget) -> Result<State, Limit> {
+        budget.spend(LOOKUP_COST)?;
+        if let Some(known) = self.states.get_index_of(goal) {
+            return Ok(known as State);
+        }
+        let (grammar, new) = (&self.language.grammar, self.states.len() as State);
+        budget.spend(STATE_COST)?;
+        budget.hold(if new == State::MAX { usize::MAX } else { self.bytes() })?;
+        if self.has_binders {
+            budget.spend(goal.inputs.iter().map(size).sum())?;
+            let nameless: SmallVec<[Term; 2]> = goal.inputs.iter().map(|input| grammar.nameless(input)).collect();
+            let alike = self.by_shape.entry(FxBuildHasher.hash_one(&nameless)).or_default();
+            for &known in alike.iter() {
+                let inputs = &self.states[known as usize].inputs;
+                if inputs.iter().map(|input| grammar.nameless(input)).eq(nameless.iter().cloned()) {
+                    return Ok(known);
+                }
+            }
+            alike.push(new);
+        }
+        let mut shared = goal.clone();
+        for input in &mut shared.inputs {
+            *input = self.sharing.share(grammar, input);
+        }
+        self.states.insert(shared);
+        Ok(new)
+    }
+
+    /// Finds the transitions of the first state that lacks them, if there is one.
+    pub fn expand(&mut self, budget: &mut Budget) -> Result<Option<State>, Limit> {
+        let state = self.system.expanded() as State;
+        let Some(goal) = self.states.get_index(state as usize) else { return Ok(None) };
+        let (mut edges, mut errors) = (Vec::new(), Vec::<Rc<Raised>>::new());
+        for step in successors(self.language, goal, budget)? {
+            match step {
+                Move::To { label, next } => {
+                    let label = self.labels.insert_full(label).0 as Label;
+                    edges.push(Edge { label, target: self.state(&next, budget)? });
+                }
+                Move::Error(raised) if errors.iter().any(|known| known.message == raised.message) => {}
+                Move::Error(raised) => errors.push(raised),
+            }
+        }
+        self.system.push(edges);
+        self.errors.extend(errors.into_iter().map(|raised| (state, raised)));
+        Ok(Some(state))
+    }
+
+    /// Expands states until `count` of them are expanded, or all.
+    pub fn expand_to(&mut self, count: usize, budget: &mut Budget) -> Result<(), Limit> {
+        while self.system.expanded() < count && self.expand(budget)?.is_some() {}
+        Ok(())
+    }
+}
+
+/// The nodes that a walk over the term visits.
+fn size(term: &Term) -> u64 {
+    match term.as_map() {
+        Some(map) => map.entries().into_iter().map(|(_, value)| 2 + u64::from(value.size())).sum(),
+        None => u64::from(term.size()),
+    }
+}

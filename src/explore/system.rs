@@ -1,0 +1,73 @@
+//! A labelled transition system whose states and labels are numbers.
+
+pub type State = u32;
+pub type Label = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Edge {
+    pub label: Label,
+    pub target: State,
+}
+
+/// The transitions of the first few states. Those of the other states are not known yet.
+#[derive(Default)]
+pub struct System {
+    edges: Vec<Edge>,
+    /// For each expanded state, where its edges end.
+    ends: Vec<usize>,
+}
+
+impl System {
+    /// How many states have their transitions known.
+    pub fn expanded(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn is_expanded(&self, state: State) -> bool {
+        (state as usize) < self.ends.len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.edges[..]) + size_of_val(&self.ends[..])
+    }
+
+    /// The transitions of a state, sorted. A state that is not expanded has none.
+    pub fn edges(&self, state: State) -> &[Edge] {
+        let state = state as usize;
+        let Some(&end) = self.ends.get(state) else { return &[] };
+        let start = if state == 0 { 0 } else { self.ends[state - 1] };
+        &self.edges[start..end]
+    }
+
+    /// Gives the next state its transitions.
+    pub fn push(&mut self, mut edges: Vec<Edge>) {
+        edges.sort_unstable();
+        edges.dedup();
+        self.edges.extend(edges);
+        self.ends.push(self.edges.len());
+    }
+
+    /// Whether some state comes back. It peels off the states that nothing leads to, and sees if any is left.
+    pub fn has_cycle(&self) -> bool {
+        let mut entries = vec![0u32; self.expanded()];
+        for edge in self.edges.iter().filter(|edge| self.is_expanded(edge.target)) {
+            entries[edge.target as usize] += 1;
+        }
+        let mut loose: Vec<State> = (0..entries.len() as State).filter(|&state| entries[state as usize] == 0).collect();
+        let mut peeled = 0;
+        while let Some(state) = loose.pop() {
+            peeled += 1;
+            for edge in self.edges(state).iter().filter(|edge| self.is_expanded(edge.target)) {
+                entries[edge.target as usize] -= 1;
+                if entries[edge.target as usize] == 0 {
+                    loose.push(edge.target);
+                }
+            }
+        }
+        peeled < self.expanded()
+    }
+}
