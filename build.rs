@@ -19,7 +19,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let book = read_book(&book_files)?;
     write_definitions(&book, &out)?;
     write_files(&book_files, "book/", &out.join("book_files.rs"))?;
-    write_source(&out)?;
+    let version = write_source(&out)?;
+    write_engine(&version, &out)?;
     Ok(write_golden_files(&book, &out.join("examples"))?)
 }
 
@@ -96,7 +97,7 @@ fn write_files(paths: &[PathBuf], folder: &str, table: &Path) -> io::Result<()> 
 }
 
 /// Lists the crate's source, and names the engine's version by a hash of the code and the definitions.
-fn write_source(out: &Path) -> io::Result<()> {
+fn write_source(out: &Path) -> io::Result<String> {
     let is_code = |path: &Path| path.starts_with("src") || path == Path::new("build.rs");
     let is_source = |path: &Path| is_code(path) || path == Path::new("Cargo.toml") || path == Path::new("Cargo.lock");
     let is_backup = |path: &Path| path.to_string_lossy().ends_with('~');
@@ -111,8 +112,27 @@ fn write_source(out: &Path) -> io::Result<()> {
             hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         }
     }
-    println!("cargo::rustc-env=RULEBOOK_ENGINE={}+{hash:016x}", env!("CARGO_PKG_VERSION"));
-    write_files(&paths, "", &out.join("source_files.rs"))
+    let version = format!("{}+{hash:016x}", env!("CARGO_PKG_VERSION"));
+    println!("cargo::rustc-env=RULEBOOK_ENGINE={version}");
+    write_files(&paths, "", &out.join("source_files.rs"))?;
+    Ok(version)
+}
+
+/// Copies the engine for the browser that a release is to carry. Any other build carries an empty file.
+fn write_engine(version: &str, out: &Path) -> io::Result<()> {
+    println!("cargo::rerun-if-env-changed=RULEBOOK_CARRY_ENGINE");
+    let Some(file) = env::var_os("RULEBOOK_CARRY_ENGINE").map(PathBuf::from) else {
+        return write_if_changed(&out.join("engine.wasm"), "");
+    };
+    println!("cargo::rerun-if-changed={}", file.display());
+    match fs::read(&file) {
+        Ok(engine) if String::from_utf8_lossy(&engine).contains(&format!("rulebook-engine({version})")) => {
+            fs::write(out.join("engine.wasm"), engine)?;
+        }
+        Ok(_) => println!("cargo::error={} is not the engine of this source, version {version}", file.display()),
+        Err(error) => println!("cargo::error=cannot read {}: {error}", file.display()),
+    }
+    Ok(())
 }
 
 /// A golden file is `CHAPTER:LINE`, then the example's fence with each line as far below as it is in the chapter.

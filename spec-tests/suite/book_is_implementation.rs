@@ -51,6 +51,29 @@ fn the_build_notices_a_chapter_added_renamed_or_deleted() {
 }
 
 #[test]
+fn a_release_carries_only_the_engine_of_its_own_source() {
+    let scratch = Scratch::default();
+    scratch.write("book/src/a.md", DEFINITION);
+    let plain = build(&scratch).stdout;
+    let version = plain.lines().find_map(|line| line.strip_prefix("cargo::rustc-env=RULEBOOK_ENGINE=")).unwrap();
+    assert_eq!(scratch.read("out/engine.wasm"), "");
+    let engine = format!("\0asm rulebook-engine({version})");
+    scratch.write("built.wasm", &engine);
+    let carry = || {
+        let mut command = Command::new(env!("RULEBOOK_BUILD_SCRIPT"));
+        command.current_dir(scratch.path()).env("OUT_DIR", "out").env("RULEBOOK_CARRY_ENGINE", "built.wasm");
+        Outcome::of(&mut command).stdout
+    };
+    assert!(!carry().contains("cargo::error"));
+    assert_eq!(scratch.read("out/engine.wasm"), engine);
+    for (file, text) in [("src/lib.rs", "// Other code."), ("book/src/a.md", "```syntax mine extends l2\n```\n")] {
+        scratch.write(file, text);
+        assert!(carry().contains("cargo::error=built.wasm is not the engine of this source"), "{file}");
+        fs::remove_file(scratch.path().join(file)).unwrap();
+    }
+}
+
+#[test]
 fn a_golden_file_fails_at_its_chapters_line() {
     let scratch = Scratch::default();
     let run = |text: &str, golden: &str| {

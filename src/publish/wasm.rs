@@ -17,6 +17,9 @@ const PROFILE: &str = "web";
 /// The crate's files besides the book's, by their paths.
 static SOURCE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/source_files.rs"));
 
+/// The engine that a released binary carries. The build script has checked its version. It is empty in any other binary.
+static CARRIED: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/engine.wasm"));
+
 /// Reads an engine that was built before.
 pub fn read(file: &Path) -> Result<Vec<u8>, Failure> {
     let bytes = fs::read(file).map_err(Failure::to("read", file))?;
@@ -41,8 +44,11 @@ pub fn mismatch(engine: &[u8], file: &Path) -> Option<String> {
     Some(format!("{} is the engine of {found}, and this is version {}", file.display(), own.trim_end_matches(')')))
 }
 
-/// Compiles the engine. Cargo shows its progress, and does nothing if the last build is still good.
+/// Compiles the engine, unless the binary carries it. Cargo does nothing if the last build is still good.
 pub fn build() -> Result<Vec<u8>, Failure> {
+    if !CARRIED.is_empty() {
+        return Ok(CARRIED.to_vec());
+    }
     let refuse = |reason: &str| Failure::Unusable(format!("the engine for the browser cannot be built: {reason}"));
     if !has_target() {
         return Err(refuse(&format!("Rust's WebAssembly target is missing; get it with `rustup target add {TARGET}`")));
@@ -59,6 +65,7 @@ pub fn build() -> Result<Vec<u8>, Failure> {
         .arg(&target)
         .args(["--", "-Clink-arg=--compress-relocations"])
         .current_dir(&source)
+        .env_remove("RULEBOOK_CARRY_ENGINE")
         .stdin(Stdio::null())
         .status()
         .map_err(|error| refuse(&format!("cargo does not start: {error}")))?;
