@@ -156,7 +156,7 @@ impl Language {
                 (MapKind::Typing, None, Some(initially)) => {
                     situation.store.sorted().into_iter().map(|(key, _)| (key.clone(), initially.clone())).collect()
                 }
-                (MapKind::Typing, None, None) => Map::default(),
+                (MapKind::Typing, None, None) | (MapKind::Substitution, ..) => Map::default(),
             }),
             None => match self.asks.input.filter(|stream| stream.sort == part.sort) {
                 Some(stream) => stream.list(&situation.input, &self.grammar),

@@ -133,7 +133,7 @@ pub(super) fn forms() -> impl Iterator<Item = Form> {
             _ => Precedence::new(Fixity::Prefix, ATOM),
         };
         let open_left = matches!(Ctor(index), BINARY | SUBSTITUTE_AFTER);
-        let open_right = matches!(Ctor(index), BINARY | UNARY | SUBSTITUTE_BEFORE | SUBSTITUTE_ARROW);
+        let open_right = matches!(Ctor(index), BINARY | UNARY | SUBSTITUTE_BEFORE | SUBSTITUTE_ARROW | SUBSTITUTE_ALL);
         Form { items, precedence, open_left, open_right }
     })
 }

@@ -12,7 +12,7 @@ pub enum Free {
     One(Symbol),
     /// Sorted, with at least two members. Shared with a child that has the same set.
     Several(Rc<Vec<Symbol>>),
-    /// Too many to keep: any variable may be free.
+    /// Too many to keep, or inside a map: any variable may be free.
     Unknown,
 }
 

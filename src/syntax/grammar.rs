@@ -18,6 +18,16 @@ pub enum MapKind {
     Store,
     /// The types of locations.
     Typing,
+    /// What replaces variables.
+    Substitution,
+}
+
+/// A kind of entry that an environment has besides `x : T`, such as `X` or `X <: T`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct EntryForm {
+    pub key: SortId,
+    /// The sign after the key, and the sort of the value.
+    pub value: Option<(Symbol, SortId)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +35,7 @@ pub struct MapSort {
     pub kind: MapKind,
     pub key: SortId,
     pub value: SortId,
+    pub other_entries: Vec<EntryForm>,
     /// Whether it is printed as `{x ↦ 1}`, and not as `x:int`.
     pub has_braces: bool,
     /// The value of each location that a program mentions, when no store is given.
@@ -77,6 +88,10 @@ pub struct Sort {
     pub family: SortId,
     /// Indexed by [`Head`].
     pub members: Vec<Membership>,
+    /// The name space of its variables.
+    pub space: u8,
+    /// A bit for each space in which its terms can have free variables.
+    pub(super) free_spaces: u32,
 }
 
 /// The variable in child `name` is bound in the children of `scope`.
@@ -111,6 +126,13 @@ pub struct Grammar {
     /// The terms for false and true.
     pub truth: Option<[Term; 2]>,
     pub spellings: Spellings,
+    pub functions: Vec<super::Function>,
+    /// The sorts of contexts.
+    pub(super) contexts: Vec<SortId>,
+    /// The sorts that look like contexts, each with the reason why it is none.
+    pub(super) near_contexts: Vec<(SortId, String)>,
+    /// The variables and names that a rule may write, such as `this`.
+    pub(super) constants: Vec<Symbol>,
     pub(super) metavariables: FxHashMap<String, SortId>,
     pub(super) vocabulary: Vocabulary,
     pub(super) tables: Tables,
@@ -134,7 +156,18 @@ const GREEK: [(&str, &str); 12] = [
 impl Sort {
     pub(super) fn new(noun: &str, kind: SortKind, id: SortId) -> Sort {
         let (names, productions, includes, written, members) = Default::default();
-        Sort { names, noun: noun.to_owned(), kind, productions, includes, written, family: id, members }
+        Sort {
+            names,
+            noun: noun.to_owned(),
+            kind,
+            productions,
+            includes,
+            written,
+            family: id,
+            members,
+            space: 0,
+            free_spaces: 0,
+        }
     }
 
     /// The noun with its article.
@@ -156,6 +189,13 @@ impl Sort {
 
     pub fn map(&self) -> Option<&MapSort> {
         if let SortKind::Map(map) = &self.kind { Some(map) } else { None }
+    }
+}
+
+impl MapSort {
+    /// The sort of the value in each kind of entry.
+    pub fn value_sorts(&self) -> impl Iterator<Item = SortId> {
+        [self.value].into_iter().chain(self.other_entries.iter().filter_map(|entry| Some(entry.value?.1)))
     }
 }
 
@@ -192,6 +232,10 @@ impl Default for Grammar {
             types: None,
             truth: None,
             spellings: Spellings::default(),
+            functions: Vec::new(),
+            contexts: Vec::new(),
+            near_contexts: Vec::new(),
+            constants: Vec::new(),
             metavariables: FxHashMap::default(),
             vocabulary: Vocabulary::default(),
             tables: Tables::default(),
@@ -215,9 +259,15 @@ impl Grammar {
         (1..self.sorts.len() as u16).map(SortId)
     }
 
-    /// The declared productions.
-    pub fn ctors(&self) -> impl Iterator<Item = Ctor> + use<> {
-        (0..self.productions.len() as u16).map(Ctor).filter(|&ctor| !computed::is_built_in(ctor))
+    /// The declared productions. The built-in forms and those of functions are of no sort.
+    pub fn ctors(&self) -> impl Iterator<Item = Ctor> {
+        (0..self.productions.len() as u16).map(Ctor).filter(|&ctor| self.production(ctor).sort != ANY)
+    }
+
+    /// The binders of a node.
+    #[inline]
+    pub fn binders_of(&self, term: &Term) -> &[Binder] {
+        term.ctor().map_or(&[], |ctor| &self.production(ctor).binders)
     }
 
     /// How many different heads a term can have.
@@ -266,8 +316,9 @@ impl Grammar {
     /// Whether the grammar puts every member of `part` in `whole`.
     pub fn is_within(&self, part: SortId, whole: SortId) -> bool {
         let heads_within = || {
-            (self.sort(part).members.iter().zip(&self.sort(whole).members))
-                .all(|pair| matches!(pair, (Membership::Never, _) | (_, Membership::Always)))
+            (self.sort(part).space == self.sort(whole).space || !self.admits(part, Head::VARIABLE))
+                && (self.sort(part).members.iter().zip(&self.sort(whole).members))
+                    .all(|pair| matches!(pair, (Membership::Never, _) | (_, Membership::Always)))
         };
         match self.sort(part).kind {
             _ if part == whole || whole == ANY => true,
@@ -281,12 +332,12 @@ impl Grammar {
     pub fn contains(&self, sort: SortId, term: &Term) -> bool {
         match self.membership(sort, term.head()) {
             Membership::Never => false,
-            Membership::Always => true,
+            Membership::Always => self.shares_space(sort, term),
             Membership::Matching(patterns) => self.matches_any(patterns, term),
         }
     }
 
-    fn matches_any(&self, patterns: &[Term], term: &Term) -> bool {
+    pub(super) fn matches_any(&self, patterns: &[Term], term: &Term) -> bool {
         // Each entry is one way left to match, as the pairs that it still has to compare.
         let mut ways: Vec<SmallVec<[(&Term, &Term); 4]>> =
             patterns.iter().map(|pattern| smallvec::smallvec![(pattern, term)]).collect();
@@ -314,13 +365,30 @@ impl Grammar {
         match term {
             Term::Meta(meta, _) => meta.sort,
             Term::Atom(ctor, _) | Term::Node(ctor, ..) => self.production(*ctor).sort,
-            _ => self.sort_ids().find(|&sort| self.admits(sort, term.head())).unwrap_or(ANY),
+            _ => self
+                .sort_ids()
+                .find(|&sort| self.admits(sort, term.head()) && self.shares_space(sort, term))
+                .unwrap_or(ANY),
         }
     }
 
     /// The first sort of maps of this kind.
     pub fn map_sort(&self, kind: MapKind) -> Option<(SortId, &MapSort)> {
         self.sort_ids().find_map(|id| Some((id, self.sort(id).map().filter(|map| map.kind == kind)?)))
+    }
+
+    pub fn is_substitution(&self, sort: SortId) -> bool {
+        self.sort(sort).map().is_some_and(|map| map.kind == MapKind::Substitution)
+    }
+
+    /// The sign that an environment puts after this key, if it is another than `:`.
+    pub(super) fn sign_after(&self, key: &Term) -> Option<Symbol> {
+        let is_key = |sort: SortId| match key.metas().next() {
+            Some(meta) => self.is_within(meta.sort, sort),
+            None => self.contains(sort, key),
+        };
+        let entries = self.sorts.iter().filter_map(Sort::map).flat_map(|map| &map.other_entries);
+        entries.filter(|entry| is_key(entry.key)).find_map(|entry| Some(entry.value?.0))
     }
 
     /// The reserved words, sorted.
@@ -367,7 +435,17 @@ impl Grammar {
             }
             free = free.union(own);
         }
-        Term::node(ctor, children, free, origin)
+        let has_hole = !self.contexts.is_empty() && self.child_with_hole(&production.holes, &children).is_some();
+        Term::node(ctor, children, free, has_hole, origin)
+    }
+
+    /// The node with other children, or the map with other values.
+    pub fn with_parts(&self, whole: &Term, parts: Children) -> Term {
+        match whole {
+            Term::Node(ctor, _, origin) => self.node_at(*ctor, parts, *origin),
+            Term::Map(map) => Term::Map(map.entries().into_iter().map(|(key, _)| key.clone()).zip(parts).collect()),
+            _ => whole.clone(),
+        }
     }
 
     /// A pattern of the grammar with each metavariable replaced. Patterns are shallow.

@@ -135,6 +135,7 @@ impl<'a> Lexer<'a> {
         let end = tokens.last().map_or(0, |last| last.span.end);
         tokens.push(Token { kind: Kind::End, span: Span { start: end, end }, column: 0, indent: 0 });
         if self.mode != Mode::Program {
+            tokens = super::brackets::paired(tokens, typed);
             self.mark_strokes(&mut tokens);
         }
         Ok(tokens)
@@ -243,6 +244,16 @@ impl<'a> Lexer<'a> {
         if let Some((key, _)) = self.grammar.vocabulary.word(word) {
             return (Kind::Key(key), length);
         }
+        // In `θT` a substitution touches what it is applied to.
+        for (at, _) in word.char_indices().skip(1) {
+            if let Some((name, sort)) = self.grammar.metavariable(&word[..at])
+                && self.grammar.is_substitution(sort)
+                && word[at..].starts_with(char::is_alphabetic)
+                && matches!(self.word_of_rule(&rest[at..], length - at).0, Kind::Meta(..))
+            {
+                return (Kind::Meta(name, sort), at);
+            }
+        }
         let bare: String = word.chars().flat_map(nfd).filter(|&character| character != '\u{302}').collect();
         let hat = self.grammar.metavariable(&bare).map(|(name, sort)| Kind::Hat(name, sort));
         (hat.unwrap_or_else(|| Kind::Word(Symbol::new(word))), length)
@@ -253,7 +264,10 @@ impl<'a> Lexer<'a> {
         let mut openers = Vec::new();
         for at in 0..tokens.len().saturating_sub(2) {
             let Some(key) = tokens[at].key() else { continue };
+            let is_context = |token: &Token| matches!(token.kind, Kind::Meta(_, sort) if self.grammar.is_context(sort));
             match key.as_str() {
+                // In `E[n1 / n2]` the stroke divides.
+                "[" if tokens[..at].last().is_some_and(is_context) => openers.push("("),
                 opener @ ("(" | "[" | "{" | "⟦") => openers.push(opener),
                 ")" | "]" | "}" | "⟧" => drop(openers.pop()),
                 "/" if matches!(tokens[at + 1].kind, Kind::Word(_) | Kind::Meta(..) | Kind::Address(_)) => {

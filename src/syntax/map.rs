@@ -1,5 +1,6 @@
 //! Finite maps between terms: stores, environments and unifiers.
 
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::Term;
@@ -18,6 +19,10 @@ struct Root {
     digest: u32,
     /// How many values are not ground.
     open: u32,
+    /// How many values may have a free variable.
+    unclosed: u32,
+    /// How many values are nodes or maps.
+    compound: u32,
     /// One more than the highest address among the keys.
     address_bound: u32,
 }
@@ -78,6 +83,59 @@ impl Tree {
     }
 }
 
+impl Root {
+    /// Counts a value in or out.
+    #[inline]
+    fn count(&mut self, value: &Term, change: i32) {
+        if matches!(value, Term::Int(..) | Term::Atom(..)) {
+            return;
+        }
+        if !value.is_ground() {
+            self.open = self.open.wrapping_add_signed(change);
+        }
+        if !value.is_closed() {
+            self.unclosed = self.unclosed.wrapping_add_signed(change);
+        }
+        if value.identity().is_some() {
+            self.compound = self.compound.wrapping_add_signed(change);
+        }
+    }
+}
+
+thread_local! {
+    /// How many maps are being dropped, each inside the last.
+    static DROPPING: Cell<u32> = const { Cell::new(0) };
+    /// The maps that lay too deep in those, and wait for the outermost to drop them.
+    static WAITING: RefCell<Vec<Tree>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A closure holds an environment of closures, to any depth, so that the ordinary recursive drop is not safe.
+impl Drop for Root {
+    #[inline]
+    fn drop(&mut self) {
+        if self.compound > 0 {
+            dismantle(std::mem::take(&mut self.tree));
+        }
+    }
+}
+
+fn dismantle(tree: Tree) {
+    let depth = DROPPING.get();
+    if depth >= 2 {
+        // While a thread ends there is no list to wait in, and the tree is dropped here.
+        let _ = WAITING.try_with(|waiting| waiting.borrow_mut().push(tree));
+        return;
+    }
+    DROPPING.set(depth + 1);
+    drop(tree);
+    while depth == 0
+        && let Ok(Some(tree)) = WAITING.try_with(|waiting| waiting.borrow_mut().pop())
+    {
+        drop(tree);
+    }
+    DROPPING.set(depth);
+}
+
 impl Map {
     pub fn len(&self) -> usize {
         self.0.len as usize
@@ -106,11 +164,11 @@ impl Map {
             root.address_bound = root.address_bound.max(address.saturating_add(1));
         }
         root.digest = root.digest.wrapping_add(mix(key_digest, value.digest()));
-        root.open += u32::from(!value.is_ground());
+        root.count(&value, 1);
         match root.tree.insert(Entry { key, value, rank: root.len, _counted: Counted::default() }, 0) {
             Some(old) => {
                 root.digest = root.digest.wrapping_sub(mix(key_digest, old.digest()));
-                root.open -= u32::from(!old.is_ground());
+                root.count(&old, -1);
             }
             None => {
                 root.len += 1;
@@ -157,6 +215,21 @@ impl Map {
         self.0.open == 0
     }
 
+    /// False if some value may have a free variable.
+    #[inline]
+    pub fn is_closed(&self) -> bool {
+        self.0.unclosed == 0
+    }
+
+    /// Whether every value is a constant, as in a store of numbers.
+    pub fn is_flat(&self) -> bool {
+        self.0.compound == 0 && self.is_closed()
+    }
+
+    pub(super) fn identity(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     #[inline]
     pub fn digest(&self) -> u32 {
         self.0.digest
@@ -174,7 +247,7 @@ impl PartialEq for Map {
         self.is(other)
             || (self.0.digest == other.0.digest
                 && self.0.len == other.0.len
-                && self.entries().into_iter().all(|(key, value)| other.get(key) == Some(value)))
+                && super::term::parts_equal(&Term::Map(self.clone()), &Term::Map(other.clone())))
     }
 }
 

@@ -1,13 +1,18 @@
 //! Terms, grammars, the lexer, the parser, the printer and substitution. Knows no language.
 
 mod binding;
+mod brackets;
 mod comments;
 pub mod computed;
+mod context;
 mod declare;
 mod dividers;
 mod error;
 mod form;
+#[cfg(test)]
+mod forms_tests;
 mod free;
+mod function;
 mod grammar;
 pub mod latex;
 mod lexer;
@@ -17,8 +22,10 @@ mod normalise;
 mod parser;
 mod printer;
 mod reading;
+mod renaming;
 mod sequence;
 mod slips;
+mod spaces;
 mod spellings;
 mod strangers;
 mod substitute;
@@ -32,6 +39,7 @@ pub use declare::{Declarations, Defined, DefinitionError, Statement};
 pub use error::{Parsed, Span, SyntaxError, offset, position};
 pub use form::{Fixity, Form, Item};
 pub use free::Free;
+pub use function::Function;
 pub use grammar::{Grammar, MapKind, Membership, Sort, SortKind};
 pub use lexer::{Kind, Mode, Token};
 pub use map::Map;

@@ -140,6 +140,13 @@ impl<'g> Printer<'g> {
         if let Some(name) = self.abbreviations.get(term) {
             return text.push_str(name.as_str());
         }
+        if let (Some(computed::EXTEND), [map, key, value]) = (term.ctor(), term.children()) {
+            self.push_entry(tasks, key, value, ":");
+            if !map.as_map().is_some_and(Map::is_empty) {
+                tasks.extend([Task::Text(", "), Task::Print(map, context)]);
+            }
+            return;
+        }
         let layout = self.layout(term);
         let is_negative =
             matches!(term, Term::Int(..0, _)) || matches!(term, Term::Big(big, _) if big.signum() < 0.into());
@@ -254,20 +261,33 @@ impl<'g> Printer<'g> {
 
     fn push_map<'t>(&self, tasks: &mut Vec<Task<'t>>, map: &'t Map, sort: SortId) {
         let has_braces = self.grammar.sort(sort).map().is_none_or(|map| map.has_braces);
-        let (entries, link) = if has_braces { (map.sorted(), " ↦ ") } else { (map.entries(), ":") };
-        tasks.push(Task::Text(if has_braces {
-            "}"
+        if has_braces {
+            tasks.push(Task::Text("}"));
         } else if map.is_empty() {
-            "∅"
-        } else {
-            ""
-        }));
-        for (position, (key, value)) in entries.into_iter().enumerate().rev() {
-            let open = Context::open(ANY);
-            tasks.extend([Task::Print(value, open), Task::Text(link), Task::Print(key, open)]);
-            tasks.extend((position > 0).then_some(Task::Text(", ")));
+            tasks.push(Task::Text("∅"));
         }
-        tasks.extend(has_braces.then_some(Task::Text("{")));
+        let entries = if has_braces { map.sorted() } else { map.entries() };
+        for (position, (key, value)) in entries.into_iter().enumerate().rev() {
+            self.push_entry(tasks, key, value, if has_braces { " ↦ " } else { ":" });
+            if position > 0 {
+                tasks.push(Task::Text(", "));
+            }
+        }
+        if has_braces {
+            tasks.push(Task::Text("{"));
+        }
+    }
+
+    fn push_entry<'t>(&self, tasks: &mut Vec<Task<'t>>, key: &'t Term, value: &'t Term, usual_sign: &'static str) {
+        let open = Context::open(ANY);
+        if value.ctor() != Some(computed::DECLARED) {
+            tasks.push(Task::Print(value, open));
+            match self.grammar.sign_after(key) {
+                Some(sign) => tasks.extend([" ", sign.as_str(), " "].map(Task::Text)),
+                None => tasks.push(Task::Text(usual_sign)),
+            }
+        }
+        tasks.push(Task::Print(key, open));
     }
 }
 

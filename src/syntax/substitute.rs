@@ -1,12 +1,21 @@
 //! Capture-avoiding substitution.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::computed::ITEM;
 use super::meter::count_work;
-use super::{Children, Grammar, Symbol, Term};
+use super::{Children, Free, Grammar, Origin, Symbol, Term};
 
-/// A term of at most this many nodes is shallow enough for recursion.
 const SMALL: u32 = 128;
+
+/// Whether a term is shallow enough for recursion. Its size leaves out what its maps hold, so it must need none of that.
+#[inline]
+fn is_small(term: &Term) -> bool {
+    match term {
+        Term::Node(_, node, _) => term.size() <= SMALL && !matches!(node.free, Free::Unknown),
+        _ => term.as_map().is_none(),
+    }
+}
 
 struct Substitution<'a> {
     grammar: &'a Grammar,
@@ -27,7 +36,7 @@ impl Grammar {
             return term.clone();
         }
         let free = self.free_variables(replacement);
-        if free.is_empty() && term.size() <= SMALL {
+        if free.is_empty() && is_small(term) {
             return self.replace(term, name, replacement);
         }
         Substitution { grammar: self, whole: term, name, replacement, free, renamed: FxHashMap::default() }.run()
@@ -83,10 +92,10 @@ impl Substitution<'_> {
         let mut next = self.whole.clone();
         loop {
             let mut finished = match &next {
-                Term::Node(..) if self.free.is_empty() && next.size() <= SMALL => {
+                Term::Node(..) if self.free.is_empty() && is_small(&next) => {
                     Some(self.grammar.replace(&next, self.name, self.replacement))
                 }
-                Term::Node(..) => done.get(&next).cloned().or_else(|| {
+                Term::Node(..) | Term::Map(_) => done.get(&next).cloned().or_else(|| {
                     // This walk takes several times as long as `replace` does.
                     count_work(12);
                     frames.push((next.clone(), self.make_safe(&next), Children::new()));
@@ -101,9 +110,9 @@ impl Substitution<'_> {
                     Some(child) if self.grammar.reaches(node, children.len(), self.name) => break child.clone(),
                     Some(child) => children.push(child.clone()),
                     None => {
-                        let Some((met, Term::Node(ctor, _, origin), children)) = frames.pop() else { continue };
-                        let built = self.grammar.node_at(ctor, children, origin);
-                        if met.size() > SMALL && met.is_shared() {
+                        let Some((met, _, children)) = frames.pop() else { continue };
+                        let built = self.grammar.with_parts(&met, children);
+                        if met.size() > SMALL && met.is_shared() || met.as_map().is_some() {
                             done.insert(met, built.clone());
                         }
                         finished = Some(built);
@@ -113,11 +122,14 @@ impl Substitution<'_> {
         }
     }
 
-    /// Renames each binder of the node that would capture a variable of the replacement.
+    /// Renames each binder of the node that would capture a variable of the replacement. A map is taken as a node whose
+    /// children are its values.
     fn make_safe(&mut self, node: &Term) -> Term {
+        if node.as_map().is_some() {
+            return Term::node(ITEM, node.parts().into_iter().cloned().collect(), Free::Unknown, false, Origin::NONE);
+        }
         let (grammar, mut node) = (self.grammar, node.clone());
-        let binders = node.ctor().map_or(&[][..], |ctor| &grammar.production(ctor).binders);
-        for (index, binder) in binders.iter().enumerate() {
+        for (index, binder) in grammar.binders_of(&node).iter().enumerate() {
             let Some(old) = node.children()[binder.name].as_symbol().filter(|old| self.free.contains(old)) else {
                 continue;
             };
@@ -135,7 +147,7 @@ impl Substitution<'_> {
         if let Some(&fresh) = self.renamed.get(&old) {
             return fresh;
         }
-        let mut taken: FxHashSet<Symbol> = self.whole.shared_subterms().filter_map(Term::as_symbol).collect();
+        let mut taken = self.grammar.names_in(self.whole);
         taken.extend(self.free.iter().chain(self.renamed.values()));
         let fresh = old.fresh(|name| taken.contains(&name));
         self.renamed.insert(old, fresh);

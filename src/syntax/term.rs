@@ -88,6 +88,8 @@ pub struct Node {
     height: u32,
     /// Whether it holds no unknown and no metavariable.
     ground: bool,
+    /// Whether it is a context, or the part of one that holds the hole.
+    has_hole: bool,
     _counted: Counted,
 }
 
@@ -107,7 +109,7 @@ impl Term {
     }
 
     #[inline]
-    pub(super) fn node(ctor: Ctor, children: Children, free: Free, origin: Origin) -> Term {
+    pub(super) fn node(ctor: Ctor, children: Children, free: Free, has_hole: bool, origin: Origin) -> Term {
         let (mut hash, mut size, mut height, mut ground) = (u32::from(ctor.0), 1u32, 0u32, true);
         for child in &children {
             hash = mix(hash, child.digest());
@@ -120,7 +122,7 @@ impl Term {
         let hash = mix(hash, height);
         Term::Node(
             ctor,
-            Rc::new(Node { children, free, hash, size, height, ground, _counted: Counted::default() }),
+            Rc::new(Node { children, free, hash, size, height, ground, has_hole, _counted: Counted::default() }),
             origin,
         )
     }
@@ -152,6 +154,24 @@ impl Term {
         match self {
             Term::Node(_, node, _) => &node.children,
             _ => &[],
+        }
+    }
+
+    /// The children of a node, or the values of a map.
+    pub fn parts(&self) -> SmallVec<[&Term; 4]> {
+        match self {
+            Term::Map(map) => map.entries().into_iter().map(|(_, value)| value).collect(),
+            _ => self.children().iter().collect(),
+        }
+    }
+
+    /// Where a node or a map lies in memory, by which a walk knows one that is shared.
+    #[inline]
+    pub fn identity(&self) -> Option<usize> {
+        match self {
+            Term::Node(_, node, _) => Some(Rc::as_ptr(node).addr()),
+            Term::Map(map) => Some(map.identity()),
+            _ => None,
         }
     }
 
@@ -230,7 +250,30 @@ impl Term {
         match self {
             Term::Variable(name, _) => Free::One(*name),
             Term::Node(_, node, _) => node.free.clone(),
+            // Keeping the set would make each update of a map walk it.
+            Term::Map(map) if !map.is_closed() => Free::Unknown,
             _ => Free::Closed,
+        }
+    }
+
+    /// False if it may have a free variable.
+    #[inline]
+    pub(super) fn is_closed(&self) -> bool {
+        match self {
+            Term::Variable(..) => false,
+            Term::Node(_, node, _) => matches!(node.free, Free::Closed),
+            Term::Map(map) => map.is_closed(),
+            _ => true,
+        }
+    }
+
+    /// Whether it is a context: the hole, or a node on the way to it.
+    #[inline]
+    pub fn has_hole(&self) -> bool {
+        match self {
+            Term::Atom(ctor, _) => *ctor == super::computed::HOLE,
+            Term::Node(_, node, _) => node.has_hole,
+            _ => false,
         }
     }
 
@@ -245,6 +288,7 @@ impl Term {
         match self {
             Term::Variable(own, _) => *own == name,
             Term::Node(_, node, _) => node.free.may_contain(name),
+            Term::Map(map) => !map.is_closed(),
             _ => false,
         }
     }
@@ -331,29 +375,41 @@ impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
         match (self, other) {
             (Term::Node(_, a, _), Term::Node(_, b, _)) => {
-                Rc::ptr_eq(a, b) || (a.hash == b.hash && nodes_equal(self, other))
+                Rc::ptr_eq(a, b) || (a.hash == b.hash && parts_equal(self, other))
             }
             _ => self.same_root(other),
         }
     }
 }
 
-fn nodes_equal(left: &Term, right: &Term) -> bool {
+/// Compares two nodes or two maps.
+pub(super) fn parts_equal(left: &Term, right: &Term) -> bool {
     let mut pending: SmallVec<[(&Term, &Term); 16]> = smallvec::smallvec![(left, right)];
     // Terms that share subterms can be exponentially larger than their memory.
     let mut compared = FxHashSet::default();
     while let Some((left, right)) = pending.pop() {
-        if !left.same_root(right) {
-            return false;
-        }
-        if let (Term::Node(_, a, _), Term::Node(_, b, _)) = (left, right)
-            && !Rc::ptr_eq(a, b)
-            && (a.size < 256 || compared.insert((Rc::as_ptr(a), Rc::as_ptr(b))))
-        {
-            if a.hash != b.hash {
-                return false;
+        match (left, right) {
+            (Term::Node(one, a, _), Term::Node(other, b, _)) => {
+                if one != other || a.hash != b.hash {
+                    return false;
+                }
+                if !Rc::ptr_eq(a, b) && (a.size < 256 || compared.insert((left.identity(), right.identity()))) {
+                    pending.extend(a.children.iter().zip(&b.children));
+                }
             }
-            pending.extend(a.children.iter().zip(&b.children));
+            (Term::Map(a), Term::Map(b)) => {
+                if a.digest() != b.digest() || a.len() != b.len() {
+                    return false;
+                }
+                if !a.is(b) && (a.is_flat() || compared.insert((left.identity(), right.identity()))) {
+                    for (key, value) in a.entries() {
+                        let Some(other) = b.get(key) else { return false };
+                        pending.push((value, other));
+                    }
+                }
+            }
+            _ if left.same_root(right) => {}
+            _ => return false,
         }
     }
     true

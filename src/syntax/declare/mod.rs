@@ -1,6 +1,9 @@
 //! Builds a grammar from the statements of `syntax` blocks.
 
 mod annotation;
+mod builtin;
+mod contexts;
+mod functions;
 mod slip;
 mod sorts;
 mod spell;
@@ -110,17 +113,29 @@ pub struct Declarations<'a> {
 
 impl<'a> Declarations<'a> {
     pub fn read(statements: &'a [Statement]) -> Defined<Self> {
-        let (grammar, others, subsets, later, fillers) = Default::default();
-        let mut declarations = Declarations { grammar, others, subsets, later, fillers };
         let (productions, directives): (Vec<_>, Vec<_>) =
             statements.iter().partition(|statement| statement.is_production());
         let headers = productions.into_iter().map(sorts::Header::read).collect::<Defined<Vec<_>>>()?;
-        let ids = headers.iter().map(|header| declarations.name_sort(header)).collect::<Defined<Vec<_>>>()?;
+        let (mut declarations, ids) = Declarations::named(headers.iter(), &directives)?;
+        let sorts: Vec<_> = headers.iter().zip(ids).collect();
+        declarations.find_contexts(&sorts, &directives)?;
+        declarations.refuse_redefinitions(&sorts)?;
+        declarations.define_sorts(sorts)?;
+        Ok(declarations)
+    }
+
+    /// Names the sort of each header, and takes the statements that are no productions.
+    fn named<'h, 's: 'h>(
+        headers: impl Iterator<Item = &'h sorts::Header<'s>>,
+        directives: &[&'a Statement],
+    ) -> Defined<(Self, Vec<SortId>)> {
+        let (grammar, others, subsets, later, fillers) = Default::default();
+        let mut declarations = Declarations { grammar, others, subsets, later, fillers };
+        let ids = headers.map(|header| declarations.name_sort(header)).collect::<Defined<Vec<_>>>()?;
         for statement in directives {
             declarations.directive(statement)?;
         }
-        declarations.define_sorts(headers.iter().zip(ids).collect())?;
-        Ok(declarations)
+        Ok((declarations, ids))
     }
 
     /// The sort of a metavariable that a statement names.
@@ -141,6 +156,7 @@ impl<'a> Declarations<'a> {
         let symbols = |words: &[&str]| words.iter().map(|word| Symbol::new(word)).collect::<Vec<_>>();
         match (keyword, &words[..]) {
             ("program", [name]) => self.grammar.program = Some(self.sort_named(name, statement)?),
+            ("function", _) => self.function(statement)?,
             ("comments", [opener]) => spellings.comments.push(comment(opener, None, false)),
             ("comments", [opener, "spaced"]) => spellings.comments.push(comment(opener, None, true)),
             ("comments", [opener, closer]) => spellings.comments.push(comment(opener, Some(closer), false)),
@@ -176,6 +192,8 @@ impl<'a> Declarations<'a> {
         self.reserve_tokens(judgements, asked);
         self.grammar.reset_tables();
         self.define_subsets()?;
+        self.grammar.find_inner_contexts();
+        self.allow_bare_entries(judgements);
         for (sort, is_total, statement) in &self.fillers {
             let Some(value) = self.grammar.sort(*sort).map().map(|map| map.value) else { continue };
             let term =
@@ -224,6 +242,11 @@ impl<'a> Declarations<'a> {
         }
         tokens.extend(soft.into_iter().map(|token| (token, Scope::Soft)));
         tokens.extend(judgements.iter().flat_map(Form::tokens).map(|token| (token, Scope::Notation)));
+        let functions = grammar.functions.iter().flat_map(|function| grammar.production(function.ctor).form.tokens());
+        let entries = grammar.sorts.iter().filter_map(|sort| sort.map()).flat_map(|map| &map.other_entries);
+        let signs = entries.filter_map(|entry| Some(entry.value?.0));
+        let append = grammar.sorts.iter().find_map(|sort| sort.sequence()).map(|_| Symbol::new("++"));
+        tokens.extend(functions.chain(signs).chain(append).map(|token| (token, Scope::Notation)));
         for (token, scope) in tokens {
             grammar.vocabulary.reserve(token, scope);
         }
@@ -236,6 +259,7 @@ impl<'a> Declarations<'a> {
         let wrong = |error: Box<SyntaxError>| statement.error(error.message);
         let tokens = self.grammar.tokens(text, Mode::Rule).map_err(wrong)?;
         let mut parser = Parser::new(&self.grammar, text, &tokens, Mode::Rule);
+        parser.plugs = false;
         parser.metas = holes.holes().zip(0..).map(|((name, sort), slot)| Meta { name, sort, slot }).collect();
         let pattern = match sort {
             Some(sort) => parser.term(sort).and_then(|pattern| parser.finish().map(|()| pattern)),

@@ -4,16 +4,16 @@ use super::annotation::Annotation;
 use super::{Declarations, Defined, Statement};
 use crate::syntax::computed::ANY;
 use crate::syntax::form::{ATOM, Fixity, Form, Item, Precedence, is_word_part, is_word_start};
-use crate::syntax::grammar::{MapSort, Membership, Production, Sort};
+use crate::syntax::grammar::{Membership, Production, Sort};
 use crate::syntax::spellings::outline;
-use crate::syntax::{Ctor, Grammar, Head, MapKind, SortId, SortKind, Symbol, Term};
+use crate::syntax::{Ctor, Grammar, Head, SortId, SortKind, Symbol, Term};
 
 /// More than any language needs, and few enough for the tables' small numbers.
 const MOST: usize = 1000;
 
 /// A production statement, cut into its parts.
 pub struct Header<'a> {
-    statement: &'a Statement,
+    pub statement: &'a Statement,
     pub names: Vec<String>,
     pub noun: Option<String>,
     parent: Option<String>,
@@ -22,8 +22,8 @@ pub struct Header<'a> {
 
 pub struct Alternative {
     pub text: String,
-    annotation: Annotation,
-    line: Statement,
+    pub annotation: Annotation,
+    pub line: Statement,
 }
 
 impl<'a> Header<'a> {
@@ -63,7 +63,7 @@ impl<'a> Header<'a> {
         Ok(Header { statement, names, noun, parent, alternatives })
     }
 
-    fn extends(&self) -> bool {
+    pub fn extends(&self) -> bool {
         self.alternatives[0].text == "..."
     }
 
@@ -85,12 +85,7 @@ impl Declarations<'_> {
     pub(super) fn name_sort(&mut self, header: &Header) -> Defined<SortId> {
         let (statement, first) = (header.statement, &header.names[0]);
         let id = match self.grammar.metavariables.get(first) {
-            Some(&id) if header.extends() || matches!(self.grammar.sort(id).kind, SortKind::Subset { .. }) => id,
-            Some(_) => {
-                return Err(
-                    statement.error(format!("`{first}` is declared already; add to it with `{first} ::= ... | …`"))
-                );
-            }
+            Some(&id) => id,
             None if header.extends() => {
                 return Err(statement.error(format!("`{first}` is not declared, so `...` stands for nothing")));
             }
@@ -158,37 +153,8 @@ impl Declarations<'_> {
             self.grammar.productions[usize::from(ctor.0)].form.precedence = precedence;
         }
         self.list_members();
+        self.grammar.find_spaces();
         Ok(())
-    }
-
-    fn builtin(&mut self, id: SortId, text: &str, statement: &Statement) -> Defined<SortKind> {
-        let (text, filler) = text.split_once(',').unwrap_or((text, ""));
-        let spaced = text.replace("|->", " ").replace(['↦', ':', '{', '}'], " ");
-        let (kind, key, value) = match spaced.split_whitespace().collect::<Vec<_>>()[..] {
-            ["integer"] => return Ok(SortKind::Integer),
-            ["variable"] => return Ok(SortKind::Variable),
-            ["name"] => return Ok(SortKind::Name),
-            ["address"] => return Ok(SortKind::Address),
-            ["environment", key, value] => (MapKind::Environment, key, value),
-            ["store", key, value] => (MapKind::Store, key, value),
-            ["typing", key, value] => (MapKind::Typing, key, value),
-            _ => {
-                return Err(statement.error(
-                    "the built-in sorts are <integer>, <variable>, <name>, <address>, <environment x : T>, \
-                     <store l ↦ n> and <typing l : T>",
-                ));
-            }
-        };
-        match filler.trim().split_once(' ') {
-            Some((word @ ("initially" | "default"), value)) => {
-                self.fillers.push((id, word == "default", Statement { text: value.to_owned(), ..statement.clone() }));
-            }
-            _ if filler.is_empty() => {}
-            _ => return Err(statement.error("after the comma, write `initially VALUE` or `default VALUE`")),
-        }
-        let (key, value) = (self.sort_named(key, statement)?, self.sort_named(value, statement)?);
-        let has_braces = kind == MapKind::Store || text.contains('{');
-        Ok(SortKind::Map(MapSort { kind, key, value, has_braces, initially: None, default: None }))
     }
 
     /// Adds an alternative. One that is there already keeps its place and takes the new annotation.

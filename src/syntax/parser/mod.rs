@@ -1,10 +1,13 @@
 //! A Pratt parser driven by a grammar's table. Its stack is explicit, so nesting cannot overflow the machine's.
 
+mod calculation;
+mod calls;
 mod computed;
 mod indentation;
 mod maps;
 mod messages;
 mod reduce;
+mod substitutions;
 
 use dashu_int::IBig;
 pub use maps::MapNames;
@@ -40,6 +43,10 @@ pub struct Parser<'a> {
     pub maps: Option<MapNames>,
     /// How many calls of `nested` are open.
     depth: usize,
+    /// How many readings `first_of` has tried.
+    attempts: usize,
+    /// Whether `E[e]` fills a context. In a grammar's own patterns the brackets are a production's.
+    pub(super) plugs: bool,
 }
 
 /// A term that is being read.
@@ -93,6 +100,8 @@ impl<'a> Parser<'a> {
             unknown_names: None,
             maps: None,
             depth: 0,
+            attempts: 0,
+            plugs: true,
         }
     }
 
@@ -182,8 +191,11 @@ impl<'a> Parser<'a> {
     /// Reads as much as makes a term of `sort`.
     pub fn term(&mut self, sort: SortId) -> Parsed<Term> {
         let first = self.at;
-        let operand = Operand { term: self.phrase(sort, 0)?, first, end: self.at };
+        let operand = Operand { term: self.grammar.in_space_of(sort, self.phrase(sort, 0)?), first, end: self.at };
         self.check_sort(&operand, sort, None)?;
+        if self.mode == Mode::Program && operand.term.has_hole() && !self.grammar.is_context(sort) {
+            return Err(SyntaxError::new("only a context can have a hole", self.span(first, self.at)));
+        }
         Ok(operand.term)
     }
 
@@ -211,7 +223,7 @@ impl<'a> Parser<'a> {
         loop {
             let first = self.at;
             let is_fresh = frame.state == Table::start(self.family(frame.sort));
-            let whole = if is_fresh && self.mode != Mode::Program { self.special(frame.sort)? } else { None };
+            let whole = if is_fresh { self.special(frame.sort)? } else { None };
             let mut term = match whole {
                 Some(term) => term,
                 None => match self.next_move(&frame)? {
@@ -302,7 +314,7 @@ impl<'a> Parser<'a> {
             _ if state.leaves.is_empty() => return None,
             Kind::Integer => Leaf::Integer,
             Kind::Word(word) if self.mode == Mode::Notation && self.is_sign(word) => return None,
-            Kind::Word(_) if self.mode != Mode::Rule => Leaf::Word,
+            Kind::Word(word) if self.mode != Mode::Rule || self.grammar.constants.contains(&word) => Leaf::Word,
             Kind::Address(_) => Leaf::Address,
             Kind::Meta(_, sort) => Leaf::of(self.grammar, sort)?,
             _ if self.is_negative_number() => Leaf::Integer,
@@ -314,8 +326,7 @@ impl<'a> Parser<'a> {
     /// Whether a term of the family of `sort` can start at the next token.
     pub fn can_start(&self, sort: SortId) -> bool {
         let root = &self.table.states[Table::start(self.family(sort))];
-        self.key_edge(root).or_else(|| self.leaf_edge(root)).is_some()
-            || self.mode != Mode::Program && self.starts_special(sort)
+        self.key_edge(root).or_else(|| self.leaf_edge(root)).is_some() || self.starts_special(sort)
     }
 
     fn next_move(&mut self, frame: &Frame) -> Parsed<Option<Move>> {

@@ -1,10 +1,10 @@
 //! Turns a finished form into a term, once its children are seen to have the right sorts.
 
 use super::{Frame, Operand, Parser};
-use crate::syntax::computed::{self, ANY};
+use crate::syntax::computed::ANY;
 use crate::syntax::form::{Fixity, Form};
 use crate::syntax::table::{Build, Entry};
-use crate::syntax::{Children, Head, Mode, Parsed, SortId, SortKind, Symbol, SyntaxError, Term};
+use crate::syntax::{Children, Mode, Parsed, SortId, SortKind, Symbol, SyntaxError, Term};
 
 /// The most nodes that a rule's pattern may have. Patterns are walked by recursion.
 const LARGEST_PATTERN: u32 = 200;
@@ -49,6 +49,9 @@ impl Parser<'_> {
                     _ => first.term.clone(),
                 };
             }
+            for (child, &sort) in children.iter_mut().zip(&entry.holes) {
+                child.term = self.grammar.in_space_of(sort, child.term.clone());
+            }
             let mut pairs = children.iter().zip(&entry.holes);
             match pairs.try_for_each(|(child, &sort)| self.check_sort(child, sort, Some(&entry.form))) {
                 Ok(()) => return Ok(entry),
@@ -63,7 +66,7 @@ impl Parser<'_> {
     }
 
     /// A rule may put any member of the whole sort where a subset is declared, so that it can be wrong.
-    fn fits(&self, term: &Term, sort: SortId) -> bool {
+    pub(super) fn fits(&self, term: &Term, sort: SortId) -> bool {
         let grammar = self.grammar;
         let whole = grammar.whole(sort);
         match term {
@@ -71,17 +74,7 @@ impl Parser<'_> {
             Term::Unknown(_) => true,
             Term::Name(..) if grammar.types == Some(whole) => self.mode == Mode::Notation,
             Term::Meta(meta, _) => grammar.is_within(meta.sort, whole),
-            Term::Node(computed::SUBSTITUTE_BEFORE, node, _) => self.fits(&node.children[2], sort),
-            Term::Node(computed::SUBSTITUTE_AFTER, node, _) => self.fits(&node.children[0], sort),
-            Term::Node(computed::HAT, ..) => grammar.types == Some(whole),
-            Term::Node(computed::CALCULATE, ..) => {
-                let truth = grammar.boolean(true).map(|truth| truth.head());
-                truth.into_iter().chain([Head::INTEGER]).any(|head| grammar.admits(whole, head))
-            }
-            Term::Node(computed::LOOKUP, node, _) => (node.children[0].metas().next())
-                .and_then(|map| grammar.sort(map.sort).map())
-                .is_none_or(|map| grammar.is_within(map.value, whole)),
-            Term::Node(ctor, ..) if computed::is_computed(*ctor) => grammar.sort(sort).map().is_some(),
+            _ if let Some(fits) = self.computed_fits(term, sort) => fits,
             _ if self.mode == Mode::Rule => grammar.admits(whole, term.head()),
             _ => grammar.contains(sort, term),
         }
@@ -93,7 +86,7 @@ impl Parser<'_> {
         match pattern {
             Term::Meta(meta, _) => children.get(usize::from(meta.slot)).cloned().unwrap_or_else(|| {
                 let taken = |name| children.iter().any(|child| grammar.mentions(child, name));
-                match (&grammar.sort(meta.sort).kind, Symbol::new("_")) {
+                match (&grammar.sort(meta.sort).kind, Symbol::new("_").in_space(grammar.sort(meta.sort).space)) {
                     (SortKind::Variable, name) => Term::variable(if taken(name) { name.fresh(taken) } else { name }),
                     _ => Term::BLANK,
                 }

@@ -25,7 +25,7 @@ fn patterns(grammar: &Grammar, sort: &Sort) -> Vec<Term> {
     };
     match &sort.kind {
         SortKind::Integer => [0, 1].map(|number| Term::Int(number, Origin::NONE)).into(),
-        SortKind::Variable => names().map(Term::variable).collect(),
+        SortKind::Variable => names().map(|name| Term::variable(name.in_space(sort.space))).collect(),
         SortKind::Name => names().map(|name| Term::Name(name, Origin::NONE)).collect(),
         SortKind::Address => (0..3).map(|address| Term::Address(address, Origin::NONE)).collect(),
         SortKind::Map(_) => vec![Term::Map(Map::default())],
