@@ -33,8 +33,10 @@ pub struct Curve {
     pub is_backward: bool,
 }
 
-/// There must be at least one box.
 pub fn place(sizes: &[Point], links: &[Link]) -> Placement {
+    if sizes.is_empty() {
+        return Placement::default();
+    }
     let mut graph = VisualGraph::new(Orientation::TopToBottom);
     let mut boxes = Vec::new();
     for &size in sizes {

@@ -9,6 +9,8 @@ use crate::report::{Configuration, Graph, Status};
 /// A picture of more states or transitions than these cannot be read, so it shows only the nearest.
 const MOST_STATES: usize = 48;
 const MOST_TRANSITIONS: usize = 100;
+/// A picture that would be wider than this shows the states by their numbers.
+const WIDEST: f64 = 1100.0;
 /// A text is broken at this many columns, and cut after this many lines.
 const COLUMNS: usize = 30;
 const MOST_LINES: usize = 4;
@@ -18,9 +20,13 @@ const PADDING: Point = Point { x: 16.0, y: 10.0 };
 
 pub fn svg(graph: &Graph) -> String {
     let states = &graph.states.as_deref().unwrap_or_default()[..drawn(graph)];
-    let lines: Vec<Vec<String>> = states.iter().map(lines).collect();
-    let sizes: Vec<Point> = lines.iter().map(|lines| size(lines).add(PADDING)).collect();
-    let placement = if states.is_empty() { Placement::default() } else { place(&sizes, &links(graph, states.len())) };
+    let links = links(graph, states.len());
+    let mut lines: Vec<Vec<String>> = states.iter().map(lines).collect();
+    let (mut sizes, mut placement) = arrange(&lines, &links);
+    if bounds(&placement, &sizes).1.x > WIDEST {
+        lines = (0..states.len()).map(|number| vec![number.to_string()]).collect();
+        (sizes, placement) = arrange(&lines, &links);
+    }
     let mut content = each(&placement.curves, arrow);
     content += &each(&placement.labels, |(middle, label)| words(std::slice::from_ref(label), *middle));
     for (number, state) in states.iter().enumerate() {
@@ -49,6 +55,13 @@ pub fn svg(graph: &Graph) -> String {
         width = extent.x,
         height = extent.y,
     )
+}
+
+/// The size of the box round each text, and where everything goes.
+fn arrange(texts: &[Vec<String>], links: &[Link]) -> (Vec<Point>, Placement) {
+    let sizes: Vec<Point> = texts.iter().map(|lines| size(lines).add(PADDING)).collect();
+    let placement = place(&sizes, links);
+    (sizes, placement)
 }
 
 /// How many states are drawn.
