@@ -40,11 +40,12 @@ impl Session<'_> {
                 line: rule.bar.line,
             }
         };
+        let declared = || grammar.sort_ids().filter(|&id| !grammar.sort(id).is_generated);
         self.report.sheet = Some(Sheet {
             title: language.title.clone(),
-            metavariables: grammar.sort_ids().flat_map(|id| &grammar.sort(id).names).map(ToString::to_string).collect(),
+            metavariables: declared().flat_map(|id| &grammar.sort(id).names).map(ToString::to_string).collect(),
             keywords: grammar.keywords(),
-            grammar: grammar.sort_ids().filter(|_| only.is_empty()).map(|id| sort_text(grammar, id)).collect(),
+            grammar: declared().filter(|_| only.is_empty()).map(|id| sort_text(grammar, id)).collect(),
             rules: rules.into_iter().map(text).collect(),
         });
         Ok(())

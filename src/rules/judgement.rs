@@ -95,7 +95,12 @@ impl Judgement {
             match *item {
                 Item::Token(token) => parser.expect(token.as_str())?,
                 Item::Hole(name, sort) => {
-                    let term = Some(parser.term(parser.grammar.whole(sort))?);
+                    let sort = parser.grammar.whole(sort);
+                    let term = Some(match form.items.get(at + 1) {
+                        Some((Item::Token(token), _)) if cut != Some(at + 1) => parser.term_before(sort, *token)?,
+                        Some(_) => parser.term(sort)?,
+                        None => parser.whole_term(sort)?,
+                    });
                     match self.position(name) {
                         Some(Position::Input(input)) => written.inputs[input] = term,
                         Some(Position::Output(output)) => written.outputs[output] = term,

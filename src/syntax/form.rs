@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::index::DOTS;
 use super::{Grammar, SortId, Symbol};
 
 /// The level of a form that never needs parentheses.
@@ -65,11 +66,15 @@ impl Form {
 
     /// Reads a form. A word that is a metavariable is a hole, and all else is a token.
     pub fn read(text: &str, grammar: &Grammar) -> Self {
-        let item = |(piece, spaced): (&str, bool)| match grammar.metavariable(piece) {
+        Form::of_pieces(&pieces(text, grammar), grammar)
+    }
+
+    pub(super) fn of_pieces(pieces: &[(&str, bool)], grammar: &Grammar) -> Self {
+        let item = |&(piece, spaced): &(&str, bool)| match grammar.metavariable(piece) {
             Some((name, sort)) => (Item::Hole(name, sort), spaced),
             None => (Item::Token(Symbol::new(unquoted(piece))), spaced),
         };
-        Form::new(pieces(text, grammar).into_iter().map(item).collect())
+        Form::new(pieces.iter().map(item).collect())
     }
 
     pub fn holes(&self) -> impl Iterator<Item = (Symbol, SortId)> {
@@ -141,10 +146,12 @@ pub fn pieces<'a>(text: &'a str, grammar: &Grammar) -> Vec<(&'a str, bool)> {
         } else if is_word_start(first) || first.is_ascii_digit() {
             // In `λx`, the letter is a keyword of its own.
             let (word, letter) = (&rest[..run(&is_word_part)], first.len_utf8());
-            let is_meta = |word| grammar.metavariable(word).is_some();
+            let is_meta = |word| grammar.metavariable(word).is_some() || grammar.lettered(word).is_some();
             if letter > 1 && !is_meta(word) && is_meta(&word[letter..]) { letter } else { word.len() }
+        } else if rest.starts_with(DOTS) {
+            DOTS.len()
         } else if joins(first) {
-            run(&joins)
+            run(&joins).min(rest.find(DOTS).unwrap_or(rest.len()))
         } else {
             first.len_utf8()
         };

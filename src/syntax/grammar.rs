@@ -92,6 +92,8 @@ pub struct Sort {
     pub space: u8,
     /// A bit for each space in which its terms can have free variables.
     pub(super) free_spaces: u32,
+    /// Whether it was made for a sequence inside a production or a pattern. No rule can use its name.
+    pub is_generated: bool,
 }
 
 /// The variable in child `name` is bound in the children of `scope`.
@@ -167,7 +169,13 @@ impl Sort {
             members,
             space: 0,
             free_spaces: 0,
+            is_generated: false,
         }
+    }
+
+    /// The sort of a sequence that is written as `text`.
+    pub(super) fn generated(text: Symbol, kind: SortKind, id: SortId) -> Sort {
+        Sort { names: vec![text], is_generated: true, ..Sort::new(&format!("sequence `{text}`"), kind, id) }
     }
 
     /// The noun with its article.
@@ -257,6 +265,11 @@ impl Grammar {
     /// The declared sorts.
     pub fn sort_ids(&self) -> impl Iterator<Item = SortId> + use<> {
         (1..self.sorts.len() as u16).map(SortId)
+    }
+
+    /// One sort of each family that a text can be read as.
+    pub fn families(&self) -> impl Iterator<Item = SortId> {
+        self.sort_ids().filter(|&id| self.sort(id).family == id && !self.sort(id).is_generated)
     }
 
     /// The declared productions. The built-in forms and those of functions are of no sort.

@@ -1,6 +1,7 @@
 //! Text to tokens, by a grammar's vocabulary.
 
 use super::form::{is_word_part, is_word_start};
+use super::index::DOTS;
 use super::normalise::Normal;
 use super::spellings::Comment;
 use super::vocabulary::Scope;
@@ -70,6 +71,8 @@ pub(super) struct Lexer<'a> {
     /// Whether `\mu` is a letter, and not `\` before a name.
     pub reads_latex: bool,
     has_addresses: bool,
+    /// Whether a rule may have indices.
+    has_sequences: bool,
 }
 
 impl Grammar {
@@ -83,7 +86,9 @@ impl<'a> Lexer<'a> {
     pub fn new(grammar: &'a Grammar, mode: Mode, names: &'a [String]) -> Self {
         let has_addresses = grammar.sorts.iter().any(|sort| sort.kind == SortKind::Address);
         let reads_latex = mode != Mode::Rule;
-        Lexer { grammar, mode, names, soft: Vec::new(), line_comments: Vec::new(), reads_latex, has_addresses }
+        let has_sequences = mode == Mode::Rule && grammar.sorts.iter().any(|sort| sort.sequence().is_some());
+        let (soft, line_comments) = Default::default();
+        Lexer { grammar, mode, names, soft, line_comments, reads_latex, has_addresses, has_sequences }
     }
 
     pub fn tokens(&mut self, typed: &str) -> Parsed<Vec<Token>> {
@@ -137,6 +142,9 @@ impl<'a> Lexer<'a> {
         if self.mode != Mode::Program {
             tokens = super::brackets::paired(tokens, typed);
             self.mark_strokes(&mut tokens);
+        }
+        if self.has_sequences {
+            self.mark_last_items(&mut tokens, typed);
         }
         Ok(tokens)
     }
@@ -194,6 +202,11 @@ impl<'a> Lexer<'a> {
         {
             return (Kind::Quotation, end + 2);
         }
+        if self.has_sequences
+            && let Some(dots) = [DOTS, ".."].into_iter().find(|dots| rest.starts_with(dots))
+        {
+            return (Kind::Key(Symbol::new(dots)), dots.len());
+        }
         let is_word = is_word_start(first)
             || first == '\'' && self.mode == Mode::Notation && rest[1..].starts_with(is_word_start);
         if !(is_word && first.is_ascii()) {
@@ -237,12 +250,19 @@ impl<'a> Lexer<'a> {
 
     fn word_of_rule(&self, rest: &str, length: usize) -> (Kind, usize) {
         let word = &rest[..length];
+        if let Some(element) = self.braced_element(rest, length) {
+            return element;
+        }
         if let Some((name, sort)) = self.grammar.metavariable(word) {
             let has_hat = rest[length..].starts_with('^') && self.grammar.sort(sort).kind == SortKind::Variable;
             return if has_hat { (Kind::Hat(name, sort), length + 1) } else { (Kind::Meta(name, sort), length) };
         }
         if let Some((key, _)) = self.grammar.vocabulary.word(word) {
             return (Kind::Key(key), length);
+        }
+        // `in` may stand for `∈`.
+        if let Some(element) = self.grammar.lettered(word).filter(|_| self.has_sequences && word != "in") {
+            return (Kind::Meta(element.name(), element.sort), length);
         }
         // In `θT` a substitution touches what it is applied to.
         for (at, _) in word.char_indices().skip(1) {
@@ -257,6 +277,37 @@ impl<'a> Lexer<'a> {
         let bare: String = word.chars().flat_map(nfd).filter(|&character| character != '\u{302}').collect();
         let hat = self.grammar.metavariable(&bare).map(|(name, sort)| Kind::Hat(name, sort));
         (hat.unwrap_or_else(|| Kind::Word(Symbol::new(word))), length)
+    }
+
+    /// Reads `e_{j-1}'`, whose word has this length.
+    fn braced_element(&self, rest: &str, length: usize) -> Option<(Kind, usize)> {
+        let (stem, after) = rest.split_at(length);
+        let (index, after) =
+            after.strip_prefix('{').filter(|_| self.has_sequences && stem.ends_with('_'))?.split_once('}')?;
+        let left = after.trim_start_matches('\'');
+        let element = self.grammar.indexed(stem, index, &after[..after.len() - left.len()])?;
+        Some((Kind::Meta(element.name(), element.sort), rest.len() - left.len()))
+    }
+
+    /// Finds each keyword that is a metavariable with an index, as `fn` is in `f1, …, fn`.
+    fn mark_last_items(&self, tokens: &mut [Token], text: &str) {
+        let grammar = self.grammar;
+        for dots in 1..tokens.len() {
+            if !tokens[dots].is(DOTS) {
+                continue;
+            }
+            let before = tokens[dots - 1];
+            let item = tokens[..dots - 1].iter().rev().take_while(|token| token.kind != before.kind).chain([&before]);
+            let mut families: Vec<String> =
+                item.filter_map(|token| grammar.numbered(token.span.of(text))).map(|word| word.family).collect();
+            for token in tokens[dots + 1..].iter_mut().take_while(|token| !token.is(DOTS)) {
+                let Some(element) = grammar.lettered(token.span.of(text)) else { continue };
+                if families.contains(&element.family) && !matches!(token.kind, Kind::Meta(..)) {
+                    token.kind = Kind::Meta(element.name(), element.sort);
+                }
+                families.retain(|family| *family != element.family);
+            }
+        }
     }
 
     /// Finds each `/` that stands before the name in `[value/name]`, or in a rule's `{value/name}`.

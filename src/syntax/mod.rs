@@ -14,6 +14,7 @@ mod forms_tests;
 mod free;
 mod function;
 mod grammar;
+mod index;
 pub mod latex;
 mod lexer;
 mod map;
@@ -32,6 +33,8 @@ mod substitute;
 mod symbol;
 mod table;
 mod term;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 
 pub use comments::DoubtfulComment;

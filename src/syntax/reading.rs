@@ -74,7 +74,7 @@ impl Grammar {
     pub fn read_notation(&self, text: &str, sort: SortId) -> Parsed<Term> {
         let tokens = self.tokens(text, Mode::Notation)?;
         let mut parser = Parser::new(self, text, &tokens, Mode::Notation);
-        parser.term(sort).and_then(|term| parser.finish().map(|()| term))
+        parser.whole_term(sort)
     }
 }
 
@@ -208,8 +208,7 @@ impl Reader<'_> {
         loop {
             let definition = self.definition(rest);
             parser.resume(definition.map_or(rest, |(_, start, end)| &rest[start..=end]));
-            let mut term = parser.term(self.sort)?;
-            parser.finish()?;
+            let mut term = parser.whole_term(self.sort)?;
             for (name, meaning) in definitions.iter().rev() {
                 term = self.grammar.substitute(&term, *name, meaning);
             }

@@ -1,7 +1,7 @@
 //! Sequences, as in `{l1 = e1, …, ln = en}`: each is a sort of lists, with one production for the end and one for an item.
 
 use super::form::Item;
-use super::{Ctor, Grammar, Sort, SortKind, Symbol, Term};
+use super::{Ctor, Grammar, Sort, SortId, SortKind, Symbol, Term};
 
 /// A sort of lists.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +11,8 @@ pub struct Sequence {
     pub link: Ctor,
     /// The child of `link` that no two items of a program may share.
     pub distinct: Option<usize>,
+    /// How the first production that has it writes it. A hole for a sequence that is written out has such a name.
+    pub text: Symbol,
     /// How one item is written.
     pub item: Vec<(Item, bool)>,
     /// The tokens between two items, if there are any.
@@ -21,8 +23,6 @@ pub struct Sequence {
     pub brackets: Option<(Symbol, Symbol)>,
     /// The loosest level that may stand at the end of an item, so that it stops at the separator.
     pub level: u16,
-    /// Whether a production ends with it, so that no token closes it.
-    pub trailing: bool,
 }
 
 impl Sort {
@@ -32,6 +32,11 @@ impl Sort {
 }
 
 impl Sequence {
+    /// The first token between two items.
+    pub fn separator_token(&self) -> Option<Symbol> {
+        if let Some((Item::Token(token), _)) = self.separator.first() { Some(*token) } else { None }
+    }
+
     /// The items of a list, each as the terms in its holes. It stops at the first rest that is no link.
     pub fn items<'t>(&self, mut list: &'t Term) -> impl Iterator<Item = &'t [Term]> + use<'t> {
         let link = self.link;
@@ -44,6 +49,11 @@ impl Sequence {
 }
 
 impl Grammar {
+    /// Whether a term of the sort can be written with no token at all.
+    pub(super) fn may_be_empty(&self, sort: SortId) -> bool {
+        self.sort(self.sort(sort).family).sequence().is_some_and(|sequence| sequence.brackets.is_none())
+    }
+
     /// The sequence that `ctor` is the end or the link of.
     pub fn sequence_of(&self, ctor: Ctor) -> Option<&Sequence> {
         self.sort(self.production(ctor).sort).sequence()

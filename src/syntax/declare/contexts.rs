@@ -87,7 +87,7 @@ impl<'a> Declarations<'a> {
             if let Err(error) = &parents[at] {
                 // A subset with a hole in it can be nothing else.
                 let whole = self.grammar.whole(id);
-                let read = |line: &Statement| trial.pattern(&line.text, Some(whole), &Form::new(Vec::new()), line);
+                let read = |line: &Statement| trial.any_pattern(&line.text, Some(whole), &Form::new(Vec::new()), line);
                 if whole != id && alternatives(sorts, id).iter().any(|line| read(line).is_ok_and(|own| own.has_hole()))
                 {
                     return Err(error.clone());
@@ -145,7 +145,7 @@ impl<'a> Declarations<'a> {
         let (grammar, lines) = (&self.grammar, alternatives(sorts, id));
         let read = |line: &Statement, sort| {
             let text = with_holes(&line.text, &grammar.contexts, grammar);
-            let pattern = self.pattern(&text, sort, &Form::new(Vec::new()), line);
+            let pattern = self.any_pattern(&text, sort, &Form::new(Vec::new()), line);
             pattern
                 .map_err(|_| line.error(format!("`{}` is not a term of the other sorts with a hole in it", line.text)))
         };

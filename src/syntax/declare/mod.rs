@@ -4,16 +4,18 @@ mod annotation;
 mod builtin;
 mod contexts;
 mod functions;
+mod sequences;
 mod slip;
 mod sorts;
 mod spell;
+mod subsets;
 
 use std::rc::Rc;
 
 use super::form::{Form, pieces, unquoted};
 use super::spellings::Comment;
 use super::vocabulary::Scope;
-use super::{Grammar, Meta, Mode, Parser, SortId, Symbol, SyntaxError, Term, normalise};
+use super::{Grammar, Kind, Meta, Mode, Parser, SortId, Symbol, SyntaxError, Term, normalise};
 use crate::chapter::Definition;
 
 /// A line of a definition, joined with the lines that continue it.
@@ -224,7 +226,13 @@ impl<'a> Declarations<'a> {
         let mut tokens: Vec<(Symbol, Scope)> = Vec::new();
         for production in grammar.ctors().map(|ctor| grammar.production(ctor)) {
             let scope = if reachable.contains(&production.sort) { Scope::Program } else { Scope::Notation };
-            tokens.extend(production.form.tokens().map(|token| (token, scope)));
+            let sort = grammar.sort(production.sort);
+            match sort.sequence().filter(|_| production.holes.is_empty()).map(|sequence| sequence.brackets) {
+                Some(Some((opener, closer))) => tokens.extend([(opener, scope), (closer, scope)]),
+                // The empty list has a token only where its sort has a name.
+                Some(None) if sort.is_generated => {}
+                _ => tokens.extend(production.form.tokens().map(|token| (token, scope))),
+            }
         }
         grammar.vocabulary.release(tokens.iter().map(|(token, _)| *token));
         let spellings = &grammar.spellings;
@@ -256,21 +264,31 @@ impl<'a> Declarations<'a> {
 
     /// Reads a pattern of `sort`, or of any sort. The metavariables of `holes` get the first slots.
     fn pattern(&self, text: &str, sort: Option<SortId>, holes: &Form, statement: &Statement) -> Defined<Term> {
+        uncomputed(self.any_pattern(text, sort, holes, statement)?, statement)
+    }
+
+    /// The same, of a pattern that may hold whatever a rule's may.
+    fn any_pattern(&self, text: &str, sort: Option<SortId>, holes: &Form, statement: &Statement) -> Defined<Term> {
         let wrong = |error: Box<SyntaxError>| statement.error(error.message);
-        let tokens = self.grammar.tokens(text, Mode::Rule).map_err(wrong)?;
+        let mut tokens = self.grammar.tokens(text, Mode::Rule).map_err(wrong)?;
+        for token in tokens.iter_mut().filter(|token| token.kind == Kind::Quotation) {
+            token.kind = Kind::Key(self.grammar.vocabulary.key(Symbol::new(unquoted(token.span.of(text)))));
+        }
         let mut parser = Parser::new(&self.grammar, text, &tokens, Mode::Rule);
         parser.plugs = false;
         parser.metas = holes.holes().zip(0..).map(|((name, sort), slot)| Meta { name, sort, slot }).collect();
-        let pattern = match sort {
-            Some(sort) => parser.term(sort).and_then(|pattern| parser.finish().map(|()| pattern)),
-            None => parser.any_term(),
-        };
-        let pattern = pattern.map_err(wrong)?;
-        if pattern.subterms().any(|part| part.ctor().is_some_and(super::computed::is_computed)) {
-            return Err(statement.error("only a rule can compute or substitute"));
+        match sort {
+            Some(sort) => parser.whole_term(sort).map_err(wrong),
+            None => parser.any_term().map_err(wrong),
         }
-        Ok(pattern)
     }
+}
+
+fn uncomputed(pattern: Term, statement: &Statement) -> Defined<Term> {
+    if pattern.subterms().any(|part| part.ctor().is_some_and(super::computed::is_computed)) {
+        return Err(statement.error("only a rule can compute or substitute"));
+    }
+    Ok(pattern)
 }
 
 const USAGE: [&str; 16] = [

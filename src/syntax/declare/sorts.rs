@@ -6,7 +6,7 @@ use crate::syntax::computed::ANY;
 use crate::syntax::form::{ATOM, Fixity, Form, Item, Precedence, is_word_part, is_word_start};
 use crate::syntax::grammar::{Membership, Production, Sort};
 use crate::syntax::spellings::outline;
-use crate::syntax::{Ctor, Grammar, Head, SortId, SortKind, Symbol, Term};
+use crate::syntax::{Ctor, Grammar, Head, SortId, SortKind, Symbol};
 
 /// More than any language needs, and few enough for the tables' small numbers.
 const MOST: usize = 1000;
@@ -49,7 +49,13 @@ impl<'a> Header<'a> {
             let line =
                 Statement { line: statement.line + offset, text: whole.to_owned(), file: statement.file.clone() };
             let (text, annotation) = Annotation::split(text, &line)?;
-            for text in format!(" {text} ").split(" | ").map(str::trim).filter(|text| !text.is_empty()) {
+            // Bars round `…` separate the items of a sequence.
+            for text in format!(" {text} ")
+                .replace(" | ... | ", r#" "|" ... "|" "#)
+                .split(" | ")
+                .map(str::trim)
+                .filter(|text| !text.is_empty())
+            {
                 alternatives.push(Alternative {
                     text: text.to_owned(),
                     annotation: annotation.clone(),
@@ -121,6 +127,15 @@ impl Declarations<'_> {
                 self.sort_mut(*id).kind = self.builtin(*id, builtin, header.statement)?;
             }
         }
+        let mut sequences = Vec::new();
+        for (header, id) in &headers {
+            let is_alone = headers.iter().filter(|(_, other)| other == id).count() == 1;
+            if let ([only], SortKind::Phrase, true) = (&header.alternatives[..], &self.grammar.sort(*id).kind, is_alone)
+                && self.name_sequence(*id, &only.text, &only.annotation, &only.line)?
+            {
+                sequences.push((*id, only));
+            }
+        }
         let mut annotated = Vec::new();
         for (header, id) in headers.into_iter().filter(|(header, _)| header.builtin().is_none()) {
             let alternatives = &header.alternatives[usize::from(header.extends())..];
@@ -139,6 +154,7 @@ impl Declarations<'_> {
                         annotated.extend(self.alternative(id, alternative)?.map(|ctor| (ctor, alternative)));
                     }
                 }
+                SortKind::Sequence(_) => {}
                 _ => return Err(header.statement.error("a built-in sort cannot be extended")),
             }
         }
@@ -152,6 +168,14 @@ impl Declarations<'_> {
             let precedence = self.grammar.usual_precedence(&production.form, production.sort);
             self.grammar.productions[usize::from(ctor.0)].form.precedence = precedence;
         }
+        for (id, alternative) in sequences {
+            let sequence = self.grammar.sort(id).sequence().filter(|sequence| sequence.brackets.is_none());
+            if sequence.is_some_and(|own| self.grammar.starts_with_itself(&self.grammar.production(own.link).form, id))
+            {
+                return Err(alternative.line.error(endless(&alternative.text)));
+            }
+        }
+        self.grammar.settle_sequences();
         self.list_members();
         self.grammar.find_spaces();
         Ok(())
@@ -159,20 +183,29 @@ impl Declarations<'_> {
 
     /// Adds an alternative. One that is there already keeps its place and takes the new annotation.
     fn alternative(&mut self, id: SortId, alternative: &Alternative) -> Defined<Option<Ctor>> {
-        let form = Form::read(&alternative.text, &self.grammar);
-        if let [(Item::Hole(_, part), _)] = form.items[..] {
-            if self.grammar.sort(part).map().is_some() || self.grammar.whole(part) != part {
-                return Err(alternative
-                    .line
-                    .error(format!("`{form}` is a map or a subset, so it cannot stand alone here")));
+        let Alternative { text, annotation, line } = alternative;
+        if text == "..." || text.len() > 1000 || self.grammar.productions.len() > MOST {
+            return Err(line.error("`...` must come first, and a production must be of a modest size"));
+        }
+        if let [(Item::Hole(_, part), _)] = Form::read(text, &self.grammar).items[..] {
+            let sort = self.grammar.sort(part);
+            if sort.map().is_some() || sort.sequence().is_some() || self.grammar.whole(part) != part {
+                return Err(
+                    line.error(format!("`{text}` is a map, a sequence or a subset, so it cannot stand alone here"))
+                );
             }
             self.sort_mut(id).includes.push(part);
             return Ok(None);
         }
-        if alternative.text == "..." || form.items.len() > 64 || self.grammar.productions.len() > MOST {
-            return Err(alternative.line.error("`...` must come first, and a production must be of a modest size"));
+        let production = self.production(id, text, annotation, line)?;
+        if production.form.items.len() > 64 {
+            return Err(line.error("a production must be of a modest size"));
         }
-        let production = Production::new(id, form);
+        if production.form.items.len() == 1 && !production.holes.is_empty() {
+            return Err(
+                line.error(format!("`{text}` may be empty, so it needs brackets, a keyword or a sort of its own"))
+            );
+        }
         let is_same = |ctor: &&Ctor| {
             let old = self.grammar.production(**ctor);
             old.shape == production.shape && old.holes == production.holes
@@ -202,7 +235,7 @@ impl Declarations<'_> {
     fn join_families(&mut self) {
         let grammar = &self.grammar;
         let mut pairs = Vec::new();
-        for id in grammar.sort_ids() {
+        for id in grammar.sort_ids().filter(|&id| grammar.sort(id).sequence().is_none()) {
             let sort = grammar.sort(id);
             let leading = sort.productions.iter().filter_map(|&ctor| grammar.production(ctor).form.sort_at(0));
             let parts = leading.chain(sort.includes.iter().copied());
@@ -223,10 +256,6 @@ impl Declarations<'_> {
         let mut production = grammar.production(ctor).clone();
         grammar.find_edges(&mut production.form, production.sort).map_err(|message| alternative.line.error(message))?;
         production.form.precedence = alternative.annotation.precedence.unwrap_or(production.form.precedence);
-        // A redeclared production is settled twice, and its last annotation is the one that names its holes.
-        if Form::read(&alternative.text, grammar).items == production.form.items {
-            production.binders = alternative.annotation.binders(&production.form, grammar, &alternative.line)?;
-        }
         production.operator = production.holes.iter().position(|&sort| grammar.sort(sort).kind == SortKind::Operator);
         if production.form.open_right {
             self.grammar.spellings.open_shapes.push(outline(&production.form.items).collect());
@@ -255,22 +284,10 @@ impl Declarations<'_> {
         let all: Vec<_> = [ANY].into_iter().chain(grammar.sort_ids()).map(members).collect();
         self.grammar.sorts.iter_mut().zip(all).for_each(|(sort, members)| sort.members = members);
     }
+}
 
-    pub(super) fn define_subsets(&mut self) -> Defined<()> {
-        for id in self.grammar.sort_ids() {
-            let SortKind::Subset { parent, .. } = self.grammar.sort(id).kind else { continue };
-            let lines = self.subsets.iter().filter(|(sort, _)| *sort == id).flat_map(|(_, lines)| lines);
-            let read = |line: &Statement| self.pattern(&line.text, Some(parent), &Form::new(Vec::new()), line);
-            let patterns = lines.map(read).collect::<Defined<Vec<_>>>()?;
-            let mut members = vec![Membership::Never; self.grammar.head_count()];
-            for pattern in &patterns {
-                self.grammar.admit(&mut members, pattern, id);
-            }
-            let sort = self.sort_mut(id);
-            (sort.members, sort.kind) = (members, SortKind::Subset { parent, patterns });
-        }
-        Ok(())
-    }
+fn endless(text: &str) -> String {
+    format!("`{text}` starts with a sequence whose items can start the same way; begin it with a token")
 }
 
 impl Grammar {
@@ -278,35 +295,17 @@ impl Grammar {
         self.sort(self.whole(sort)).kind == SortKind::Phrase
     }
 
-    /// Adds the terms that match one alternative of the subset `own`.
-    fn admit(&self, members: &mut [Membership], pattern: &Term, own: SortId) {
-        let mut add = |head: usize, more: &Membership| match (&mut members[head], more) {
-            (Membership::Always, _) | (_, Membership::Never) => {}
-            (Membership::Matching(patterns), Membership::Matching(more)) => patterns.extend_from_slice(more),
-            (member, more) => *member = more.clone(),
-        };
-        match pattern {
-            Term::Meta(meta, _) if meta.sort == own => {}
-            Term::Meta(meta, _) => {
-                self.sort(meta.sort).members.iter().enumerate().for_each(|(head, more)| add(head, more))
-            }
-            _ => {
-                let holes = pattern.ctor().map(|ctor| &self.production(ctor).holes);
-                let is_free = |(child, hole): (&Term, &SortId)| child.as_meta().is_some_and(|meta| meta.sort == *hole);
-                let takes_all = holes.is_some_and(|holes| pattern.children().iter().zip(holes).all(is_free));
-                add(
-                    pattern.head().0,
-                    &if takes_all { Membership::Always } else { Membership::Matching(vec![pattern.clone()]) },
-                );
-            }
-        }
-    }
-
     /// Notes which ends of a form of `sort` are open.
     pub(super) fn find_edges(&self, form: &mut Form, sort: SortId) -> Result<(), String> {
         let is_open = |hole: SortId| self.is_phrase(hole) && self.sort(hole).family == self.sort(sort).family;
         let (first, last) = (form.sort_at(0), form.sort_at(form.items.len().saturating_sub(1)));
         (form.open_left, form.open_right) = (first.is_some_and(is_open), last.is_some_and(is_open));
+        form.open_right |= last.is_some_and(|last| self.may_be_empty(last));
+        if first.is_some_and(|first| self.sort(self.whole(first)).sequence().is_some())
+            && self.starts_with_itself(form, self.sort(sort).family)
+        {
+            return Err(endless(&form.to_string()));
+        }
         let is_foreign =
             first.is_some_and(|first| self.sort(first).map().is_some() || self.is_phrase(first) && !form.open_left);
         if is_foreign || form.items.len() < 1 + usize::from(form.open_left) {
@@ -332,7 +331,9 @@ impl Grammar {
         match (form.open_left, form.open_right, form.items.len()) {
             (_, false, _) => Precedence::new(Fixity::Left, ATOM),
             (true, true, 2) => Precedence::new(Fixity::Left, 80),
-            (false, true, 2) => Precedence::new(Fixity::Prefix, 90),
+            (false, true, 2) if form.sort_at(1).is_some_and(|last| !self.may_be_empty(last)) => {
+                Precedence::new(Fixity::Prefix, 90)
+            }
             (true, true, _) if self.spellings.is_separated(form) => Precedence::new(Fixity::Right, 10),
             (true, true, _) => Precedence::new(Fixity::Left, floor + 1),
             (false, true, _) => Precedence::new(Fixity::Prefix, floor),

@@ -119,7 +119,7 @@ impl Parser<'_> {
 
     fn last_operand(&mut self, sort: SortId) -> Parsed<Term> {
         let first = self.at;
-        let operand = super::Operand { term: self.tight(sort)?, first, end: self.at };
+        let operand = super::Operand { term: self.tight(sort)?, first, end: self.at, role: super::run::Role::Child };
         self.check_sort(&operand, sort, None)?;
         Ok(operand.term)
     }

@@ -30,9 +30,6 @@ enum Special {
     Unknown,
 }
 
-/// The most readings that one text may be given. Calls that start alike and are nested would otherwise take for ever.
-const MOST_ATTEMPTS: usize = 20_000;
-
 impl Parser<'_> {
     pub(super) fn starts_special(&self, sort: SortId) -> bool {
         let starts_map = match (self.mode, self.peek().kind) {
@@ -288,24 +285,6 @@ impl Parser<'_> {
             let term = parser.phrase(distinct[index], 0)?;
             if is_over(parser) { Ok(term) } else { Err(parser.leftover()) }
         })
-    }
-
-    /// Tries each reading from the cursor. If all fail, the error is the one that got furthest.
-    pub fn first_of<T>(&mut self, count: usize, mut read: impl FnMut(&mut Self, usize) -> Parsed<T>) -> Parsed<T> {
-        let (start, metas, mut furthest) = (self.at, self.metas.len(), None);
-        for index in 0..count {
-            self.attempts += 1;
-            if self.attempts > MOST_ATTEMPTS && self.mode == Mode::Rule {
-                return Err(SyntaxError::new("this can be read in too many ways", self.peek().span));
-            }
-            match read(self, index) {
-                Ok(found) => return Ok(found),
-                Err(error) => furthest = Some(SyntaxError::furthest(furthest, error)),
-            }
-            self.at = start;
-            self.metas.truncate(metas);
-        }
-        Err(furthest.unwrap_or_else(|| self.leftover()))
     }
 
     /// Reads an operand that no operator may continue, as the `T` of `θT` is.

@@ -2,6 +2,7 @@
 
 use super::Parser;
 use crate::syntax::grammar::{EntryForm, MapSort};
+use crate::syntax::index::DOTS;
 use crate::syntax::{Kind, Map, MapKind, Mode, Parsed, SortId, Symbol, SyntaxError, Term, computed};
 
 /// What may stand between a key and its value.
@@ -161,6 +162,7 @@ impl<'a> Parser<'a> {
 
     /// Reads `key ↦ value, …` on top of `map`. `distinct` refuses a key that comes twice.
     fn entries(&mut self, mut map: Term, shape: &MapSort, distinct: bool) -> Parsed<Term> {
+        let (start, below) = (self.at, map.clone());
         loop {
             let first = self.at;
             let (key, value) = self.entry_of(shape)?;
@@ -174,6 +176,10 @@ impl<'a> Parser<'a> {
                 Some(_) => computed::EXTEND,
             };
             map = self.update(map, ctor, key, value.unwrap_or_else(|| self.grammar.node(computed::DECLARED, [])))?;
+            if self.mode == Mode::Rule && self.peek().is(",") && self.look(1).is(DOTS) {
+                self.at = start;
+                return self.ranged_entries(below, shape);
+            }
             let is_store = shape.kind == MapKind::Store;
             let separated = self.peek().is(",") || is_store && self.peek().is(";");
             if separated && (self.starts_entry(shape, 1) || self.look(1).kind == Kind::End || self.look(1).is("}")) {
@@ -183,6 +189,17 @@ impl<'a> Parser<'a> {
                 return Ok(map);
             }
         }
+    }
+
+    /// Reads entries that have a range among them, as `x1:T1, …, xn:Tn` does, on top of `map`.
+    fn ranged_entries(&mut self, map: Term, shape: &MapSort) -> Parsed<Term> {
+        let grammar = self.grammar;
+        let entry = |parser: &mut Self| {
+            let (key, value) = parser.entry_of(shape)?;
+            Ok(vec![key, value.unwrap_or_else(|| grammar.node(computed::DECLARED, []))])
+        };
+        let pairs = self.list_of(computed::PAIR, entry, |parser| parser.starts_entry(shape, 0))?;
+        Ok(grammar.node(computed::UPDATE_EACH, [map, pairs]))
     }
 
     /// Reads any number of `[value/key]` and `[key ↦ value]`.
@@ -202,7 +219,7 @@ impl<'a> Parser<'a> {
                 self.eat(",");
             }
             if !self.peek().is("]") {
-                map = self.entries(map, shape, false)?;
+                map = self.entries(map, &MapSort { has_braces: true, ..shape.clone() }, false)?;
             }
             self.expect("]")?;
         }

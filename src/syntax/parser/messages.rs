@@ -82,7 +82,7 @@ impl Parser<'_> {
             error.notes.push(format!("{} is a keyword, so it cannot be a name", self.found()));
         }
         let Some(open) = (if is_fresh { parent } else { Some(frame) }) else { return error };
-        let entry = &self.table.entries[self.table.states[open.state].entry];
+        let entry = self.table.entry_at(open.state);
         let first = self.tokens[open.first].span;
         if !matches!(entry.build, Build::Same) || entry.form.items.len() == 1 {
             error.message += &format!(", while reading `{}`", entry.form);

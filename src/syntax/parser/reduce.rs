@@ -1,33 +1,42 @@
 //! Turns a finished form into a term, once its children are seen to have the right sorts.
 
-use super::{Frame, Operand, Parser};
-use crate::syntax::computed::ANY;
+use smallvec::SmallVec;
+
+use super::run::Run;
+use super::{Operand, Parser};
+use crate::syntax::computed::{ANY, RANGE};
 use crate::syntax::form::{Fixity, Form};
 use crate::syntax::table::{Build, Entry};
-use crate::syntax::{Children, Mode, Parsed, SortId, SortKind, Symbol, SyntaxError, Term};
+use crate::syntax::{Children, Head, Mode, Origin, Parsed, SortId, SortKind, Symbol, SyntaxError, Term};
 
 /// The most nodes that a rule's pattern may have. Patterns are walked by recursion.
 const LARGEST_PATTERN: u32 = 200;
 
 impl Parser<'_> {
-    pub(super) fn reduce(&mut self, frame: &mut Frame, operands: &mut Vec<Operand>) -> Parsed<Term> {
-        let table = self.table;
-        let entries = table.states[frame.state].ends.iter().map(|&entry| &table.entries[entry]);
-        let entry = self.choose(entries, &mut operands[frame.base..])?;
+    /// Ends the frame's form as the entry `only`, or else as the first that its children fit.
+    pub(super) fn reduce(&mut self, run: &mut Run, only: Option<usize>) -> Parsed<Term> {
+        let (table, frame) = (self.table, run.frame);
+        let count = run.operands.len() - frame.base;
+        let mut operands: SmallVec<[Operand; 4]> = (0..count).filter_map(|_| run.operands.pop()).collect();
+        operands.reverse();
+        let ends = if only.is_some() { only.as_slice() } else { &table.states[frame.state].ends };
+        let entry = self.choose(ends.iter().map(|&entry| &table.entries[entry]), &mut operands)?;
         let precedence = entry.form.precedence;
-        frame.unchained = (precedence.fixity == Fixity::Nonassoc).then_some(precedence.level);
-        if let Some(body) = operands[frame.base..].last() {
+        run.frame.unchained = (precedence.fixity == Fixity::Nonassoc).then_some(precedence.level);
+        if let Some(body) = operands.last() {
             self.note_body(&entry.form, frame.first, body);
         }
-        let mut children: Children = operands.drain(frame.base..).map(|operand| operand.term).collect();
+        let children = |operands: SmallVec<[Operand; 4]>| operands.into_iter().map(|operand| operand.term).collect();
         let term = match &entry.build {
-            Build::Same => return Ok(children.swap_remove(0)),
-            Build::Node(ctor) => self.grammar.node(*ctor, children),
+            Build::Same => return Ok(operands.swap_remove(0).term),
+            Build::Node(ctor) => self.grammar.node_at(*ctor, children(operands), Origin::NONE),
             Build::Operator(ctor, position, operator) => {
+                let mut children: Children = children(operands);
                 children.insert(*position, self.grammar.node(*operator, []));
                 self.grammar.node(*ctor, children)
             }
-            Build::Template(pattern) => self.expand(pattern, &children, frame.first),
+            Build::Template(pattern) => self.expand(pattern, &children(operands), frame.first),
+            Build::Sequence(sequence) => self.sequence(sequence, entry, &operands)?,
         };
         if self.mode == Mode::Rule && term.size() > LARGEST_PATTERN {
             return Err(SyntaxError::new("this pattern is too large for a rule", self.span(frame.first, self.at)));
@@ -39,6 +48,9 @@ impl Parser<'_> {
     fn choose<'t>(&self, entries: impl Iterator<Item = &'t Entry>, children: &mut [Operand]) -> Parsed<&'t Entry> {
         let mut complaint = None;
         for entry in entries {
+            if matches!(entry.build, Build::Sequence(_)) {
+                return Ok(entry);
+            }
             // A leading word was read before its sort was known.
             if let (Some(first), Some(sort)) = (children.first_mut(), entry.form.sort_at(0))
                 && let Some(name) = first.term.as_symbol()
@@ -73,7 +85,10 @@ impl Parser<'_> {
             _ if sort == ANY => true,
             Term::Unknown(_) => true,
             Term::Name(..) if grammar.types == Some(whole) => self.mode == Mode::Notation,
-            Term::Meta(meta, _) => grammar.is_within(meta.sort, whole),
+            // A variable gets its name space from the hole that it is put in.
+            Term::Variable(..) => grammar.admits(if self.mode == Mode::Rule { whole } else { sort }, Head::VARIABLE),
+            _ if let Some(meta) = term.pattern_meta() => grammar.is_within(meta.sort, whole),
+            Term::Node(RANGE, node, _) => self.fits(&node.children[0], sort),
             _ if let Some(fits) = self.computed_fits(term, sort) => fits,
             _ if self.mode == Mode::Rule => grammar.admits(whole, term.head()),
             _ => grammar.contains(sort, term),

@@ -103,18 +103,10 @@ impl Parser<'_> {
     fn replacements(&mut self) -> Parsed<Term> {
         let (has_stroke, closer) = (self.encloses_stroke(), if self.peek().is("{") { "}" } else { "]" });
         self.at += 1;
-        let pairs = self.pairs(|parser| if has_stroke { parser.value_over_name() } else { parser.name_to_value() })?;
+        let pair = |parser: &mut Self| if has_stroke { parser.value_over_name() } else { parser.name_to_value() };
+        let pairs = self.list_of(computed::PAIR, |parser| pair(parser).map(Vec::from), |_| true)?;
         self.expect(closer)?;
         Ok(pairs)
-    }
-
-    fn pairs(&mut self, read: impl Fn(&mut Self) -> Parsed<[Term; 2]>) -> Parsed<Term> {
-        let mut pairs = vec![read(self)?];
-        while self.eat(",") {
-            pairs.push(read(self)?);
-        }
-        let link = |rest, [name, value]: [Term; 2]| self.grammar.node(computed::PAIR, [name, value, rest]);
-        Ok(pairs.into_iter().rev().fold(self.grammar.node(computed::NO_ITEMS, []), link))
     }
 
     fn value_over_name(&mut self) -> Parsed<[Term; 2]> {

@@ -1,12 +1,15 @@
 //! Terms to text, in the book's spelling, with the parentheses that reading it back needs.
 
+mod lists;
+
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
 use super::computed::{self, ANY};
 use super::form::{ATOM, Form, Item, Precedence, is_word_start};
-use super::{Grammar, Map, SortId, Symbol, Term};
+use super::index::element_text;
+use super::{Grammar, Map, Sequence, SortId, Symbol, Term};
 use crate::limits::Limit;
 
 /// Prints the terms of one answer. They share a budget of bytes, and the names of their unknowns.
@@ -38,17 +41,22 @@ struct Context {
     welcoming: bool,
     /// Whether it is an operand of a juxtaposition.
     beside: bool,
+    /// The token that follows it.
+    follower: Option<Symbol>,
+    /// Whether it is a sequence that its production writes out, so that the empty one is no text at all.
+    inline: bool,
 }
 
 enum Task<'t> {
     Text(&'static str),
+    Written(String),
     Print(&'t Term, Context),
     EndMark(usize),
 }
 
 impl Context {
     fn open(sort: SortId) -> Context {
-        Context { sort, level: 0, last: true, welcoming: false, beside: false }
+        Context { sort, level: 0, last: true, welcoming: false, beside: false, follower: None, inline: false }
     }
 }
 
@@ -129,6 +137,7 @@ impl<'g> Printer<'g> {
         while let Some(task) = tasks.pop().filter(|_| text.len() <= most && !matches!(self.mark, Some((_, Some(_))))) {
             match task {
                 Task::Text(piece) => text.push_str(piece),
+                Task::Written(piece) => text.push_str(&piece),
                 Task::EndMark(start) => self.mark = Some((std::ptr::null(), Some((start, text.len())))),
                 Task::Print(term, context) => self.print(term, context, &mut text, &mut tasks),
             }
@@ -147,11 +156,17 @@ impl<'g> Printer<'g> {
             }
             return;
         }
+        if let (Some(computed::ELEMENT), [Term::Meta(family, _), index]) = (term.ctor(), term.children()) {
+            return text.push_str(&element_text(family.name, index));
+        }
+        if self.push_any_list(tasks, term, context) {
+            return;
+        }
         let layout = self.layout(term);
         let is_negative =
             matches!(term, Term::Int(..0, _)) || matches!(term, Term::Big(big, _) if big.signum() < 0.into());
         let needs_parens = match &layout {
-            Some((form, precedence, _)) => needs_parens(form, *precedence, context),
+            Some((form, precedence, _)) => needs_parens(form, *precedence, context) || self.swallows(form, context),
             None => is_negative && (context.beside || context.level >= ATOM),
         };
         if needs_parens {
@@ -176,6 +191,16 @@ impl<'g> Printer<'g> {
         };
         if let Some((form, precedence, children)) = layout {
             self.push_items(tasks, form, precedence, &children, context);
+        }
+    }
+
+    /// Whether the form ends in a sequence that would take in what follows it.
+    fn swallows(&self, form: &Form, context: Context) -> bool {
+        let last = form.sort_at(form.items.len() - 1).and_then(|sort| self.grammar.sort(sort).sequence());
+        match last.filter(|sequence| sequence.brackets.is_none()).map(Sequence::separator_token) {
+            Some(Some(separator)) => context.follower == Some(separator),
+            Some(None) => !context.last,
+            None => false,
         }
     }
 
@@ -215,17 +240,28 @@ impl<'g> Printer<'g> {
         outer: Context,
     ) {
         let mut children = children.iter().rev();
-        for (position, (item, spaced)) in form.items.iter().enumerate().rev() {
-            match item {
-                Item::Token(token) => tasks.push(Task::Text(token.as_str())),
-                Item::Hole(_, sort) => {
-                    let context = self.context(form, own, position, *sort, outer);
-                    tasks.extend(children.next().map(|child| Task::Print(child, context)));
+        // Whether a space may stand before the item that was pushed last.
+        let mut space = None;
+        for (position, &(item, spaced)) in form.items.iter().enumerate().rev() {
+            let task = match item {
+                Item::Token(token) => Task::Text(token.as_str()),
+                Item::Hole(name, sort) => {
+                    let Some(child) = children.next() else { continue };
+                    let mut context = self.context(form, own, position, sort, outer);
+                    let sequence = self.grammar.sort(sort).sequence();
+                    context.inline = sequence.is_some() && name.as_str().contains('…');
+                    if context.inline && child.ctor() == sequence.map(|sequence| sequence.empty) {
+                        space = space.map(|after| after && spaced);
+                        continue;
+                    }
+                    Task::Print(child, context)
                 }
-            }
-            if *spaced && position > 0 {
+            };
+            if space == Some(true) {
                 tasks.push(Task::Text(" "));
             }
+            tasks.push(task);
+            space = Some(spaced);
         }
     }
 
@@ -233,7 +269,18 @@ impl<'g> Printer<'g> {
     fn context(&self, form: &Form, own: Precedence, position: usize, sort: SortId, outer: Context) -> Context {
         let mut context = Context { beside: form.is_juxtaposition(), ..Context::open(sort) };
         let is_last = position + 1 == form.items.len();
+        context.follower = match form.items.get(position + 1) {
+            Some((Item::Token(token), _)) => Some(*token),
+            Some((Item::Hole(..), _)) => None,
+            None => outer.follower,
+        };
         let leads = matches!(form.items[0].0, Item::Token(_));
+        if self.grammar.may_be_empty(sort) {
+            if is_last && form.open_right {
+                (context.level, context.last) = (own.right(), outer.last);
+            }
+            return context;
+        }
         if position == 0 && form.open_left {
             (context.level, context.last) = (own.left().max(own.level + u16::from(own.shown)).min(ATOM), false);
         } else if is_last && form.open_right {

@@ -1,0 +1,282 @@
+//! What the next token lets a frame do, the likeliest move first.
+//!
+//! Precedence decides only between groupings that the sorts allow. Any other grouping is left as a later move.
+
+use smallvec::SmallVec;
+
+use super::Parser;
+use super::run::{Run, Until};
+use crate::syntax::form::Fixity;
+use crate::syntax::index::DOTS;
+use crate::syntax::table::{Hole, Leaf, State, Table};
+use crate::syntax::vocabulary::stands_for;
+use crate::syntax::{Kind, Mode, SortId, Symbol};
+
+/// Most moves name the state that they lead to.
+#[derive(Clone, Copy)]
+pub enum Move {
+    /// Reads a whole term that no production lists.
+    Special,
+    Shift(usize),
+    /// Reads a token that is a term by itself.
+    Take(usize),
+    Descend(Hole),
+    /// Reads a whole list in place of an item.
+    Splice(usize),
+    Dots(usize),
+    /// Ends the form, as this entry or else as the first that its children fit.
+    Finish(Option<usize>),
+    /// Hands the finished term to the frame around it.
+    Return,
+    /// The same, and leaves the next token to a form that waits for it.
+    Decline,
+    // The rest fail.
+    Stop,
+    /// An operator follows one of its own level, and neither groups.
+    Chained,
+    /// The finished term cannot be the left operand of the operator that leads to this state.
+    Misfit(usize),
+}
+
+type Moves = SmallVec<[Move; 4]>;
+
+impl Parser<'_> {
+    /// For a frame at the start of a term, or inside a form.
+    pub(super) fn moves_in_form(&mut self, run: &Run) -> Moves {
+        let (table, frame) = (self.table, &run.frame);
+        let state = &table.states[frame.state];
+        let mut moves = Moves::new();
+        let is_fresh = frame.state == Table::start(self.family(frame.sort));
+        let is_special = (is_fresh || state.splice.is_some()) && self.starts_special(frame.sort);
+        let splice = state.splice.filter(|_| is_special).map(Move::Splice);
+        if is_special && self.grammar.sort(self.family(frame.sort)).sequence().is_none_or(|own| own.brackets.is_some())
+        {
+            moves.extend(is_fresh.then_some(Move::Special));
+        } else if is_fresh && self.peek().is("?") {
+            moves.extend(splice);
+        }
+        let is_tight = |next: &usize| state.ends.is_empty() || table.states[*next].level >= frame.level;
+        let (shift, leaf) = (self.key_edge(state).filter(is_tight), self.leaf_edge(state));
+        // The parentheses at the start of a sequence are its first item's, if they can be.
+        let groups_sequence = state.splice.is_some() && self.peek().is("(");
+        if !(groups_sequence || leaf.is_some() && self.is_negative_number()) {
+            moves.extend(shift.map(Move::Shift));
+        }
+        moves.extend(leaf.map(Move::Take));
+        moves.extend(state.dots.filter(|_| self.is_at_dots()).map(Move::Dots));
+        let mut empty = Moves::new();
+        for &hole in &state.holes {
+            if self.can_start(hole.sort) {
+                moves.push(Move::Descend(hole));
+            } else if self.grammar.may_be_empty(hole.sort) {
+                empty.push(Move::Descend(hole));
+            }
+        }
+        moves.extend(empty);
+        moves.extend(splice);
+        moves.extend(shift.filter(|_| groups_sequence).map(Move::Shift));
+        if let Some((&first, others)) = state.ends.split_first() {
+            if moves.is_empty() || self.may_follow(run) {
+                moves.push(Move::Finish(None));
+                let of_other_sorts = others.iter().filter(|&&end| table.entries[end].sort != table.entries[first].sort);
+                moves.extend(of_other_sorts.map(|&end| Move::Finish(Some(end))));
+            }
+        } else if moves.is_empty() && state.keys.is_empty() {
+            // The hole's own frame says best what is missing.
+            moves.extend(state.holes.first().copied().map(Move::Descend));
+        }
+        moves
+    }
+
+    /// For a frame that holds a finished term.
+    pub(super) fn moves_after_term(&mut self, run: &Run) -> Moves {
+        let (table, frame) = (self.table, &run.frame);
+        let operators = self.operators(run);
+        let Some(&(_, likeliest)) = operators.first() else { return smallvec::smallvec![Move::Return] };
+        let is_tight = |next: usize| table.states[next].level >= frame.level;
+        let mut moves = Moves::new();
+        if !is_tight(likeliest) {
+            moves.push(Move::Return);
+        }
+        for &(operator, next) in &operators {
+            let precedence = table.entry_at(next).form.precedence;
+            if !is_tight(next) && self.groups_left(run, next) {
+                continue;
+            } else if precedence.fixity == Fixity::Nonassoc && frame.unchained == Some(precedence.level) {
+                moves.push(Move::Chained);
+            } else if self.fits_operator(run, next) || moves.is_empty() && !run.is_tentative() {
+                moves.push(operator);
+            } else if moves.is_empty() {
+                moves.push(Move::Misfit(next));
+            }
+        }
+        if is_tight(likeliest) {
+            if !self.groups_right(run, likeliest) && self.fits_hole(run) {
+                moves.push(Move::Return);
+            } else if self.is_awaited(run) && self.fits_hole(run) {
+                moves.push(Move::Decline);
+            }
+        }
+        moves
+    }
+
+    /// The ways in which the next token can continue the frame's term, each with the state that it leads to.
+    fn operators(&mut self, run: &Run) -> SmallVec<[(Move, usize); 2]> {
+        let state = &self.table.states[run.frame.state];
+        let key = self.key_edge(state);
+        let mut found = SmallVec::new();
+        if run.declined == Some((self.at, self.family(run.frame.sort)))
+            || key.is_some() && self.mode == Mode::Notation && self.closes_angle(run.frame.sort)
+        {
+            return found;
+        }
+        found.extend(key.map(|next| (Move::Shift(next), next)));
+        found.extend(self.leaf_edge(state).map(|next| (Move::Take(next), next)));
+        let beside = state.holes.iter().filter(|hole| !self.is_negative_number() && self.can_start(hole.sort));
+        found.extend(beside.map(|&hole| (Move::Descend(hole), hole.next)));
+        found
+    }
+
+    /// Whether the frame's term can be the left operand of the operator that leads to `next`.
+    fn fits_operator(&self, run: &Run, next: usize) -> bool {
+        self.table.entries_at(next).any(|operator| self.fits(&run.held().term, operator.holes[0]))
+    }
+
+    /// Whether the frame's term can fill the hole that it was started for.
+    pub(super) fn fits_hole(&self, run: &Run) -> bool {
+        let term = &run.held().term;
+        match run.frames.last() {
+            Some(outer) => self.table.last_holes(outer.state).any(|sort| self.fits(term, sort)),
+            None => self.fits(term, run.wanted),
+        }
+    }
+
+    /// Whether the sorts let the form around the frame end here, and be the operator's left operand.
+    fn groups_left(&self, run: &Run, next: usize) -> bool {
+        let Some(outer) = run.frames.last() else { return true };
+        if self.family(outer.sort) != self.family(run.frame.sort) {
+            return self.fits_hole(run);
+        }
+        let is_operand = |sort| self.table.entries_at(next).any(|operator| self.can_hold(operator.holes[0], sort));
+        self.table.entries_at(outer.state).any(|form| is_operand(form.sort)) && self.fits_hole(run)
+    }
+
+    /// Whether the sorts let the operator's term be the last part of the form around the frame, if that could end.
+    fn groups_right(&self, run: &Run, next: usize) -> bool {
+        let Some(outer) = run.frames.last() else { return true };
+        let is_part = |sort| self.table.last_holes(outer.state).any(|hole| self.can_hold(hole, sort));
+        self.table.states[outer.state].ends.is_empty()
+            || self.table.entries_at(next).any(|operator| is_part(operator.sort)) && self.fits_operator(run, next)
+    }
+
+    fn can_hold(&self, hole: SortId, sort: SortId) -> bool {
+        self.grammar.is_within(sort, self.grammar.whole(hole))
+    }
+
+    /// Whether the next token could come after the frame's form.
+    fn may_follow(&mut self, run: &Run) -> bool {
+        let family = self.family(run.frame.sort);
+        self.can_enter(&self.table.states[Table::continuation(family)])
+            || self.is_awaited(run)
+            || run.frames.is_empty() && run.until == Until::Anything && self.grammar.may_be_empty(family)
+    }
+
+    /// Whether a form around the frame, or an operator of another family, can take the next token.
+    fn is_awaited(&mut self, run: &Run) -> bool {
+        let (table, family) = (self.table, self.family(run.frame.sort));
+        let mut waiting = run.frame.waiting;
+        while let Some(outer) = waiting.map(|at| &run.frames[at]) {
+            let (state, own) = (&table.states[outer.state], self.family(outer.sort));
+            if self.can_enter(state) || state.dots.is_some() && self.is_at_dots() {
+                return true;
+            }
+            if state.ends.is_empty() {
+                return false;
+            }
+            if own != family && self.can_enter(&table.states[Table::continuation(own)]) {
+                return true;
+            }
+            self.work += u64::from(outer.waiting.is_some());
+            waiting = outer.waiting;
+        }
+        matches!(run.until, Until::Key(key) if self.is_at(key))
+    }
+
+    /// Whether a term of the family of `sort` can start at the next token.
+    pub fn can_start(&self, sort: SortId) -> bool {
+        self.can_enter(&self.table.states[Table::start(self.family(sort))]) || self.starts_special(sort)
+    }
+
+    /// Whether the next token leads on from a state. This ends, since no sort starts with a sequence of itself.
+    fn can_enter(&self, state: &State) -> bool {
+        let enters = |hole: &Hole| {
+            self.can_start(hole.sort)
+                || self.grammar.may_be_empty(hole.sort) && self.can_enter(&self.table.states[hole.next])
+        };
+        self.key_edge(state).is_some() || self.leaf_edge(state).is_some() || state.holes.iter().any(enters)
+    }
+
+    pub(super) fn is_at_dots(&self) -> bool {
+        self.mode == Mode::Rule && self.peek().is(DOTS)
+    }
+
+    /// Whether the next token is a spelling of `token`.
+    pub(super) fn is_at(&self, token: Symbol) -> bool {
+        let key = self.grammar.vocabulary.key(token);
+        self.keys().any(|own| own == key)
+    }
+
+    /// The keys that the next token can be taken as.
+    fn keys(&self) -> impl Iterator<Item = Symbol> + use<> {
+        let own = match self.peek().kind {
+            Kind::Key(key) => Some(key),
+            Kind::Word(word) if self.mode != Mode::Program => Some(self.grammar.vocabulary.key(word)),
+            _ => None,
+        };
+        own.into_iter().chain(own.filter(|_| self.mode != Mode::Program).and_then(stands_for))
+    }
+
+    pub(super) fn key_edge(&self, state: &State) -> Option<usize> {
+        match self.peek() {
+            _ if state.keys.is_empty() => None,
+            // A production may have a numeral as a token, as in `t ::= 0 | succ t`.
+            token if token.kind == Kind::Integer => {
+                state.keys.iter().find(|(key, _)| key.as_str() == token.span.of(self.text)).map(|(_, next)| *next)
+            }
+            _ => self.keys().find_map(|key| state.key(key)),
+        }
+    }
+
+    pub(super) fn is_negative_number(&self) -> bool {
+        self.look(1).kind == Kind::Integer && self.peek().is("-")
+    }
+
+    /// Whether a word stands for a symbol, as `in` does before the `C` of a judgement `t ∈ C(τ)`.
+    fn is_sign(&self, word: Symbol) -> bool {
+        let is_reserved = |next: Symbol| self.grammar.vocabulary.word(next.as_str()).is_some();
+        stands_for(word).is_some() && matches!(self.look(1).kind, Kind::Word(next) if is_reserved(next))
+    }
+
+    pub(super) fn leaf_edge(&self, state: &State) -> Option<usize> {
+        let leaf = match self.peek().kind {
+            _ if state.leaves.is_empty() => return None,
+            Kind::Integer => Leaf::Integer,
+            Kind::Word(word) if self.mode == Mode::Notation && self.is_sign(word) => return None,
+            Kind::Word(word) if self.mode != Mode::Rule || self.grammar.constants.contains(&word) => Leaf::Word,
+            Kind::Address(_) => Leaf::Address,
+            Kind::Meta(_, sort) => Leaf::of(self.grammar, sort)?,
+            _ if self.is_negative_number() => Leaf::Integer,
+            _ => return None,
+        };
+        state.leaf(leaf)
+    }
+
+    /// Whether the next token is a `>` that no operand follows, and so stands for `⟩`.
+    fn closes_angle(&mut self, sort: SortId) -> bool {
+        let is_angle = self.peek().is(">");
+        self.at += 1;
+        let closes = is_angle && !self.can_start(sort);
+        self.at -= 1;
+        closes
+    }
+}
