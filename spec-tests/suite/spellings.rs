@@ -72,7 +72,7 @@ fn a_language_of_ones_own_declares_its_slips() {
     };
     let slip = "slip x + +  for  x := x + 1  says \"write `x := x + 1`\"";
     assert!(ask(slip, "skip; count++").contains("write `count := count + 1`"));
-    assert!(!ask(slip, "y := count++").contains("write"));
+    assert!(!ask(slip, "y := count++").contains("count := count"));
     assert!(ask("slip a = a  says \"no\"", "skip").contains("own.md:2: a hole of a slip is one name or number"));
     assert!(ask("slip x =", "skip").contains("own.md:2: write this as `slip "));
 }

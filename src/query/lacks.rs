@@ -52,6 +52,9 @@ impl Session<'_> {
         names.sort_by_key(|name| (name.contains('-'), std::cmp::Reverse(likeness(name, own))));
         let mut first = None;
         for other in names.iter().filter(|name| *name != own).filter_map(|name| self.library.language(name).ok()) {
+            if first.is_some() && other.name.contains('-') && likeness(&other.name, own) == 0 {
+                break;
+            }
             let Some(form) = other.grammar.form_with(token, &self.language.grammar) else { continue };
             let said = match form.items.len() {
                 1 => format!("`{}` has it", other.name),

@@ -50,8 +50,10 @@ impl Grammar {
         let Some(suspect) = Suspect::new(self, text) else { return Vec::new() };
         let ((first, last), mut found) = (suspect.tokens_of(fault), Vec::new());
         for slip in &self.spellings.slips {
-            // In `f -4` the fault is `f`, and the slip comes just after it.
-            let starts = first.saturating_sub(LONGEST_RUN)..=last + usize::from(slip.wrong.items.len() > 1);
+            // In `(f) -4` the fault is `f`, and the slip is the next thing after it.
+            let closers = suspect.tokens[last..].iter().skip(1).take_while(|token| token.is(")")).count();
+            let reach = if slip.wrong.items.len() > 1 { closers + 1 } else { 0 };
+            let starts = first.saturating_sub(LONGEST_RUN)..=last + reach;
             let matches = starts.filter_map(|start| Some((start, suspect.matches(&slip.wrong.items, start)?)));
             let touches = |(_, (end, _)): &(usize, Found)| *end == first || *end > first && slip.right.is_some();
             let suspicion = |(start, (end, holes)): (usize, Found)| {

@@ -76,7 +76,7 @@ impl Suspect<'_> {
                 [(Item::Token(token), _)] => token.as_str(),
                 _ => self.tokens[at].span.to(self.tokens[end].span).of(self.text),
             };
-            let is_near = if end > at { end >= fault } else { self.is_suspicious(at, fault) };
+            let is_near = if end > at { end + 1 >= fault } else { self.is_suspicious(at, fault) };
             if is_near && !self.grammar.has_token(text) {
                 let advice = Some(said(&lack.says, &holes)).filter(|advice| !advice.is_empty());
                 found.push(Stranger { text: text.to_owned(), is_declared: true, advice });

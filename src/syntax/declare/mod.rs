@@ -242,8 +242,14 @@ impl<'a> Declarations<'a> {
         for statement in
             self.later.iter().filter(|statement| matches!(statement.keyword().0, "spell" | "write" | "closers"))
         {
-            let written =
-                spell::sides(statement).map_or("", |(written, ..)| written).replace("]?", " ").replace("]+", " ");
+            let mut written = spell::sides(statement).map_or("", |(written, ..)| written).to_owned();
+            // The brackets around an optional or repeated part are no tokens.
+            while let Some(end) = written.find("]?").or(written.find("]+")) {
+                written.replace_range(end..end + 2, " ");
+                if let Some(start) = written[..end].rfind('[') {
+                    written.replace_range(start..=start, " ");
+                }
+            }
             let words =
                 pieces(&written, grammar).into_iter().filter(|(piece, _)| grammar.metavariable(piece).is_none());
             soft.extend(words.map(|(piece, _)| Symbol::new(unquoted(piece))));
