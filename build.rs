@@ -147,7 +147,7 @@ fn write_golden_files(book: &[Chapter], root: &Path) -> io::Result<()> {
     let mut seen = Seen::default();
     for chapter in book {
         let folder = root.join(chapter.path.trim_start_matches("book/src/").trim_end_matches(".md"));
-        let write = |name: String, line: usize, info: &str, body: &[&str]| {
+        let write = |name: String, line: usize, info: &str, body: &[String]| {
             let file = folder.join(name);
             fs::create_dir_all(file.parent().unwrap_or(root))?;
             let origins = chapter.origins.part(line..=line + body.len()).lines;
@@ -162,15 +162,20 @@ fn write_golden_files(book: &[Chapter], root: &Path) -> io::Result<()> {
             Origin { file, line } => format!("{}/line={line}", files::portable(Path::new(&*file))),
         };
         for example in chapter.examples.iter().filter(|example| seen.is_first(chapter, example)) {
-            let markers: Vec<_> = example.sections.iter().map(|section| format!("--- {}", section.command)).collect();
-            let mut body: Vec<&str> = example.program.lines().collect();
-            for (section, marker) in example.sections.iter().zip(&markers) {
-                body.resize(section.line - example.line - 1, "");
-                body.push(marker);
-                body.extend(section.expected.lines());
+            let mut body: Vec<String> = example.program.lines().map(str::to_owned).collect();
+            let mut put = |line: usize, text: String| {
+                body.resize(line - example.line - 1, String::new());
+                body.extend(text.lines().map(str::to_owned));
+            };
+            for section in &example.sections {
+                put(section.line, format!("--- {}\n{}", section.command, section.expected));
+                for question in &section.questions {
+                    put(question.line, format!("--- question {}", question.text));
+                }
             }
             let name = example.name.clone().unwrap_or_else(|| by_line(example.line));
-            write(format!("{}/{name}", example.language), example.line, &example.language, &body)?;
+            let info = format!("{}{}", example.language, if example.exercise { " exercise" } else { "" });
+            write(format!("{}/{name}", example.language), example.line, &info, &body)?;
         }
         for error in chapter.check_names(&languages) {
             let is_there = |line: usize| chapter.error(line, error.message.clone()) == error;

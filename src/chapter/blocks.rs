@@ -2,7 +2,10 @@
 
 use super::fences::{Fence, Line};
 use super::names::is_plain;
-use super::{Chapter, Definition, DefinitionKind, Example, Origins, Section};
+use super::{Chapter, Definition, DefinitionKind, Example, Origins, Question, Section};
+
+/// The word after the dashes that starts a question, and not a command.
+const QUESTION: &str = "question";
 
 pub fn add(chapter: &mut Chapter, fence: &Fence) -> Result<(), String> {
     let mut words = fence.info.split_whitespace();
@@ -60,16 +63,28 @@ fn example(language: &str, words: &[&str], fence: &Fence) -> Result<Example, Str
         _ => return Err("an example's fence takes a language, then a one-word name, then `exercise`".to_owned()),
     };
     let (program, mut rest) = until_command(&fence.body);
-    let mut sections = Vec::new();
+    let mut sections: Vec<Section> = Vec::new();
     while let Some((marker, below)) = rest.split_first() {
         let (expected, after) = until_command(below);
+        let command = command(marker).unwrap_or_default();
+        rest = after;
+        if command.split_whitespace().next() == Some(QUESTION) {
+            let section = sections
+                .last_mut()
+                .filter(|_| exercise)
+                .ok_or("a `--- question` follows a command and its output, in a fence whose last word is `exercise`")?;
+            let text = format!("{}\n{}", command[QUESTION.len()..].trim(), joined(expected));
+            let question = Question::read(text.trim_end(), marker.number);
+            section.questions.push(question.map_err(|reason| format!("in `--- {command}`: {reason}"))?);
+            continue;
+        }
         sections.push(Section {
-            command: command(marker).unwrap_or_default().to_owned(),
+            command: command.to_owned(),
             line: marker.number,
             expected: joined(expected),
             range: marker.range.end..expected.last().unwrap_or(marker).range.end,
+            questions: Vec::new(),
         });
-        rest = after;
     }
     Ok(Example {
         language: checked_name(language)?,

@@ -7,6 +7,7 @@ pub mod files;
 mod includes;
 mod loader;
 mod names;
+mod questions;
 mod repeats;
 mod source;
 #[cfg(test)]
@@ -17,6 +18,7 @@ use std::ops::{Range, RangeInclusive};
 
 pub use contents::{Contents, SUMMARY};
 pub use loader::{File, Files, LoadError, Loader};
+pub use questions::{Kind, Question};
 pub use repeats::Seen;
 pub use source::{OPTIONS, Origin, Origins, Source, with_line_feeds};
 
@@ -95,7 +97,11 @@ pub struct Example {
 impl Example {
     /// Its lines from the opening fence to the one after its last answer.
     pub fn lines(&self) -> RangeInclusive<usize> {
-        self.line..=self.sections.last().map_or(self.line, |last| last.line + last.expected.lines().count() + 1)
+        let end = |section: &Section| match section.questions.last() {
+            Some(question) => question.line + question.text.lines().count(),
+            None => section.line + section.expected.lines().count() + 1,
+        };
+        self.line..=self.sections.last().map_or(self.line, end)
     }
 }
 
@@ -110,6 +116,8 @@ pub struct Section {
     pub expected: String,
     /// The bytes of those lines in the chapter, indentation and line breaks included.
     pub range: Range<usize>,
+    /// What an exercise asks about this output.
+    pub questions: Vec<Question>,
 }
 
 /// A malformed block, or an include that fails.

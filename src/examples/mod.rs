@@ -5,6 +5,7 @@ mod bless;
 mod coverage;
 mod failure;
 mod golden;
+pub mod questions;
 mod rewrite;
 
 pub use failure::describe;
@@ -104,6 +105,12 @@ fn check_section<'a>(library: &Library, example: &Example, section: &'a Section)
         bless::contradiction(&expected, &actual, &report).map_or(Verdict::Stale, Verdict::Contradicted)
     } else {
         Verdict::Stale
+    };
+    let verdict = match verdict {
+        Verdict::Passed | Verdict::Stale => {
+            questions::fault(library, section, &request, &report).map_or(verdict, Verdict::Broken)
+        }
+        _ => verdict,
     };
     Outcome { section, report, actual, verdict }
 }

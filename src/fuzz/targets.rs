@@ -96,7 +96,7 @@ pub fn parser(corpus: &Corpus, random: &mut Rng) -> Case {
     let input = serde_json::to_string(&request).unwrap_or_default();
     let trial = move |Corpus { library, .. }: &Corpus| {
         let is_read = ask(library, &request).status != Status::SyntaxError;
-        library.mark(&original, &request.programs[0]);
+        library.mark(&original, None, &request.programs[0], None);
         let parse = |text: &str| {
             let parse =
                 Request { command: Command::Parse, programs: vec![text.to_owned()], show: None, ..request.clone() };
@@ -207,7 +207,7 @@ pub fn check(corpus: &Corpus, random: &mut Rng) -> Case {
     let input = serde_json::to_string(&request).unwrap_or_default();
     let trial = move |Corpus { library, .. }: &Corpus| {
         let report = ask(library, &request);
-        library.mark(&original, &request.programs[0]);
+        library.mark(&original, None, &request.programs[0], None);
         if report.status == Status::Ok {
             agrees_with_the_search(library, &request);
         }

@@ -8,7 +8,7 @@ use std::{panic, thread};
 use super::Failure;
 use crate::chapter::{Chapter, Definition, Example, Origins, Seen};
 use crate::examples;
-use crate::query::{Library, Request};
+use crate::query::{Library, Posed, Request};
 use crate::render::Format;
 use crate::report::Report;
 
@@ -21,14 +21,19 @@ pub struct Answer {
     pub export: Option<(Format, String)>,
     /// Each rule that was used, after the language that states it.
     pub rules: Vec<(String, String)>,
+    /// What an exercise asks about it.
+    pub questions: Vec<Posed>,
 }
 
 /// An example, less its place in the chapter.
-type Key = (String, String, Vec<(String, String)>);
+type Key = (String, String, bool, Vec<Vec<String>>);
 
-fn key(Example { language, program, sections, .. }: &Example) -> Key {
-    let sections = sections.iter().map(|section| (section.command.clone(), section.expected.clone()));
-    (language.clone(), program.clone(), sections.collect())
+fn key(Example { language, program, exercise, sections, .. }: &Example) -> Key {
+    let texts = sections.iter().map(|section| {
+        let questions = section.questions.iter().map(|question| &question.text);
+        [&section.command, &section.expected].into_iter().chain(questions).cloned().collect()
+    });
+    (language.clone(), program.clone(), *exercise, texts.collect())
 }
 
 /// The examples that are known to pass under `definitions`.
@@ -97,7 +102,9 @@ fn answer(library: &Library, chapter: &Chapter, example: &Example) -> Result<Vec
     let answers = outcomes.into_iter().map(|outcome| {
         let asked = examples::invocation(example, outcome.section)?;
         let export = (asked.format != Format::Text).then_some((asked.format, outcome.actual));
-        Ok(Answer { rules: library.rules_used(&asked.request), request: asked.request, report: outcome.report, export })
+        let (request, report) = (asked.request, outcome.report);
+        let questions = examples::questions::posed(library, example, outcome.section, &request, &report);
+        Ok(Answer { rules: library.rules_used(&request), request, report, export, questions })
     });
     answers.collect()
 }

@@ -31,6 +31,7 @@ pub mod unify;
 
 pub use layers::founds;
 pub use library::Library;
+pub use mark::{Marker, Posed};
 pub use request::{Engine, Request};
 
 use crate::report::Report;

@@ -11,7 +11,6 @@ use crate::limits::{Budget, Limit};
 const VARIABLES: [&str; 3] = ["x", "y", "z"];
 /// Each with its number of arguments.
 const SYMBOLS: [(&str, usize); 5] = [("a", 0), ("b", 0), ("f", 1), ("h", 1), ("g", 2)];
-const RULES: [Rule; 6] = [Rule::Delete, Rule::Eliminate, Rule::Swap, Rule::Decompose, Rule::Conflict, Rule::OccurCheck];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Tree {
@@ -153,7 +152,7 @@ pub fn by_the_rules(equations: &[[Tree; 2]]) -> (Option<Substitution>, Vec<Rule>
 
 pub fn search((name, property): (&str, Property), algorithm: Algorithm, options: &Options) -> Result<Finding, Limit> {
     let (mut random, mut finding) = (Rng::with_seed(options.seed), Finding::new(name, true));
-    let (mut attempts, mut missed) = (0, RULES.to_vec());
+    let (mut attempts, mut missed) = (0, Rule::ALL.to_vec());
     while options.goes_on(attempts, finding.tested, missed.is_empty())? {
         attempts += 1;
         let count = random.u32(1..=3);

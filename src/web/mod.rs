@@ -1,6 +1,7 @@
 //! Answers a page's messages. The WebAssembly worker and `rulebook serve` both call [`Session::reply`].
 
 pub mod catalogue;
+pub mod exercise;
 #[cfg(feature = "web")]
 mod exports;
 
@@ -25,6 +26,8 @@ pub const STAMP: &str = concat!("rulebook-engine(", env!("RULEBOOK_ENGINE"), ")"
 struct Message {
     request: Request,
     want: Want,
+    /// The question that an answer is marked for, as its exercise declares it. By default, the usual one.
+    question: Option<String>,
     /// Blocks that take the place of all those of their languages.
     edits: Vec<Block>,
     /// The way from the page to the site's top.
@@ -107,7 +110,11 @@ impl Session {
         serde_json::to_string(&reply).unwrap_or_default()
     }
 
-    fn answer(&mut self, Message { mut request, want, edits, root }: Message, allowance: Option<Allowance>) -> Reply {
+    fn answer(
+        &mut self,
+        Message { mut request, want, question, edits, root }: Message,
+        allowance: Option<Allowance>,
+    ) -> Reply {
         let watch = allowance.map(|Allowance { limits, watch }| {
             request.limits = within(request.limits, limits);
             watch
@@ -133,7 +140,7 @@ impl Session {
             Want::Block(_) if !is_language => {
                 library.faults().pop().map(|fault| Report::failure(Status::SyntaxError, fault)).unwrap_or_default()
             }
-            Want::Mark(answer) => library.mark(&request, answer),
+            Want::Mark(answer) => library.mark(&request, question.as_deref(), answer, watch),
             _ => library.answer_live(&request, watch, None),
         };
         let unknown = Sheet::default();
@@ -143,7 +150,8 @@ impl Session {
         };
         let typesetter = Typesetter { sheet, address: &|rule| self.catalogue.address(&root, rule) };
         let part = match want {
-            Want::Report | Want::Mark(_) => None,
+            Want::Report => None,
+            Want::Mark(_) => Some(typesetter.mark(&report)),
             Want::Export(format) => {
                 render::fit_outline(&mut report, request.limits.output);
                 format.export(&report, library, false)

@@ -5,22 +5,12 @@ import { playgroundButton } from "./definition.js";
 import { Editor, hint } from "./editor.js";
 import { edits } from "./edits.js";
 import { ENGINE } from "./engine.js";
+import { Attempt } from "./exercise.js";
 import { toFields, toRequest } from "./fields.js";
 import { enhance, faultInProgram, Runner } from "./runner.js";
 
 /** The flags whose values are a part of the example, and so are edited with it. */
 const EDITABLE = ["second", "store", "input", "env", "is", "var", "with", "vars", "approx", "table", "seed", "cases"];
-
-/**
- * The form in which an answer is written.
- * @param {import("./engine.js").Request} request
- */
-function placeholder({ command, show, is }) {
-  const isDerivation = show ? ["tree", "outline", "list"].includes(String(show)) : command === "derive";
-  if (command === "steps") return "the start\n-> the next  [RULE, RULE]\n?";
-  if (isDerivation) return "conclusion  (RULE)\n  premise  (RULE)\n  ?";
-  return is || command === "canonical" || command === "equiv" ? "yes or no" : "Your answer";
-}
 
 /** One `---` section of an example. */
 class Question {
@@ -95,7 +85,22 @@ class Example {
     element.classList.add("rb-editable");
     this.listing?.addEventListener("click", () => getSelection()?.isCollapsed && this.edit());
     if (!this.listing) editButton.remove();
-    if (element.matches(".rb-exercise")) for (const question of questions) this.addAttempt(question);
+    this.element = element;
+    this.attempts = questions.flatMap((question) =>
+      all(question.element, ".rb-task").map((task) => new Attempt(task, () => question.message(this.editor?.text))),
+    );
+    if (element.matches(".rb-exercise")) runButton.textContent = "Run and show the solution";
+    element.addEventListener("input", ({ target }) => target instanceof Element && !target.closest(".rb-task") && this.followEdit());
+  }
+
+  /** Tells the questions of an exercise that the program or a flag has changed. */
+  followEdit() {
+    const isPrinted =
+      (!this.editor || this.editor.text === this.listing?.textContent) &&
+      this.questions.every(({ inputs }) => inputs.every((input) => input.value === input.defaultValue));
+    if (isPrinted && !this.element.matches(".rb-altered")) return;
+    this.element.classList.toggle("rb-altered", !isPrinted);
+    for (const attempt of this.attempts) attempt.follow(isPrinted);
   }
 
   edit() {
@@ -137,29 +142,10 @@ class Example {
     this.editor = undefined;
     this.editing.remove();
     for (const question of this.questions) question.reset();
+    this.followEdit();
     this.showEditing(false);
     this.runButton.focus();
     if (edits.blocks.length > 0) this.run(false);
-  }
-
-  /** @param {Question} question */
-  addAttempt(question) {
-    const runner = new Runner();
-    const feedback = make("div", { class: "rb-feedback", "aria-live": "polite" });
-    const check = async () => {
-      try {
-        if (answer.text.trim() === "") throw new Error("Write your answer first.");
-        const message = { ...question.message(this.editor?.text), want: { mark: answer.text } };
-        const [reply] = await runner.run([[feedback, message]]);
-        answer.underline(reply?.place ?? null);
-      } catch (error) {
-        feedback.replaceChildren(caution(reason(error)));
-      }
-    };
-    const answer = new Editor("", "Your answer", check);
-    answer.area.placeholder = placeholder(question.request);
-    const bar = tools(button("Check", check, { class: "rb-primary" }), runner.stopButton);
-    one(question.element, ".rb-solution").before(make("div", { class: "rb-attempt" }, answer.element, bar, feedback));
   }
 }
 

@@ -62,7 +62,10 @@ fn question(language: &str, example: &Example, section: &Section) -> Option<Requ
 
 impl Probe {
     fn new(library: &Library, request: &Request, example: &Example, section: &Section) -> Result<Probe, Unfit> {
-        let alone = |command| Example { sections: vec![Section { command, ..section.clone() }], ..example.clone() };
+        let alone = |command| Example {
+            sections: vec![Section { command, questions: Vec::new(), ..section.clone() }],
+            ..example.clone()
+        };
         let (as_written, limited) =
             (alone(section.command.clone()), alone(format!("{} {SMALL_LIMITS}", section.command)));
         let (passes, meaning) = ask(library, &limited);

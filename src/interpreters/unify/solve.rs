@@ -19,6 +19,9 @@ pub enum Rule {
 }
 
 impl Rule {
+    pub const ALL: [Rule; 6] =
+        [Rule::Delete, Rule::Eliminate, Rule::Swap, Rule::Decompose, Rule::Conflict, Rule::OccurCheck];
+
     pub fn name(self) -> &'static str {
         match self {
             Rule::Delete => "delete",

@@ -12,7 +12,7 @@ use crate::syntax::normalise;
 const FORMS: &str = "write a unifier as `{x ↦ a, y ↦ g(a)}`, `x = a, y = g(a)` or `[a/x, g(a)/y]`";
 
 /// Each binding of the answer as an equation, the variable first.
-fn bindings(answer: &str) -> Vec<String> {
+pub fn bindings(answer: &str) -> Vec<String> {
     let mut text = normalise(answer).replace("|->", "=").replace("->", "→");
     for link in ["↦", ":=", "≟"] {
         text = text.replace(link, "=");

@@ -16,7 +16,7 @@ impl Typesetter<'_> {
         element("div", "rb-fault", &format!("<p>{} {message}</p>{places}{}", badge(status), notes(&fault.notes)))
     }
 
-    fn excerpt(self, place: &Place) -> String {
+    pub(super) fn excerpt(self, place: &Place) -> String {
         let [left, wrong, right] = around(&place.excerpt, place.underline).map(|part| self.program(part));
         let wrong = if wrong.is_empty() { " " } else { &wrong };
         let file = each(&place.file, |file| format!("{}, ", escape(file)));

@@ -5,6 +5,7 @@ mod algorithms;
 mod derivation;
 mod fault;
 mod graph;
+mod mark;
 mod notation;
 mod rules;
 mod statements;
