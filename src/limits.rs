@@ -64,6 +64,12 @@ pub enum Limit {
     Output(usize),
     #[error("the run outgrew the memory limit of {0} MiB, so the answer is unknown; raise it with --max-memory")]
     Memory(usize),
+    #[error(
+        "a rule depends on a term that nothing determines, or on answers that are not all known, so the answer is unknown"
+    )]
+    Undecided,
+    #[error("there are at least {0} answers, and no more are listed")]
+    Answers(usize),
     #[error("the run was interrupted, so the answer is unknown")]
     Interrupted,
 }
@@ -77,6 +83,8 @@ impl Limit {
             Limit::Integer(_) => "integer",
             Limit::Output(_) => "output",
             Limit::Memory(_) => "memory",
+            Limit::Answers(_) => "answers",
+            Limit::Undecided => "undecided",
             Limit::Interrupted => "interrupted",
         }
     }
@@ -117,6 +125,16 @@ impl Budget {
     /// A second budget under the same limits and watch, for work that may be given up.
     pub fn spare(&self, default_fuel: u64) -> Self {
         Budget::new(self.limits, default_fuel, self.watch.clone())
+    }
+
+    /// An eighth as much again, for a last try of another kind.
+    pub fn reserve(&self) -> Self {
+        let units = (self.total / 8).min(2_000_000);
+        Budget::new(Limits { fuel: Fuel::Units(units), ..self.limits }, units, self.watch.clone())
+    }
+
+    pub fn left(&self) -> u64 {
+        self.total - self.spent()
     }
 
     /// The same budget, with no fewer than `units`.

@@ -1,6 +1,7 @@
 //! Runs the cases of `spec-tests/cases/` through the command line.
 //!
-//! A case has `args`, `programs` (each saved to a file, in `encoding`) and `expect`, of which every key is compared.
+//! A case has `args`, `programs` (each saved to a file, in `encoding`) perhaps a chapter as `spec`, and `expect`, of
+//! which every key is compared.
 
 use serde_json::{Value, json};
 
@@ -20,6 +21,10 @@ fn items(list: &Value) -> impl Iterator<Item = &Value> {
     list.as_array().into_iter().flatten()
 }
 
+fn same_members(one: &Value, other: &Value) -> bool {
+    items(one).count() == items(other).count() && items(one).all(|own| items(other).any(|item| item == own))
+}
+
 fn preorder(node: &Value) -> Vec<Value> {
     [node["rule"].clone()].into_iter().chain(items(&node["premises"]).flat_map(preorder)).collect()
 }
@@ -28,6 +33,15 @@ fn preorder(node: &Value) -> Vec<Value> {
 fn found(key: &str, wanted: &Value, answer: &Value, scratch: &Scratch) -> Value {
     let error = &answer["error"];
     match key {
+        "status" if items(wanted).any(|status| *status == answer["status"]) => wanted.clone(),
+        "answers" if same_members(wanted, &answer["answers"]) => wanted.clone(),
+        "final_stores" => {
+            let store = |outcome: &Value| {
+                found("store", &wanted[0], &json!({"language": "imp", "store": outcome["store"]}), scratch)
+            };
+            let stores: Value = items(&answer["outcomes"]).map(store).collect();
+            if same_members(wanted, &stores) { wanted.clone() } else { stores }
+        }
         "rules" => items(&answer["steps"]).map(|step| step["rules"].clone()).collect(),
         "step_count" => items(&answer["steps"]).count().into(),
         "tree" => preorder(&answer["derivation"]).into(),
@@ -62,9 +76,12 @@ fn run(cases: &str) {
                     .write(&format!("program{index}"), encoded(program.as_str().unwrap(), case["encoding"].as_str())),
             );
         }
+        if let Some(chapter) = case["spec"].as_str() {
+            command.arg("--spec").arg(scratch.write("chapter.md", chapter));
+        }
         let outcome = crate::support::Outcome::of(command.args(["--format", "json"]));
         let (answer, expect) = (outcome.json(), case["expect"].as_object().unwrap());
-        let code = match expect["status"].as_str() {
+        let code = match answer["status"].as_str() {
             Some("ok" | "unrefuted") => 0,
             Some("syntax-error") => 2,
             Some("limit") => 3,
@@ -97,4 +114,9 @@ fn spellings() {
 #[test]
 fn field() {
     run(include_str!("../cases/field.jsonl"));
+}
+
+#[test]
+fn engine() {
+    run(include_str!("../cases/engine.jsonl"));
 }

@@ -19,6 +19,7 @@ mod mutation;
 mod namesakes;
 mod notation;
 mod publishing;
+mod relations;
 mod released;
 mod search;
 mod serving;

@@ -11,7 +11,10 @@ use crate::render::sheet_of;
 /// Whether a rule has its conclusion as a premise, as one that is broken on purpose may. No derivation can use it.
 fn is_circular(library: &Library, language: &str, name: &str) -> bool {
     let language = library.language(language).unwrap();
-    language.rules.iter().any(|rule| rule.name == name && rule.claims().any(|claim| *claim == rule.conclusion))
+    language
+        .rules
+        .iter()
+        .any(|rule| rule.name == name && rule.premises.iter().any(|own| own.claim() == Some(&rule.conclusion)))
 }
 
 /// Each rule that the library states and that no derivation of the chapters' examples holds.

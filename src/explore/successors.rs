@@ -15,24 +15,36 @@ pub enum Move {
 
 /// Every step that a configuration can take, perhaps with repeats. An error means that the list is not known whole.
 pub fn successors(language: &Language, goal: &Goal, budget: &mut Budget) -> Result<Vec<Move>, Limit> {
-    let answers = solver(language, budget).answers(goal, usize::MAX)?.unwrap_or_default();
-    let moves = answers.into_iter().map(|answer| match answer.outcome {
-        Outcome::Values(outputs) => Move::To { label: None, next: language.next_goal(goal, &outputs) },
-        Outcome::Error(raised) => Move::Error(raised),
-    });
-    Ok(moves.collect())
+    let answers = solver(language, budget).answers(goal, None, usize::MAX);
+    if let Some(limit) = answers.limit {
+        return Err(limit);
+    }
+    let mut moves = Vec::new();
+    for answer in answers.found {
+        moves.push(match answer.outcome {
+            Outcome::Values(mut outputs) => {
+                for output in outputs.iter_mut().filter(|output| !output.is_ground()) {
+                    *output = answer.unifier.resolve(&language.grammar, output);
+                    // A step that leaves a term to chance stands for endlessly many.
+                    if !output.is_ground() {
+                        return Err(Limit::Undecided);
+                    }
+                }
+                Move::To { label: language.label(goal.judgement, &outputs), next: language.next_goal(goal, &outputs) }
+            }
+            Outcome::Error(raised) => Move::Error(raised),
+        });
+    }
+    Ok(moves)
 }
 
 /// Every result of a big-step goal, perhaps with repeats. If it has none, the one outcome says why.
 pub fn results(language: &Language, goal: &Goal, budget: &mut Budget) -> Outcomes {
     let mut solver = solver(language, budget);
-    let verdicts = match solver.answers(goal, usize::MAX) {
-        Ok(Ok(answers)) => answers.into_iter().map(Ok).collect(),
-        Ok(Err(failure)) => vec![Err(failure)],
-        Err(limit) => return Outcomes { runs: Vec::new(), limit: Some(limit) },
-    };
-    let runs = verdicts.into_iter().map(|verdict| Run::of_verdict(&solver, goal, &Ok(verdict)));
-    Outcomes { runs: runs.collect(), limit: None }
+    let answers = solver.answers(goal, None, usize::MAX);
+    let verdicts = answers.found.into_iter().map(Ok).chain(answers.failure.map(Err));
+    let runs = verdicts.map(|verdict| Run::of_verdict(&solver, goal, &Ok(verdict)));
+    Outcomes { runs: runs.collect(), limit: answers.limit }
 }
 
 /// A solver for a budget whose default is [`Run::DEFAULT_FUEL`].

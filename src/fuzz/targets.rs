@@ -229,9 +229,12 @@ fn agrees_with_the_search(library: &Library, request: &Request) {
         return;
     };
     let mut solver = Solver::new(&language, &mut budget, false);
-    let Ok(answers) = solver.answers(&goal, 16) else { return };
+    let answers = solver.answers(&goal, None, 16);
+    if !answers.is_complete {
+        return;
+    }
     let parts = &language.judgement(goal.judgement).outputs;
-    let gives = answers.expect("the goal has a derivation").into_iter().any(|answer| {
+    let gives = answers.found.into_iter().any(|answer| {
         solver.matcher.unifier = answer.unifier;
         let mut pairs = parts.iter().zip(answer.outcome.values().unwrap_or_default().iter().zip(&outputs));
         pairs.all(|(part, (found, own))| {

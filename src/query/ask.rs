@@ -7,10 +7,11 @@ use super::session::Session;
 use super::stop::{Asked, Stop};
 use crate::limits::Limit;
 use crate::report::{Bindings, Fault, Status};
-use crate::rules::{Answer, Explainer, Goal, Miss, Outcome, Solver, Verdict, Written};
+use crate::rules::{Answers, Explainer, Goal, Outcome, Solver, Written};
 use crate::syntax::{Grammar, MapNames, Meta, Origin, SortId, Symbol, Term};
 
 const MOST_UNKNOWNS: usize = 1000;
+const MOST_ANSWERS: usize = 100_000;
 
 /// A judgement as it was asked.
 struct Question {
@@ -40,61 +41,46 @@ impl Question {
         }
     }
 
-    /// Gives each unknown its metavariable, and makes the outputs equal to those that were derived.
-    fn fit(&self, solver: &mut Solver, outcome: &Outcome) -> Result<(), Miss> {
+    /// Up to `most` answers that fit the question.
+    fn solve(&self, solver: &mut Solver, most: usize) -> Result<Answers, Limit> {
+        solver.matcher.unknowns = MOST_UNKNOWNS as u32;
         let mut slots = vec![None; self.unknowns.len()];
         for (meta, unknown) in &self.unknowns {
-            solver.matcher.bind(&Term::Meta(*meta, Origin::NONE), unknown, &mut slots)?;
-        }
-        match (outcome, &self.error) {
-            (Outcome::Error(raised), Some(message)) if *raised.message == **message => Ok(()),
-            (Outcome::Values(found), None) => {
-                for (wanted, found) in self.outputs.iter().zip(found) {
-                    if let Some(wanted) = wanted {
-                        solver.matcher.unify(wanted, found)?;
-                    }
-                }
-                Ok(())
-            }
-            _ => Err(Miss::No),
-        }
-    }
-
-    /// The answers that fit the question. If there is none, what the search found in their place.
-    fn solve(&self, solver: &mut Solver) -> Result<Result<Vec<Answer>, Verdict>, Limit> {
-        solver.matcher.unknowns = MOST_UNKNOWNS as u32;
-        let found = match solver.answers(&self.goal, usize::MAX)? {
-            Ok(found) => found,
-            Err(failure) => return Ok(Err(Err(failure))),
-        };
-        let mut fitting = Vec::new();
-        for answer in &found {
-            solver.matcher.unifier = answer.unifier.clone();
-            match self.fit(solver, &answer.outcome) {
-                Ok(()) => fitting.push(Answer { unifier: solver.matcher.unifier.clone(), ..answer.clone() }),
-                Err(Miss::Limit(limit)) => return Err(limit),
-                Err(_) => {}
+            match solver.matcher.bind(&Term::Meta(*meta, Origin::NONE), unknown, &mut slots) {
+                Ok(()) => {}
+                Err(miss) if miss.is_certain() => return Ok(Answers { is_complete: true, ..Answers::default() }),
+                Err(_) => return Err(Limit::Undecided),
             }
         }
-        Ok(if fitting.is_empty() { Err(Ok(found[0].clone())) } else { Ok(fitting) })
+        if let Some(message) = &self.error {
+            let mut answers = solver.answers(&self.goal, None, usize::MAX);
+            answers.other = answers.found.first().cloned();
+            answers.found.retain(|own| matches!(&own.outcome, Outcome::Error(raised) if *raised.message == **message));
+            return Ok(answers);
+        }
+        let parts = solver.language.judgement(self.goal.judgement).outputs.iter().zip(&self.outputs);
+        let wanted: Vec<Term> =
+            parts.map(|(part, own)| own.clone().unwrap_or_else(|| solver.matcher.fresh(part.sort))).collect();
+        Ok(solver.answers(&self.goal, Some(&wanted), most))
     }
 }
 
 impl Session<'_> {
     pub(super) fn ask(&mut self) -> Asked<()> {
         let question = self.question()?;
-        if !question.goal.inputs.iter().all(Term::is_ground) {
-            return Err(Stop::usage("only an output can be unknown"));
-        }
         let mut budget = self.budget(Solver::DEFAULT_FUEL);
         let mut solver = Solver::new(self.language, &mut budget, true);
         self.report.answers = Some(Vec::new());
-        let answers = match question.solve(&mut solver)? {
-            Ok(answers) => answers,
-            Err(verdict) => return Err(self.deny(&solver, &question.goal, verdict)?),
-        };
+        let is_all = self.request.all && !question.unknowns.is_empty();
+        let answers = question.solve(&mut solver, if is_all { MOST_ANSWERS } else { 1 })?;
+        if answers.found.is_empty() {
+            return Err(match answers.limit {
+                Some(limit) => limit.into(),
+                None => self.deny(&mut solver, &question.goal, answers)?,
+            });
+        }
         let (reported, mut seen) = (question.reported(), FxHashSet::default());
-        for answer in answers {
+        for mut answer in answers.found {
             self.display.unifier = answer.unifier.clone();
             self.display.printer.unknowns.clear();
             let mut values = Vec::new();
@@ -106,28 +92,33 @@ impl Session<'_> {
             }
             if !self.request.all {
                 self.report.layout.get_or_insert(Layout::Tree);
+                solver.instantiate(&mut answer)?;
                 return Ok(self.show(&solver, &question.goal, &Ok(answer))?);
             }
         }
-        Ok(())
+        match answers.limit {
+            _ if answers.is_complete || !is_all => Ok(()),
+            Some(limit) => Err(limit.into()),
+            None => Err(Limit::Answers(MOST_ANSWERS).into()),
+        }
     }
 
     /// Says why a judgement does not hold: its goal has no derivation, or gives other outputs.
-    fn deny(&mut self, solver: &Solver, goal: &Goal, verdict: Verdict) -> Asked<Stop> {
-        match verdict {
-            Ok(other) => {
+    fn deny(&mut self, solver: &mut Solver, goal: &Goal, answers: Answers) -> Asked<Stop> {
+        match answers.other.map(Ok).or(answers.failure.map(Err)) {
+            None => Ok(Stop::new(Status::Refuted, Fault::new("no derivation concludes that"))),
+            Some(Ok(other)) => {
                 self.display.unifier = other.unifier.clone();
                 let derived = self.display.conclusion(goal, &other.outcome)?;
                 let message = format!("no derivation concludes that; the rules give `{derived}`");
                 Ok(Stop::new(Status::Refuted, Fault::new(message)))
             }
-            Err(failure) => {
+            Some(Err(failure)) => {
                 self.show(solver, goal, &Err(failure))?;
                 let explanation = Explainer::new(solver).explain(failure);
-                let status = if solver.failure(failure).diverges { Status::Limit } else { Status::Refuted };
                 let fault =
                     Fault { rule: explanation.rule, notes: explanation.notes, ..Fault::new(explanation.message) };
-                Ok(Stop::new(status, fault))
+                Ok(Stop::new(Status::Refuted, fault))
             }
         }
     }
@@ -142,15 +133,15 @@ impl Session<'_> {
         let read = language.grammar.read_loosely(text, request.limits, &|parser| {
             parser.maps = Some(MapNames::default());
             parser.unknown_names = Some(Vec::new());
-            let written = language.read_judgement(parser)?;
+            let written = language.read_question(parser)?;
             let mut names = parser.unknown_names.take().unwrap_or_default();
             names.truncate(parser.unknowns as usize);
             Ok((written, names))
         });
         let (Written { judgement, inputs, outputs, error }, names) =
             read.map_err(|error| Stop::syntax(*error, text, None))?;
-        let subject = inputs.get(language.judgement(judgement).subject).cloned().flatten().unwrap_or(Term::BLANK);
-        let mut goal = language.goal(judgement, &subject, &self.setting(&subject)?);
+        let subject = inputs.get(language.judgement(judgement).subject).cloned().flatten().unwrap_or(Term::Blank);
+        let mut goal = language.usual_goal(judgement, &subject, &self.setting(&subject)?);
         for (input, given) in goal.inputs.iter_mut().zip(inputs) {
             if let Some(given) = given {
                 *input = given;

@@ -4,7 +4,9 @@ use super::session::Session;
 use super::{Layout, goals};
 use crate::limits::{Budget, Limit};
 use crate::report::{Derivation, Inference, State};
-use crate::rules::{Attempt, Failure, FailureId, Goal, Premise, Proof, ProofId, Reason, Rule, Slots, Solver, Verdict};
+use crate::rules::{
+    Attempt, Failure, FailureId, Goal, Premise, Proof, ProofId, Reason, Rule, Slots, Solver, Use, Verdict,
+};
 
 /// What stands at a node that is still to be printed.
 #[derive(Clone, Copy)]
@@ -41,6 +43,7 @@ impl Session<'_> {
     }
 
     pub fn derivation(&mut self, solver: &Solver, root: Result<ProofId, FailureId>) -> Result<Derivation, Limit> {
+        root.into_iter().for_each(|proof| self.note_equations(solver, proof));
         let trail = root.err().map_or_else(Vec::new, |failure| solver.trail(failure));
         if let Some(attempt) = trail.iter().rev().find_map(|(_, attempt)| *attempt) {
             self.display.unifier = attempt.unifier.clone();
@@ -74,11 +77,24 @@ impl Session<'_> {
         Ok(Derivation { nodes })
     }
 
+    /// Notes the equations that a derivation hides, for the test that every rule is used.
+    pub(super) fn note_equations(&mut self, solver: &Solver, proof: ProofId) {
+        let language = self.language;
+        if language.grammar.functions.is_empty() {
+            return;
+        }
+        for rule in solver.rules_of(proof).into_iter().map(|id| language.rule(id)) {
+            if language.is_function(rule.conclusion.judgement) && !self.report.equations.contains(&rule.name) {
+                self.report.equations.push(rule.name.clone());
+            }
+        }
+    }
+
     fn derived(&mut self, proof: &Proof) -> Result<Inference, Limit> {
         let rule = self.language.rule(proof.rule);
         let conclusion = self.display.conclusion(&proof.goal, &proof.outcome)?;
         let conditions = if rule.assumed {
-            self.assumed(rule, &proof.slots)?
+            self.assumed(rule, &proof.goal)?
         } else {
             // A rule that passes on an error stopped at the premise that raised it.
             let mut claims = (0..rule.premises.len()).filter(|&at| rule.premises[at].claim().is_some());
@@ -111,24 +127,18 @@ impl Session<'_> {
     fn conditions(&mut self, premises: &[Premise], slots: &Slots) -> Result<Vec<String>, Limit> {
         premises
             .iter()
-            .filter(|premise| premise.claim().is_none())
+            .filter(|premise| !premise.has_derivations())
             .map(|premise| self.display.premise(premise, slots))
             .collect()
     }
 
     /// The search skipped these premises. They are solved now, only so that their outputs can be shown.
-    fn assumed(&mut self, rule: &Rule, slots: &Slots) -> Result<Vec<String>, Limit> {
-        let (mut budget, mut slots) = (Budget::of(Solver::DEFAULT_FUEL), slots.clone());
+    fn assumed(&mut self, rule: &Rule, goal: &Goal) -> Result<Vec<String>, Limit> {
+        let mut budget = Budget::of(Solver::DEFAULT_FUEL);
         let mut solver = Solver::new(self.language, &mut budget, false);
-        for claim in rule.premises.iter().filter_map(Premise::claim) {
-            if let Ok(inputs) = solver.matcher.build_all(&claim.inputs, &mut slots)
-                && let Ok(answer) = solver.solve(&Goal { judgement: claim.judgement, inputs })?
-                && let Some(outputs) = answer.outcome.values()
-                && solver.matcher.bind_all(&claim.outputs, outputs, &mut slots).is_err()
-            {
-                break;
-            }
-        }
+        let mut ways = solver.ways(Use::start(&rule.whole, &goal.inputs), 1);
+        let slots =
+            ways.found.pop().map(|way| way.slots).or(ways.miss.map(|(_, state)| state.slots)).unwrap_or_default();
         // Their unknowns are their own, and are numbered afresh at each axiom.
         let outer = (
             std::mem::replace(&mut self.display.unifier, solver.matcher.unifier),

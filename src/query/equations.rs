@@ -7,7 +7,7 @@ use super::unify;
 use crate::interpreters::unify::{Infix, TermId, Terms};
 use crate::limits::Limit;
 use crate::report::Unification;
-use crate::rules::{Goal, Matcher, Miss, Premise, Rule, Slots, Solver};
+use crate::rules::{Goal, Matcher, Miss, Request, Solver, Use};
 use crate::syntax::{Fixity, Grammar, Item, MapKind, Term};
 
 /// About what a rule that waits on a premise takes.
@@ -21,10 +21,8 @@ struct Equation {
 
 /// A rule whose premises are being visited.
 struct Frame<'a> {
-    rule: &'a Rule,
+    using: Use<'a>,
     subject: Term,
-    slots: Slots,
-    at: usize,
     /// The types that premises gave, each with the pattern that the rule needs it to fit.
     needs: Vec<(Term, &'a Term)>,
 }
@@ -34,21 +32,22 @@ impl Session<'_> {
     pub(super) fn equations(&mut self, goal: &Goal, is_typable: bool) -> Result<Option<Unification>, Limit> {
         let (language, grammar) = (self.language, &self.language.grammar);
         let (mut goal, mut budget) = (goal.clone(), self.budget(Solver::DEFAULT_FUEL));
-        let mut matcher = Matcher::new(language, &mut budget);
-        matcher.infers = true;
+        let mut solver = Solver::new(language, &mut budget, false);
+        solver.matcher.infers = true;
         if grammar.map_sort(MapKind::Environment).is_none() {
             let subject = &mut goal.inputs[language.judgement(goal.judgement).subject];
             *subject = grammar.rename_apart(subject);
             let given = self.environment().unwrap_or_default();
             let given = given.entries().into_iter().filter_map(|(name, ty)| Some((name.as_symbol()?, ty.clone())));
-            matcher.hats = given.collect();
+            solver.matcher.hats = given.collect();
         }
-        let (equations, whole) = match gather(&mut matcher, &goal) {
+        let (equations, whole) = match gather(&mut solver, &goal) {
             Ok(found) => found,
             Err(Miss::Limit(limit)) => return Err(limit),
             Err(_) => return Ok(None),
         };
-        let mut translation = Translation::new(&matcher, whole);
+        let matcher = &solver.matcher;
+        let mut translation = Translation::new(matcher, whole);
         let mut translate = |side| translation.term(&matcher.unifier.resolve(grammar, side));
         let pairs: Vec<_> =
             equations.iter().map(|Equation { sides: [left, right], .. }| (translate(left), translate(right))).collect();
@@ -63,77 +62,72 @@ impl Session<'_> {
 }
 
 /// The equations, innermost subterms first, and the unknown that the last of them makes the whole term's type.
-fn gather(matcher: &mut Matcher, goal: &Goal) -> Result<(Vec<Equation>, Term), Miss> {
+fn gather(solver: &mut Solver, goal: &Goal) -> Result<(Vec<Equation>, Term), Miss> {
     let (mut equations, mut waiting) = (Vec::new(), Vec::new());
-    let mut frame = enter(matcher, goal)?;
+    let (mut frame, mut request) = enter(solver, goal)?;
     loop {
-        matcher.budget.spend(1)?;
-        match frame.rule.premises.get(frame.at) {
-            Some(Premise::Check(condition)) => matcher.check(frame.rule, condition, &mut frame.slots)?,
-            Some(Premise::Derive(claim)) if claim.judgement == goal.judgement => {
-                let inputs = matcher.build_all(&claim.inputs, &mut frame.slots)?;
-                let child = enter(matcher, &Goal { judgement: goal.judgement, inputs })?;
+        solver.matcher.budget.spend(1)?;
+        match request {
+            Request::Call(premise) if premise.judgement == goal.judgement => {
+                let (child, first) = enter(solver, &premise)?;
                 waiting.push(std::mem::replace(&mut frame, child));
-                matcher.budget.hold(waiting.len() * FRAME_BYTES)?;
-                continue;
+                solver.matcher.budget.hold(waiting.len() * FRAME_BYTES)?;
+                request = first;
             }
-            Some(Premise::Derive(_)) => return Err(Miss::No),
-            None => {
-                let found = frame.conclude(matcher, &mut equations)?;
+            Request::Return(outputs) if outputs.len() == 1 => {
+                let found = &outputs[0];
+                frame.conclude(&mut solver.matcher, &mut equations)?;
                 let Some(parent) = waiting.pop() else {
-                    let whole = matcher.fresh();
-                    equations.push(Equation { sides: [whole.clone(), found], from: frame.subject });
+                    let whole = solver.matcher.fresh_type();
+                    equations.push(Equation { sides: [whole.clone(), found.clone()], from: frame.subject });
                     return Ok((equations, whole));
                 };
                 frame = parent;
-                frame.receive(found)?;
+                frame.receive(found.clone());
+                request = solver.proceed(&mut frame.using)?;
             }
+            _ => return Err(Miss::No),
         }
-        frame.at += 1;
     }
 }
 
 /// Starts on the one rule that fits the goal. With a choice of rules, there is no one set of equations.
-fn enter<'a>(matcher: &mut Matcher<'a>, goal: &Goal) -> Result<Frame<'a>, Miss> {
-    let (language, mut fitting) = (matcher.language, Vec::new());
+fn enter<'a>(solver: &mut Solver<'a>, goal: &Goal) -> Result<(Frame<'a>, Request), Miss> {
+    let (language, mut fitting) = (solver.language, Vec::new());
     let subject = language.subject(goal);
     for rule in language.candidates(goal.judgement, subject.head()).iter().map(|&id| language.rule(id)) {
-        let (mut slots, mut at) = (vec![None; rule.metas.len()], 0);
-        let mut fits = matcher.bind_all(&rule.conclusion.inputs, &goal.inputs, &mut slots);
-        while let (Ok(()), Some(Premise::Check(condition))) = (fits, rule.premises.get(at)) {
-            (fits, at) = (matcher.check(rule, condition, &mut slots), at + 1);
-        }
-        match fits {
-            Ok(()) => fitting.push(Frame { rule, subject: subject.clone(), slots, at, needs: Vec::new() }),
-            Err(miss @ Miss::Limit(_)) => return Err(miss),
-            Err(_) => {}
+        let mut using = Use::start(&rule.whole, &goal.inputs);
+        match solver.proceed(&mut using) {
+            Ok(request) => fitting.push((Frame { using, subject: subject.clone(), needs: Vec::new() }, request)),
+            Err(miss) if miss.is_certain() => {}
+            Err(miss) => return Err(miss),
         }
     }
     fitting.pop().filter(|_| fitting.is_empty()).ok_or(Miss::No)
 }
 
 impl Frame<'_> {
-    /// Takes the type of the current premise. A metavariable that has no value yet just names it.
-    fn receive(&mut self, found: Term) -> Result<(), Miss> {
-        let outputs = self.rule.premises[self.at].claim().map(|claim| &claim.outputs[..]);
-        let Some([pattern]) = outputs else { return Err(Miss::No) };
-        match pattern.as_meta().map(|meta| &mut self.slots[usize::from(meta.slot)]) {
+    /// Takes the type of the current premise, and goes past the step that would compare it. A metavariable that has no
+    /// value yet just names it.
+    fn receive(&mut self, found: Term) {
+        let state = &mut self.using.state;
+        let pattern = &self.using.clause.received(state.at)[0];
+        match pattern.as_meta().map(|meta| &mut state.slots[usize::from(meta.slot)]) {
             Some(slot @ None) => *slot = Some(found),
             _ => self.needs.push((found, pattern)),
         }
-        Ok(())
+        state.at += 2;
     }
 
-    /// Adds the rule's equations, but for those whose sides are the same, and gives its type.
-    fn conclude(&mut self, matcher: &mut Matcher, equations: &mut Vec<Equation>) -> Result<Term, Miss> {
+    /// Adds the rule's equations, but for those whose sides are the same.
+    fn conclude(&mut self, matcher: &mut Matcher, equations: &mut Vec<Equation>) -> Result<(), Miss> {
         for (found, pattern) in self.needs.drain(..) {
-            let needed = matcher.build(pattern, &mut self.slots)?;
+            let needed = matcher.build(pattern, &mut self.using.state.slots)?;
             if found != needed {
                 equations.push(Equation { sides: [found, needed], from: self.subject.clone() });
             }
         }
-        let [output] = &self.rule.conclusion.outputs[..] else { return Err(Miss::No) };
-        matcher.build(output, &mut self.slots)
+        Ok(())
     }
 }
 
@@ -162,7 +156,7 @@ impl<'a> Translation<'a> {
         });
         let (mut terms, mut done) = (Terms::with_infixes(&infixes.collect::<Vec<_>>()), FxHashMap::default());
         done.insert(whole, terms.variable(types.map_or("τ", |sort| sort.names[0].as_str())));
-        for (name, hat) in matcher.hats.iter().filter(|(_, hat)| matches!(hat, Term::Unknown(_))) {
+        for (name, hat) in matcher.hats.iter().filter(|(_, hat)| matches!(hat, Term::Unknown(..))) {
             let (first, rest) = name.as_str().split_at(name.as_str().ceil_char_boundary(1));
             done.insert(hat.clone(), terms.variable(&format!("{first}\u{302}{rest}")));
         }
@@ -188,7 +182,7 @@ impl<'a> Translation<'a> {
     /// Translates a term whose children are done.
     fn root(&mut self, term: &Term) -> TermId {
         match term {
-            Term::Unknown(_) => {
+            Term::Unknown(..) => {
                 self.numbered += 1;
                 self.terms.variable(&format!("α{}", self.numbered))
             }

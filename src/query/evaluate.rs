@@ -22,7 +22,7 @@ impl<'a> Session<'a> {
             .asks
             .steps
             .map(|(step, _)| step)
-            .filter(|&step| language.grammar.is_within(subject.sort, language.subject_sort(step)));
+            .filter(|&step| language.grammar.is_within(subject.sort, language.asked_sort(step)));
         match (command, small, language.evaluation(subject.sort)) {
             (Command::Steps | Command::Graph, None, Some(_)) => {
                 Err(self.lacks("small-step rules; use `derive` or `run`"))
@@ -38,7 +38,9 @@ impl<'a> Session<'a> {
         let subject = self.subject()?;
         let (judgement, situation) = (self.evaluation(&subject)?, self.situation(subject.term())?);
         self.admit(&subject, &situation, Some(judgement))?;
-        let goal = language.goal(judgement, subject.term(), &situation);
+        let mut budget = self.budget(Solver::DEFAULT_FUEL).at_least(Solver::DEFAULT_FUEL);
+        let mut solver = Solver::new(language, &mut budget, request.show.is_some());
+        let goal = self.start(&mut solver, judgement, &subject, &situation, Status::Stuck)?;
         if request.command == Command::Run && request.all {
             return self.run_all(&subject, &situation, goal);
         }
@@ -98,10 +100,12 @@ impl<'a> Session<'a> {
             }
             loop {
                 let before = stepper.goal.clone();
-                let step = match stepper.step(&mut solver)? {
+                let mut step = match stepper.step(&mut solver)? {
                     Ok(proof) => self.step(&solver, &before, proof, &stepper.goal, sink.is_none())?,
                     Err(ending) => return Ok::<Ending, Limit>(ending),
                 };
+                step.arrow = self.display.arrow(before.judgement, stepper.label.as_ref())?;
+                step.label = stepper.label.as_ref().map(|label| self.display.term(label)).transpose()?;
                 match &mut sink {
                     Some(sink) => sink(&step)?,
                     None => self.report.steps.iter_mut().for_each(|steps| steps.push(step.clone())),
@@ -117,8 +121,9 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn configuration(&mut self, goal: &Goal) -> Result<Step, Limit> {
-        let store = self.language.store_before(goal).map(|store| self.bindings(store)).transpose()?;
-        Ok(Step { term: self.display.term(self.language.subject(goal))?, store, ..Step::default() })
+        let store = self.language.store_before(goal).filter(|_| !self.language.has_several_terms(goal.judgement));
+        let store = store.map(|store| self.bindings(store)).transpose()?;
+        Ok(Step { term: self.display.configuration(goal)?, store, ..Step::default() })
     }
 
     fn step(
@@ -137,7 +142,10 @@ impl<'a> Session<'a> {
         self.display
             .printer
             .charge(rules.iter().map(|rule| rule.len() + 2).sum::<usize>() + if is_kept { 100 } else { 0 })?;
-        (step.rules, step.redex) = (rules, self.display.printer.marked(whole, redex));
+        step.rules = rules;
+        if !language.has_several_terms(before.judgement) {
+            step.redex = self.display.printer.marked(whole, redex);
+        }
         let last = language.printed(&before.inputs).next().map(std::ptr::from_ref::<Term>);
         let printed = language.printed(&after.inputs).take_while(|item| Some(std::ptr::from_ref(*item)) != last);
         step.output = printed.map(|item| self.display.term(item)).collect::<Result<_, _>>()?;

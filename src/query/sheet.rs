@@ -84,6 +84,7 @@ impl Library {
             let steps = report.steps.iter().flatten().map(|step| &step.derivation);
             let nodes =
                 steps.chain([&report.derivation]).flatten().flat_map(|derivation: &Derivation| &derivation.nodes);
+            names.extend(report.equations.iter().cloned());
             names.extend(nodes.filter(|node| node.state == State::Derived).map(|node| node.rule.clone()));
             names.extend(
                 report

@@ -3,7 +3,7 @@
 use super::session::{Session, Subject};
 use super::stop::{Asked, Stop};
 use crate::report::{Bindings, Fault, Status};
-use crate::rules::{Explainer, Explanation, Goal, JudgementId, Miss, Outcome, Premise, Situation, Solver};
+use crate::rules::{Explainer, Explanation, Goal, JudgementId, Miss, Outcome, Request, Situation, Solver, Use};
 use crate::syntax::{Map, MapKind, Term};
 
 impl Session<'_> {
@@ -20,13 +20,23 @@ impl Session<'_> {
         let given = situation.environment.entries();
         solver.matcher.hats =
             given.into_iter().filter_map(|(name, ty)| Some((name.as_symbol()?, ty.clone()))).collect();
-        let (goal, verdict) = self.type_goal(&mut solver, typing, &subject, &situation)?;
-        let found = verdict.as_ref().ok().and_then(|answer| language.result(typing, answer.outcome.values()?)).cloned();
+        let (goal, mut verdict) = self.type_goal(&mut solver, typing, &subject, &situation)?;
+        let mut found =
+            verdict.as_ref().ok().and_then(|answer| language.result(typing, answer.outcome.values()?)).cloned();
         let mut refusal = None;
-        if let Some((found, expected)) = found.as_ref().zip(expected.as_ref()) {
+        if let Some((first, expected)) = found.as_ref().zip(expected.as_ref()) {
             let principal = solver.matcher.unifier.clone();
-            if let Err(miss) = solver.matcher.unify(found, expected) {
-                (solver.matcher.unifier, refusal) = (principal, Some(miss));
+            if let Err(miss) = solver.matcher.unify(first, expected) {
+                // Where rules overlap, as with subsumption, the program has other types than the first.
+                solver.matcher.unifier = Default::default();
+                let parts = language.judgement(typing).outputs.iter();
+                let wanted = parts
+                    .map(|part| if part.sort == types { expected.clone() } else { solver.matcher.fresh(part.sort) });
+                let wanted: Vec<Term> = wanted.collect();
+                match solver.solve_for(&goal, &wanted)? {
+                    Ok(answer) if situation.store.is_empty() => (verdict, found) = (Ok(answer), Some(expected.clone())),
+                    _ => (solver.matcher.unifier, refusal) = (principal, Some(miss)),
+                }
             }
         }
         self.display.unifier = solver.matcher.unifier.clone();
@@ -65,8 +75,11 @@ impl Session<'_> {
         let (language, mut situation) = (self.language, situation.clone());
         if language.grammar.map_sort(MapKind::Typing).is_some_and(|(_, map)| map.initially.is_none()) {
             let cells = situation.store.clone();
-            let types: Map =
-                cells.sorted().into_iter().map(|(location, _)| (location.clone(), solver.matcher.fresh())).collect();
+            let types: Map = cells
+                .sorted()
+                .into_iter()
+                .map(|(location, _)| (location.clone(), solver.matcher.fresh_type()))
+                .collect();
             situation.typing = Some(types.clone());
             for (location, value) in cells.sorted() {
                 let answer = solver.solve(&language.goal(typing, value, &situation))?.ok();
@@ -78,9 +91,23 @@ impl Session<'_> {
                 }
             }
         }
-        let goal = language.goal(typing, subject.term(), &situation);
+        let goal = self.start(solver, typing, subject, &situation, Status::TypeError)?;
         let verdict = solver.solve(&goal)?;
         Ok((goal, verdict))
+    }
+
+    /// The goal that asks a judgement about the program. If it has none, the answer has this status.
+    pub(super) fn start(
+        &mut self,
+        solver: &mut Solver,
+        id: JudgementId,
+        subject: &Subject,
+        situation: &Situation,
+        status: Status,
+    ) -> Asked<Goal> {
+        let (goal, proofs) = solver.start(id, subject.term(), situation)?.map_err(|why| subject.stop(status, why))?;
+        proofs.into_iter().for_each(|proof| self.note_equations(solver, proof));
+        Ok(goal)
     }
 
     /// The outputs of a goal that was solved, or else its failure under `status`.
@@ -108,42 +135,34 @@ impl Session<'_> {
         let mut budget = self.budget(Solver::DEFAULT_FUEL).at_least(Solver::DEFAULT_FUEL);
         let mut solver = Solver::new(language, &mut budget, false);
         let typing =
-            language.asks.typing.filter(|&id| language.grammar.is_within(subject.sort, language.subject_sort(id)));
+            language.asks.typing.filter(|&id| language.grammar.is_within(subject.sort, language.asked_sort(id)));
         for requirement in language.requirements.iter().filter(|own| Some(own.conclusion.judgement) == judgement) {
             let goal = language.goal(requirement.conclusion.judgement, subject.term(), situation);
-            let mut slots: Vec<_> = goal.inputs.into_iter().map(Some).collect();
-            slots.resize(requirement.metas.len(), None);
-            for premise in requirement
-                .premises
-                .iter()
-                .filter(|premise| premise.claim().is_none_or(|claim| Some(claim.judgement) != typing))
-            {
-                let is_met = match premise {
-                    Premise::Check(condition) => solver.matcher.check(requirement, condition, &mut slots).is_ok(),
-                    Premise::Derive(claim) => {
-                        let inputs = solver
-                            .matcher
-                            .build_all(&claim.inputs, &mut slots)
-                            .unwrap_or_else(|_| claim.inputs.clone());
-                        let verdict = solver.solve(&Goal { judgement: claim.judgement, inputs })?;
-                        let outputs = self.accept(&solver, subject, verdict, Status::TypeError)?;
-                        solver.matcher.bind_all(&claim.outputs, &outputs, &mut slots).is_ok()
+            let mut using = Use::start(&requirement.clause, &goal.inputs);
+            let miss = loop {
+                match solver.proceed(&mut using) {
+                    // The program is typed below, with its store.
+                    Ok(Request::Call(goal)) if Some(goal.judgement) == typing => {
+                        let parts = &language.judgement(goal.judgement).outputs;
+                        using.state.resume(parts.iter().map(|part| solver.matcher.fresh(part.sort)).collect());
                     }
-                };
-                if !is_met {
-                    let need = Explainer::new(&solver).premise(premise, &slots);
-                    let culprit = language
-                        .grammar
-                        .free_occurrences(subject.term())
-                        .into_iter()
-                        .next()
-                        .unwrap_or_else(|| subject.term().clone());
-                    let message = format!("{} needs {need}", requirement.name);
-                    return Err(subject.stop(
-                        Status::TypeError,
-                        Explanation { message, rule: None, subject: culprit, notes: Vec::new() },
-                    ));
+                    Ok(Request::Call(goal)) => {
+                        let verdict = solver.solve(&goal)?;
+                        using.state.resume(self.accept(&solver, subject, verdict, Status::TypeError)?.into());
+                    }
+                    Ok(_) => break None,
+                    Err(Miss::Limit(limit)) => return Err(limit.into()),
+                    Err(miss) if !miss.is_certain() => return Err(crate::limits::Limit::Undecided.into()),
+                    Err(miss) => break Some(miss),
                 }
+            };
+            if miss.is_some() {
+                let need = Explainer::new(&solver).need(requirement, using.clause, using.state.at, &using.state.slots);
+                let free = language.grammar.free_occurrences(subject.term()).into_iter().next();
+                let (message, culprit) =
+                    (format!("{} needs {need}", requirement.name), free.unwrap_or(subject.term().clone()));
+                let why = Explanation { message, rule: None, subject: culprit, notes: Vec::new() };
+                return Err(subject.stop(Status::TypeError, why));
             }
         }
         let Some(typing) = typing else { return Ok(()) };

@@ -113,6 +113,9 @@ pub struct Report {
     /// The result of `parse` or `subst`, or the term at which a run stopped.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub term: Option<String>,
+    /// The equations that the derivations hide, when a layout is asked for.
+    #[serde(skip)]
+    pub(crate) equations: Vec<String>,
     /// The program's type.
     #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
     pub ty: Option<String>,
@@ -258,7 +261,13 @@ pub struct Place {
 pub struct Step {
     /// The rules used, from the outermost to the axiom.
     pub rules: Vec<String>,
-    /// The result of the step.
+    /// Its label, if steps have one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+    /// The arrow with its label, where `→` will not do.
+    #[serde(skip)]
+    pub(crate) arrow: Option<String>,
+    /// The result of the step. After a last step that leaves only a store, it is empty.
     pub term: String,
     /// The store after the step.
     #[serde(skip_serializing_if = "Option::is_none")]

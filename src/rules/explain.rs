@@ -1,15 +1,17 @@
 //! Says why a goal has no derivation: the innermost rule that got another answer than it needs, or the cycle.
 
+use super::core::Action;
 use super::display::Display;
+use super::interpreter::State;
 use super::judgement::Goal;
 use super::language::Language;
-use super::matcher::{Matcher, Slots};
+use super::matcher::Slots;
+use super::primitives::Primitive;
 use super::proof::{Attempt, Failure, FailureId, Raised, Reason};
-use super::rule::{Condition, Premise, Rule, Test};
-use super::solver::Solver;
+use super::rule::{Premise, Rule};
+use super::search::Solver;
 use super::unifier::Miss;
-use crate::limits::Budget;
-use crate::syntax::{SortKind, Term, computed};
+use crate::syntax::{SortKind, Term};
 
 #[derive(Clone, Debug)]
 pub struct Explanation {
@@ -21,9 +23,9 @@ pub struct Explanation {
 }
 
 pub struct Explainer<'s, 'a> {
-    solver: &'s Solver<'a>,
-    language: &'a Language,
-    display: Display<'a>,
+    pub(super) solver: &'s Solver<'a>,
+    pub(super) language: &'a Language,
+    pub(super) display: Display<'a>,
 }
 
 /// The most goals of a cycle, or rules that came near, that are listed.
@@ -40,9 +42,10 @@ impl Explanation {
 
 impl Raised {
     pub fn explain(&self, language: &Language) -> Explanation {
-        let (rule, shown) = (language.rule(self.rule).name.clone(), language.grammar.print(&self.subject));
-        let message = format!("{}: `{shown}` is an error by {rule}", self.message);
-        Explanation { message, rule: Some(rule), subject: self.subject.clone(), notes: Vec::new() }
+        let rule = self.rule.map(|rule| language.rule(rule).name.clone());
+        let (shown, by) = (language.grammar.print(&self.subject), rule.as_ref().map(|rule| format!(" by {rule}")));
+        let message = format!("{}: `{shown}` is an error{}", self.message, by.unwrap_or_default());
+        Explanation { message, rule, subject: self.subject.clone(), notes: Vec::new() }
     }
 }
 
@@ -66,9 +69,8 @@ impl Solver<'_> {
             .filter(|inner| !(is_step(&inner.goal) && language.is_value(language.subject(&inner.goal))))
     }
 
-    fn progress(&self, attempt: &Attempt) -> (bool, usize, u8) {
-        let premises = &self.language.rule(attempt.rule).premises;
-        let derived = premises.iter().take(attempt.at).filter_map(Premise::claim).count();
+    pub(super) fn progress(&self, attempt: &Attempt) -> (bool, usize, u8) {
+        let derived = attempt.derived;
         match (self.inner(attempt), &attempt.reason) {
             (Some(inner), _) => (inner.diverges, derived, 4),
             (None, Reason::Mismatch { .. }) => (false, derived, 3),
@@ -79,9 +81,13 @@ impl Solver<'_> {
     }
 
     fn is_for_another_operator(&self, attempt: &Attempt) -> bool {
-        let premise = self.language.rule(attempt.rule).premises.get(attempt.at);
-        matches!(premise, Some(Premise::Check(Condition { test: Test::Among(_), .. }))) && attempt.at == 0
+        attempt.step == 1 && chooses_operator(self.language.rule(attempt.rule))
     }
+}
+
+/// Whether the rule starts by asking that something is one of a few constants.
+fn chooses_operator(rule: &Rule) -> bool {
+    matches!(rule.clause.steps[1].action, Action::Apply { primitive: Primitive::Among(_), .. })
 }
 
 impl<'s, 'a> Explainer<'s, 'a> {
@@ -90,7 +96,7 @@ impl<'s, 'a> Explainer<'s, 'a> {
         Explainer { solver, language: solver.language, display }
     }
 
-    fn term(&mut self, term: &Term) -> String {
+    pub(super) fn term(&mut self, term: &Term) -> String {
         self.display.term(term).unwrap_or_default()
     }
 
@@ -100,10 +106,29 @@ impl<'s, 'a> Explainer<'s, 'a> {
 
     pub fn explain(&mut self, failure: FailureId) -> Explanation {
         let trail = self.solver.trail(failure);
+        let inner = self.explain_last(&trail);
+        // A helper's own rules mean little to a reader, so the rule that asked it takes the blame.
+        let is_helper = |goal: &Goal| {
+            goal.judgement != trail[0].0.goal.judgement
+                && (self.language.is_function(goal.judgement) || !self.language.is_asked(goal.judgement))
+        };
+        let outer = trail.iter().rposition(|(failure, _)| !is_helper(&failure.goal));
+        match outer.filter(|&at| at + 1 < trail.len() && !trail[0].0.diverges).map(|at| trail[at]) {
+            Some((failure, Some(attempt))) => Explanation {
+                message: self.attempt(attempt),
+                rule: Some(self.language.rule(attempt.rule).name.clone()),
+                subject: self.language.subject(&failure.goal).clone(),
+                notes: vec![inner.message],
+            },
+            _ => inner,
+        }
+    }
+
+    fn explain_last(&mut self, trail: &[(&Failure, Option<&Attempt>)]) -> Explanation {
         let (last, attempt) = trail[trail.len() - 1];
         let (goal, mut subject) = (&last.goal, self.language.subject(&last.goal).clone());
         if last.repeated {
-            return self.cycle(&trail);
+            return self.cycle(trail);
         }
         let attempt = attempt.filter(|attempt| !self.solver.is_for_another_operator(attempt));
         let is_step = self.language.asks.steps.is_some_and(|(step, _)| step == goal.judgement);
@@ -126,13 +151,16 @@ impl<'s, 'a> Explainer<'s, 'a> {
             return Explanation { message, rule: Some(rule.name.clone()), subject, notes };
         }
         let mut nearest = self.nearest(last);
-        if !is_step && nearest.len() == 1 {
+        if !is_step && nearest.len() == 1 && !self.language.is_function(goal.judgement) {
             return nearest.remove(0);
         }
-        let shown = self.term(&subject);
-        let message = match is_step {
-            true => format!("`{shown}` is not a value, and no rule applies to it"),
-            false => format!("no rule concludes `{}`", self.goal(goal)),
+        let message = if is_step {
+            let shown = self.display.configuration(goal).unwrap_or_default();
+            format!("`{shown}` is not a value, and no rule applies to it")
+        } else if self.language.is_function(goal.judgement) {
+            format!("no equation gives `{}` a value", self.goal(goal).trim_end_matches(" = ?"))
+        } else {
+            format!("no rule concludes `{}`", self.goal(goal))
         };
         Explanation { message, rule: None, subject, notes: nearest.into_iter().map(|near| near.message).collect() }
     }
@@ -179,11 +207,14 @@ impl<'s, 'a> Explainer<'s, 'a> {
     fn attempt(&mut self, attempt: &Attempt) -> String {
         let (language, rule) = (self.language, self.language.rule(attempt.rule));
         self.display.unifier = attempt.unifier.clone();
-        let need = match (&attempt.reason, rule.premises.get(attempt.at)) {
+        let need = match (&attempt.reason, rule.clause.steps[attempt.step].source.premise.as_deref()) {
             (Reason::Premise(inner), _) => {
                 let goal = &self.solver.failure(*inner).goal;
                 match self.solver.inner(attempt) {
                     None => format!("`{}` to take a step, but it is a value", self.term(language.subject(goal))),
+                    Some(_) if language.is_function(goal.judgement) => {
+                        format!("a value for `{}`", self.goal(goal).trim_end_matches(" = ?"))
+                    }
                     Some(_) => format!("`{}`, which has no derivation", self.goal(goal)),
                 }
             }
@@ -204,84 +235,28 @@ impl<'s, 'a> Explainer<'s, 'a> {
                     }
                 }
             }
-            (_, Some(Premise::Check(condition))) => self.condition(condition, &attempt.slots),
-            (_, premise) => {
-                let patterns = premise.and_then(Premise::claim).map_or(&rule.conclusion.outputs, |claim| &claim.inputs);
-                let undefined = self.undefined(patterns, &attempt.slots);
-                format!("a value for {}", undefined.unwrap_or_else(|| "each part of its conclusion".to_owned()))
-            }
+            _ => self.need(rule, &rule.clause, attempt.step, &attempt.slots),
         };
         format!("{} needs {need}", rule.name)
-    }
-
-    /// What a premise that failed needs.
-    pub fn premise(&mut self, premise: &Premise, slots: &Slots) -> String {
-        match premise {
-            Premise::Check(condition) => self.condition(condition, slots),
-            Premise::Derive(claim) => format!("`{}`", self.display.claim(claim, slots).unwrap_or_default()),
-        }
-    }
-
-    /// What a false condition needs, and what is the case.
-    fn condition(&mut self, condition: &Condition, slots: &Slots) -> String {
-        let shown = self.display.condition(condition, slots).unwrap_or_default();
-        let (grammar, terms) = (&self.language.grammar, &condition.terms);
-        let lookup = terms.iter().flat_map(Term::subterms).find(|part| part.ctor() == Some(computed::LOOKUP));
-        let entry = match condition.test {
-            Test::Entry => Some((&terms[2], &terms[0])),
-            Test::InDomain(true) => Some((&terms[1], &terms[0])),
-            _ => lookup.map(|lookup| (&lookup.children()[0], &lookup.children()[1])),
-        };
-        let value = |pattern: &Term| self.with_matcher(|matcher| matcher.build(pattern, &mut slots.clone()).ok());
-        let free = terms.iter().filter(|_| condition.test == Test::Closed).filter_map(value);
-        let free = free.flat_map(|term| grammar.free_occurrences(&term)).next();
-        let fact = match (free, entry.and_then(|(map, key)| Some((map, value(map)?, value(key)?)))) {
-            (Some(variable), _) => format!("but `{}` is free", self.term(&variable)),
-            (None, Some((letter, map, key))) => match map.as_map().and_then(|map| map.get(&key)) {
-                Some(found) => format!("but {} gives {}", self.term(letter), self.term(found)),
-                None => format!("but `{}` is not in {}", self.term(&key), self.term(letter)),
-            },
-            _ if self.undefined(terms, slots).is_some() => "which is undefined".to_owned(),
-            _ => "which is false".to_owned(),
-        };
-        format!("`{shown}`, {fact}")
-    }
-
-    fn with_matcher<T>(&self, work: impl FnOnce(&mut Matcher) -> T) -> T {
-        let mut budget = Budget::of(1 << 20);
-        let mut matcher = Matcher::new(self.language, &mut budget);
-        (matcher.unifier, matcher.unknowns) = (self.display.unifier.clone(), self.solver.matcher.unknowns);
-        work(&mut matcher)
-    }
-
-    /// The first computed form that has no value.
-    fn undefined(&mut self, patterns: &[Term], slots: &Slots) -> Option<String> {
-        let mut forms =
-            patterns.iter().flat_map(Term::subterms).filter(|part| part.ctor().is_some_and(computed::is_computed));
-        let form = forms.find(|form| self.with_matcher(|matcher| matcher.build(form, &mut slots.clone()).is_err()))?;
-        Some(format!("`{}`", self.term(&self.display.fill(form, slots, true))))
     }
 
     /// Why a rule's conclusion does not match, and where. `None` if the rule is about another operator.
     pub fn unmatched(&mut self, rule: &Rule, goal: &Goal) -> Option<(String, Term)> {
         let grammar = &self.language.grammar;
-        let mut slots: Slots = vec![None; rule.metas.len()];
+        let mut slots: Slots = vec![None; rule.clause.slots];
         let mut misses = Vec::new();
-        let mut pending: Vec<(&Term, &Term)> = rule.conclusion.inputs.iter().zip(&goal.inputs).rev().collect();
+        let mut pending: Vec<(&Term, &Term)> = rule.clause.inputs().iter().zip(&goal.inputs).rev().collect();
         while let Some((pattern, term)) = pending.pop() {
             if pattern.same_root(term) {
                 pending.extend(pattern.children().iter().zip(term.children()).rev());
-            } else if self.with_matcher(|matcher| matcher.bind(pattern, term, &mut slots).is_err()) {
+            } else if self.with_matcher(|matcher| matcher.bind(pattern, term, &mut slots)).is_err() {
                 misses.push((pattern, term));
             }
         }
         let is_operator = |term: &Term| grammar.sort(grammar.sort_of(term)).kind == SortKind::Operator;
-        let for_others = match rule.premises.first() {
-            Some(Premise::Check(own @ Condition { test: Test::Among(_), .. })) => {
-                self.with_matcher(|matcher| matcher.check(rule, own, &mut slots.clone()) == Err(Miss::No))
-            }
-            _ => false,
-        };
+        let mut state = State { slots: slots.clone(), at: 1, ..State::default() };
+        let for_others = chooses_operator(rule)
+            && self.with_matcher(|own| own.step(&rule.clause, &mut state, &mut Vec::new()).map(drop)) == Err(Miss::No);
         let &(pattern, term) =
             misses.first().filter(|_| !for_others && !misses.iter().any(|(_, term)| is_operator(term)))?;
         let need = match (
@@ -291,6 +266,9 @@ impl<'s, 'a> Explainer<'s, 'a> {
             (Some(meta), _) => format!("be {}", grammar.sort(meta.sort).a_noun()),
             (None, needed) if let Some(meta) = pattern.as_meta() => {
                 format!("be `{}`, since it writes {} for both", self.term(&needed), meta.name)
+            }
+            (None, _) if pattern.metas().any(super::elaborate::is_temporary) => {
+                format!("fit `{}`", self.term(&rule.conclusion.inputs[self.language.judgement(goal.judgement).subject]))
             }
             (None, needed) if needed.is_ground() => format!("be `{}`", self.term(&needed)),
             (None, needed) => format!("have the form `{}`", self.term(&needed)),

@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use crate::syntax::{Form, Grammar, Item, Kind, Parsed, Parser, SortId, Symbol, SyntaxError, Term};
+use crate::syntax::{
+    Ctor, Form, Grammar, Item, Kind, Origin, Parsed, Parser, SortId, Symbol, SyntaxError, Term, computed,
+};
 
 pub type Terms = SmallVec<[Term; 2]>;
 
@@ -36,6 +38,8 @@ pub struct Notation {
     pub form: Form,
     /// Whether output uses it when the parts that it leaves out are empty.
     pub printed: bool,
+    /// In the form of a last step, the output that would have been the next term.
+    pub ends: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +51,8 @@ pub struct Judgement {
     pub notations: Vec<Notation>,
     /// The input that is the term under discussion.
     pub subject: usize,
+    /// The production of the function whose equations are its rules, if it is one.
+    pub function: Option<Ctor>,
 }
 
 /// A judgement as a text gives it. A part that its form leaves out is `None`.
@@ -72,6 +78,27 @@ impl Judgement {
         self.inputs.iter().position(|part| part.name.as_str() == name && part.sort == later.sort)
     }
 
+    /// The input that an output stands in for after a step. An output that has none is the step's label.
+    pub fn replaces(&self, output: usize, grammar: &Grammar) -> Option<usize> {
+        let has_next = (0..self.outputs.len()).any(|other| self.earlier(other) == Some(self.subject));
+        let is_like = |part: &Part| grammar.whole(part.sort) == grammar.whole(self.inputs[self.subject].sort);
+        let is_next = !has_next && self.outputs.iter().rposition(is_like) == Some(output);
+        self.earlier(output).or(is_next.then_some(self.subject))
+    }
+
+    /// A form cut before its arrow: the configuration, and the rest.
+    pub fn halves(&self, form: &Form) -> Option<(Form, Form)> {
+        let (start, result) = form.items.split_at(self.before_outputs(form)?.checked_sub(1)?);
+        Some((Form::new(start.to_vec()), Form::new(result.to_vec())))
+    }
+
+    /// Reads all that is left as what stands before the arrow.
+    pub(super) fn read_inputs(&self, id: JudgementId, parser: &mut Parser) -> Parsed<Written> {
+        let halves = self.notations.iter().map(|own| self.halves(&own.form).map_or(own.form.clone(), |own| own.0));
+        let forms: Vec<Form> = halves.collect();
+        parser.first_of(forms.len(), |parser, at| self.read_as(id, &forms[at], None, parser))
+    }
+
     /// How many items of a form stand before an `error`: all up to the outputs and the bracket that opens them.
     pub fn before_outputs(&self, form: &Form) -> Option<usize> {
         let position = |item: &Item| if let Item::Hole(name, _) = item { self.position(*name) } else { None };
@@ -83,9 +110,18 @@ impl Judgement {
         Some(first - usize::from(first > 0 && opens(first - 1)))
     }
 
-    pub(super) fn read_as(&self, id: JudgementId, form: &Form, parser: &mut Parser) -> Parsed<Written> {
+    pub(super) fn read_as(
+        &self,
+        id: JudgementId,
+        form: &Form,
+        ends: Option<usize>,
+        parser: &mut Parser,
+    ) -> Parsed<Written> {
         let (inputs, outputs) = (vec![None; self.inputs.len()], vec![None; self.outputs.len()]);
         let mut written = Written { judgement: id, inputs, outputs, error: None };
+        if let Some(next) = ends {
+            written.outputs[next] = Some(Term::Atom(computed::DONE, Origin::NONE));
+        }
         let cut = self.before_outputs(form);
         for (at, (item, _)) in form.items.iter().enumerate() {
             if cut == Some(at) && parser.look(1).kind == Kind::Quotation && parser.eat("error") {
@@ -119,16 +155,14 @@ impl Judgement {
 }
 
 /// Reads all that is left as one of the judgements, in any of its forms.
-pub fn read(judgements: &[Judgement], parser: &mut Parser) -> Parsed<Written> {
-    let (start, unknowns, mut furthest) = (parser.at, parser.unknowns, None);
-    for (index, judgement) in judgements.iter().enumerate() {
-        for notation in &judgement.notations {
-            (parser.at, parser.unknowns) = (start, unknowns);
-            match judgement.read_as(JudgementId(index), &notation.form, parser) {
-                Ok(written) => return Ok(written),
-                Err(error) => furthest = Some(SyntaxError::furthest(furthest, error)),
-            }
-        }
+pub fn read(judgements: &[Judgement], with_functions: bool, parser: &mut Parser) -> Parsed<Written> {
+    let wanted = judgements.iter().enumerate().filter(|(_, own)| with_functions || own.function.is_none());
+    let forms: Vec<_> = wanted.flat_map(|(index, own)| own.notations.iter().map(move |form| (index, form))).collect();
+    if forms.is_empty() {
+        return Err(SyntaxError::new("this language declares no judgement", parser.peek().span));
     }
-    Err(furthest.unwrap_or_else(|| SyntaxError::new("this language declares no judgement", parser.peek().span)))
+    parser.first_of(forms.len(), |parser, at| {
+        let (index, notation) = forms[at];
+        judgements[index].read_as(JudgementId(index), &notation.form, notation.ends, parser)
+    })
 }

@@ -3,9 +3,12 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::judgement::{self, Goal, Judgement, JudgementId, Written};
+use super::core::{Action, Clause, Step};
+use super::ends::{Start, Terminal};
+use super::judgement::{self, Goal, Judgement, JudgementId, Terms, Written};
 use super::machine::Compiled;
 use super::names::RuleNames;
+use super::primitives::Primitive;
 use super::rule::{Rule, RuleId};
 use crate::syntax::{Ctor, Grammar, Head, Map, MapKind, Parsed, Parser, SortId, Statement, Term};
 
@@ -24,6 +27,10 @@ pub struct Language {
     /// The `theorem` and `claim` statements, each with the language that states it.
     pub theorems: Vec<(String, Statement)>,
     pub(super) names: RuleNames,
+    pub(super) starts: Vec<Start>,
+    pub(super) terminals: Vec<Terminal>,
+    /// Whether a rule makes up names.
+    pub(super) makes_names: bool,
     /// By judgement.
     pub(super) facts: Vec<Facts>,
     /// The rules as code, once a run has needed it.
@@ -33,7 +40,7 @@ pub struct Language {
 #[derive(Clone, Debug, Default)]
 pub struct Asks {
     /// The step relation, and the sort of the terms at which it is done.
-    pub steps: Option<(JudgementId, SortId)>,
+    pub steps: Option<(JudgementId, Option<SortId>)>,
     pub typing: Option<JudgementId>,
     /// The big-step relations, one for each sort that can be evaluated.
     pub derive: Vec<JudgementId>,
@@ -59,12 +66,20 @@ pub struct Stream {
 pub(super) struct Facts {
     /// For each head of the subject, the rules that may apply, in order.
     pub candidates: Vec<Vec<RuleId>>,
-    /// Whether every premise is about a smaller term, so that no goal can repeat.
-    pub terminates: bool,
+    /// The equations whose left side overlaps that of an earlier one.
+    pub shadowed: Vec<RuleId>,
+    /// Whether each call that can lead back to it is about a smaller subject, or about smaller terms in all.
+    pub shrinks_subject: bool,
+    pub shrinks_inputs: bool,
     /// Whether a rule writes `x̂`, so that binders must be renamed apart.
     pub has_hats: bool,
-    /// For each output, the input that it is the later state of.
-    pub earlier: Vec<Option<usize>>,
+    /// The rest hold if they do of a judgement that it asks. It is impure if its answers depend on the names in use.
+    pub is_impure: bool,
+    /// Whether a rule invents an input of a premise, or asks of its own subject again.
+    pub is_open_ended: bool,
+    pub raises: bool,
+    /// For each output, the input that it stands in for after a step.
+    pub later: Vec<Option<usize>>,
 }
 
 /// What a goal holds besides its term.
@@ -119,12 +134,73 @@ impl Language {
 
     /// Reads all that is left as a judgement.
     pub fn read_judgement(&self, parser: &mut Parser) -> Parsed<Written> {
-        judgement::read(&self.judgements, parser)
+        judgement::read(&self.judgements, false, parser)
+    }
+
+    /// The same, or as an equation about a function.
+    pub fn read_question(&self, parser: &mut Parser) -> Parsed<Written> {
+        judgement::read(&self.judgements, true, parser)
+    }
+
+    #[inline]
+    pub fn is_function(&self, id: JudgementId) -> bool {
+        self.judgement(id).function.is_some()
+    }
+
+    pub fn is_step(&self, id: JudgementId) -> bool {
+        self.asks.steps.is_some_and(|(step, _)| step == id)
+    }
+
+    /// Whether the judgement is one by which programs run.
+    pub fn runs(&self, id: JudgementId) -> bool {
+        self.is_step(id) || self.asks.derive.contains(&id) || self.asks.run == Some(id) || self.is_function(id)
+    }
+
+    pub fn is_asked(&self, id: JudgementId) -> bool {
+        self.runs(id) || self.asks.typing == Some(id) || self.asks.canonical == Some(id)
+    }
+
+    pub fn calls_function(&self, step: &Step) -> bool {
+        matches!(step.action, Action::Call { judgement, .. } if self.is_function(judgement))
+    }
+
+    /// The calls of a clause that a derivation shows, each with its step.
+    pub fn shown_calls<'c>(&'c self, clause: &'c Clause) -> impl Iterator<Item = (usize, JudgementId, &'c Terms)> {
+        clause.steps.iter().enumerate().filter_map(|(at, step)| match &step.action {
+            Action::Call { judgement, inputs } if !self.is_function(*judgement) => Some((at, *judgement, inputs)),
+            _ => None,
+        })
+    }
+
+    /// The call whose outputs the step at `at` compares, if that is what it does.
+    pub fn compared_call<'c>(&'c self, clause: &'c Clause, at: usize) -> Option<(JudgementId, &'c Terms)> {
+        let (call, judgement, inputs) = self.shown_calls(clause).take_while(|(call, ..)| *call < at).last()?;
+        let is_its_own = |step: &Step| step.source.premise == clause.steps[call].source.premise;
+        (is_its_own(&clause.steps[at]) && !self.calls_function(&clause.steps[at])).then_some((judgement, inputs))
+    }
+
+    /// The call for the step that a small-step rule passes on: of its own judgement, or of any within a context.
+    pub fn inner_step<'c>(&'c self, rule: &'c Rule) -> Option<(usize, JudgementId, &'c Terms)> {
+        let has_context = || rule.clause.applies(|own| matches!(own, Primitive::Places(_)));
+        let own = self.shown_calls(&rule.clause).find(|(_, judgement, _)| *judgement == rule.conclusion.judgement);
+        own.or_else(|| {
+            self.shown_calls(&rule.clause).find(|(at, ..)| !rule.clause.received(*at).is_empty() && has_context())
+        })
+    }
+
+    /// Whether a part of this sort is neither a map nor a stream.
+    pub fn is_term(&self, sort: SortId) -> bool {
+        self.grammar.sort(sort).map().is_none() && self.streams().all(|stream| stream.sort != sort)
+    }
+
+    /// Whether a configuration has other terms than its subject.
+    pub fn has_several_terms(&self, id: JudgementId) -> bool {
+        self.judgement(id).inputs.iter().filter(|part| self.is_term(part.sort)).count() > 1
     }
 
     /// The big-step relation for terms of `sort`.
     pub fn evaluation(&self, sort: SortId) -> Option<JudgementId> {
-        self.asks.derive.iter().copied().find(|&id| self.grammar.is_within(sort, self.subject_sort(id)))
+        self.asks.derive.iter().copied().find(|&id| self.grammar.is_within(sort, self.asked_sort(id)))
     }
 
     pub fn subject_sort(&self, id: JudgementId) -> SortId {
@@ -133,7 +209,7 @@ impl Language {
     }
 
     pub fn is_value(&self, term: &Term) -> bool {
-        self.asks.steps.is_some_and(|(_, values)| self.grammar.contains(values, term))
+        self.asks.steps.and_then(|(_, values)| values).is_some_and(|values| self.grammar.contains(values, term))
     }
 
     fn streams(&self) -> impl Iterator<Item = Stream> {
@@ -146,24 +222,27 @@ impl Language {
         list.or_else(|| self.grammar.sort(sort).map().map(|_| Term::Map(Map::default())))
     }
 
-    /// The goal that asks a judgement about `subject`.
-    pub fn goal(&self, id: JudgementId, subject: &Term, situation: &Situation) -> Goal {
-        let input = |part: &judgement::Part| match self.grammar.sort(part.sort).map() {
-            Some(map) => Term::Map(match (map.kind, &situation.typing, &map.initially) {
-                (MapKind::Store, ..) => situation.store.clone(),
-                (MapKind::Environment, ..) => situation.environment.clone(),
-                (MapKind::Typing, Some(typing), _) => typing.clone(),
-                (MapKind::Typing, None, Some(initially)) => {
-                    situation.store.sorted().into_iter().map(|(key, _)| (key.clone(), initially.clone())).collect()
-                }
-                (MapKind::Typing, None, None) | (MapKind::Substitution, ..) => Map::default(),
-            }),
-            None => match self.asks.input.filter(|stream| stream.sort == part.sort) {
-                Some(stream) => stream.list(&situation.input, &self.grammar),
-                None => self.empty(part.sort).unwrap_or_else(|| subject.clone()),
-            },
-        };
+    /// The goal that has `subject` for its term, where no `start` says otherwise.
+    pub fn usual_goal(&self, id: JudgementId, subject: &Term, situation: &Situation) -> Goal {
+        let input = |part: &judgement::Part| self.usual_input(part.sort, situation).unwrap_or_else(|| subject.clone());
         Goal { judgement: id, inputs: self.judgement(id).inputs.iter().map(input).collect() }
+    }
+
+    /// The map or stream of this sort that a judgement starts with.
+    pub(super) fn usual_input(&self, sort: SortId, situation: &Situation) -> Option<Term> {
+        if let Some(stream) = self.asks.input.filter(|stream| stream.sort == sort) {
+            return Some(stream.list(&situation.input, &self.grammar));
+        }
+        let Some(map) = self.grammar.sort(sort).map() else { return self.empty(sort) };
+        Some(Term::Map(match (map.kind, &situation.typing, &map.initially) {
+            (MapKind::Store, ..) => situation.store.clone(),
+            (MapKind::Environment, ..) => situation.environment.clone(),
+            (MapKind::Typing, Some(typing), _) => typing.clone(),
+            (MapKind::Typing, None, Some(initially)) => {
+                situation.store.sorted().into_iter().map(|(key, _)| (key.clone(), initially.clone())).collect()
+            }
+            _ => Map::default(),
+        }))
     }
 
     /// The store that a program starts in when none is given.
@@ -176,8 +255,10 @@ impl Language {
 
     /// Among a judgement's outputs, the value or type.
     pub fn result<'t>(&self, id: JudgementId, outputs: &'t [Term]) -> Option<&'t Term> {
-        let streams: Vec<SortId> = self.streams().map(|stream| stream.sort).collect();
-        outputs.get(self.judgement(id).result(&self.grammar, &streams)?)
+        let judgement = self.judgement(id);
+        let next = self.facts[id.0].later.iter().position(|input| *input == Some(judgement.subject));
+        let first = || judgement.outputs.iter().position(|part| self.is_term(part.sort));
+        outputs.get(next.filter(|_| self.is_step(id)).or_else(first)?)
     }
 
     /// Among a goal's inputs, the store.
@@ -207,10 +288,25 @@ impl Language {
 
     /// The goal for the step after one that gave `outputs`.
     pub fn next_goal(&self, goal: &Goal, outputs: &[Term]) -> Goal {
-        let (judgement, mut next) = (self.judgement(goal.judgement), goal.clone());
-        for (output, term) in outputs.iter().enumerate() {
-            next.inputs[self.facts[goal.judgement.0].earlier[output].unwrap_or(judgement.subject)] = term.clone();
+        let mut next = goal.clone();
+        for (input, term) in self.facts[goal.judgement.0].later.iter().zip(outputs) {
+            if let Some(input) = input {
+                next.inputs[*input] = term.clone();
+            }
         }
         next
+    }
+
+    /// The input that an output of a step stands in for. A label has none.
+    pub fn replaced(&self, id: JudgementId, output: usize) -> Option<usize> {
+        self.facts[id.0].later[output]
+    }
+
+    /// The label among the outputs of a step. Several are made one list.
+    pub fn label(&self, id: JudgementId, outputs: &[Term]) -> Option<Term> {
+        let later = self.facts[id.0].later.iter();
+        let mut labels: Vec<Term> =
+            outputs.iter().zip(later).filter(|(_, input)| input.is_none()).map(|own| own.0.clone()).collect();
+        if labels.len() > 1 { Some(super::primitives::list_of(&self.grammar, labels)) } else { labels.pop() }
     }
 }

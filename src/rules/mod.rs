@@ -1,33 +1,50 @@
-//! Rules as data, proof search, and the explanation of failures. Knows no language.
+//! Rules as data, their core, proof search, and the explanation of failures. Knows no language.
+//!
+//! `load/` reads a rule as it is written, and `elaborate/` lowers it to the `core`. One `interpreter` runs the core for
+//! the `search/`, for `check/` and for every other user, and `machine/` compiles it.
 
-mod arithmetic;
 mod check;
-mod conditions;
+mod core;
+mod direction;
 mod display;
+mod elaborate;
+mod ends;
 mod explain;
+mod guess;
+mod interpreter;
 mod judgement;
 mod language;
 mod load;
 mod machine;
 mod matcher;
 mod names;
+mod needs;
+mod primitives;
 mod proof;
+mod ranges;
 mod rule;
 mod run;
-mod solver;
+mod search;
 mod stepper;
 mod unifier;
+mod unify;
+mod using;
 
+pub use self::core::Action;
 pub use check::{Checked, Halt, Mistake, Script, Shape, Stops};
 pub use display::Display;
+pub use elaborate::{computes, is_family};
+pub use ends::Finished;
 pub use explain::{Explainer, Explanation};
+pub use interpreter::Request;
 pub use judgement::{Goal, JudgementId, Part, Terms, Written};
 pub use language::{Language, Situation};
 pub use load::{Block, Stated};
 pub use matcher::{Matcher, Slots};
-pub use proof::{Answer, Attempt, Failure, FailureId, Outcome, Proof, ProofId, Raised, Reason};
+pub use proof::{Attempt, Failure, FailureId, Outcome, Proof, ProofId, Raised, Reason};
 pub use rule::{Claim, Condition, Premise, Rule, RuleId, Test, same_name};
 pub use run::{End, Run};
-pub use solver::{Solver, Verdict};
+pub use search::{Answers, Solver, Verdict};
 pub use stepper::{Ending, Stepper};
 pub use unifier::{Miss, Unifier};
+pub use using::{Use, Ways};

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::core::Clause;
 use super::judgement::{JudgementId, Terms};
 use crate::syntax::computed::Primitive;
 use crate::syntax::{Meta, Statement, Term};
@@ -32,6 +33,20 @@ pub enum Test {
     Free(bool),
     /// `term, … closed`
     Closed,
+    /// `key ∈ map`, `item ∈ sequence` or `∉`
+    Member(bool),
+    /// `index ∈ from..to`
+    Between,
+    /// `{item, …} ⊆ {item, …}`, as two lists
+    Included,
+    /// `term, … distinct`
+    Distinct,
+    /// `variable new`
+    New,
+    /// `term unknown` or `term known`: whether nothing is known of it at this point.
+    Unknown(bool),
+    /// `any term, …`, which lets a rule invent them.
+    Any,
 }
 
 /// A side condition. Its terms are in the order in which they are written.
@@ -45,6 +60,16 @@ pub struct Condition {
 pub enum Premise {
     Derive(Claim),
     Check(Condition),
+    /// `no J`
+    No(Claim),
+    /// `for all J: P`
+    ForAll(Claim, Vec<Premise>),
+    /// `for each i: P`. It has no bounds, or the first and the last index.
+    ForEach {
+        counter: Term,
+        bounds: Vec<Term>,
+        body: Vec<Premise>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -64,15 +89,45 @@ pub struct Rule {
     pub bar: Statement,
     /// Each premise as it is written, then the conclusion.
     pub written: Vec<Statement>,
+    /// What runs. It leaves out premises that are assumed.
+    pub clause: Rc<Clause>,
+    /// The same with every premise.
+    pub whole: Rc<Clause>,
 }
 
 impl Premise {
-    pub fn terms(&self) -> impl Iterator<Item = &Term> {
-        let (first, second): (&[Term], &[Term]) = match self {
-            Premise::Derive(claim) => (&claim.inputs, &claim.outputs),
-            Premise::Check(condition) => (&condition.terms, &[]),
+    /// Its patterns, in the order in which they are written.
+    pub fn terms(&self) -> std::vec::IntoIter<&Term> {
+        let (mut terms, body): (Vec<&Term>, &[Premise]) = match self {
+            Premise::Derive(claim) | Premise::No(claim) => (claim.inputs.iter().chain(&claim.outputs).collect(), &[]),
+            Premise::ForAll(claim, body) => (claim.inputs.iter().chain(&claim.outputs).collect(), body),
+            Premise::Check(condition) => (condition.terms.iter().collect(), &[]),
+            Premise::ForEach { counter, bounds, body } => ([counter].into_iter().chain(bounds).collect(), body),
         };
-        first.iter().chain(second)
+        terms.extend(body.iter().flat_map(Premise::terms));
+        terms.into_iter()
+    }
+
+    pub fn terms_mut(&mut self) -> Vec<&mut Term> {
+        let (mut terms, body): (Vec<&mut Term>, &mut [Premise]) = match self {
+            Premise::Derive(claim) | Premise::No(claim) => {
+                (claim.inputs.iter_mut().chain(&mut claim.outputs).collect(), &mut [])
+            }
+            Premise::ForAll(claim, body) => (claim.inputs.iter_mut().chain(&mut claim.outputs).collect(), body),
+            Premise::Check(condition) => (condition.terms.iter_mut().collect(), &mut []),
+            Premise::ForEach { counter, bounds, body } => ([counter].into_iter().chain(bounds).collect(), body),
+        };
+        terms.extend(body.iter_mut().flat_map(Premise::terms_mut));
+        terms
+    }
+
+    /// Whether a derivation shows it as lines of their own, and not as a side condition.
+    pub fn has_derivations(&self) -> bool {
+        match self {
+            Premise::Derive(_) => true,
+            Premise::Check(_) | Premise::No(_) => false,
+            Premise::ForAll(_, body) | Premise::ForEach { body, .. } => body.iter().any(Premise::has_derivations),
+        }
     }
 
     pub fn claim(&self) -> Option<&Claim> {
@@ -86,9 +141,15 @@ impl Rule {
         if self.assumed { &[] } else { &self.premises }
     }
 
-    /// The premises that have derivations of their own.
-    pub fn claims(&self) -> impl Iterator<Item = &Claim> {
-        self.checked().iter().filter_map(Premise::claim)
+    /// Every pattern, the conclusion's first.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let conclusion = self.conclusion.inputs.iter().chain(&self.conclusion.outputs);
+        conclusion.chain(self.premises.iter().flat_map(Premise::terms))
+    }
+
+    pub fn terms_mut(&mut self) -> Vec<&mut Term> {
+        let conclusion = self.conclusion.inputs.iter_mut().chain(&mut self.conclusion.outputs);
+        conclusion.chain(self.premises.iter_mut().flat_map(Premise::terms_mut)).collect()
     }
 }
 

@@ -8,7 +8,7 @@ use super::judgement::Goal;
 use super::language::Language;
 use super::machine::{Finish, Machine};
 use super::proof::{FailureId, Outcome, Raised};
-use super::solver::{Solver, Verdict};
+use super::search::{Solver, Verdict};
 use super::stepper::{Ending, Stepper};
 use crate::limits::{Budget, Fuel, Limit};
 use crate::syntax::{Map, Term};
@@ -41,7 +41,7 @@ impl Language {
         if solver.matcher.budget.limits.fuel == Fuel::Default {
             solver.cost = Run::DEFAULT_FUEL / Solver::DEFAULT_FUEL;
         }
-        if self.asks.steps.is_some_and(|(step, _)| step == goal.judgement) {
+        if self.is_step(goal.judgement) {
             let mut stepper = Stepper::new(goal);
             let ending = stepper.finish(&mut solver);
             return Run::of_ending(&mut solver, &stepper.goal, ending);
@@ -100,7 +100,10 @@ impl Run {
     pub fn of_verdict(solver: &Solver, goal: &Goal, verdict: &Result<Verdict, Limit>) -> Run {
         match verdict {
             Ok(Ok(answer)) => match &answer.outcome {
-                Outcome::Values(outputs) => Run::of_outputs(solver.language, goal, outputs),
+                Outcome::Values(outputs) => {
+                    let resolve = |output| answer.unifier.resolve(&solver.language.grammar, output);
+                    Run::of_outputs(solver.language, goal, &outputs.iter().map(resolve).collect::<Vec<_>>())
+                }
                 Outcome::Error(raised) => Run::ended(End::Error(raised.clone())),
             },
             Ok(Err(failure)) => Run::ended(End::of_failure(solver, *failure)),
@@ -111,14 +114,18 @@ impl Run {
     /// The run whose small steps ended at `last`.
     pub fn of_ending(solver: &mut Solver, last: &Goal, ending: Result<Ending, Limit>) -> Run {
         let language = solver.language;
+        let mut term = Some(language.subject(last).clone());
         let end = match ending {
-            Ok(Ending::Value) => End::Done,
+            Ok(Ending::Value(value)) => {
+                term = value;
+                End::Done
+            }
             Ok(Ending::Stuck(failure)) => End::of_failure(solver, failure),
             Ok(Ending::Error(raised)) => End::Error(raised),
             Ok(Ending::Cycle(period)) => End::Diverges(cycle(solver, last, period)),
             Err(limit) => End::Limit(limit),
         };
-        Run::stopped(language, last, end)
+        Run { term, ..Run::stopped(language, last, end) }
     }
 
     /// The run that ended this way at the configuration `last`.

@@ -4,18 +4,19 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::judgement::Goal;
+use super::ends::Finished;
+use super::judgement::{Goal, Terms};
 use super::machine::{Machine, Pause};
 use super::proof::{FailureId, Outcome, ProofId, Raised};
-use super::solver::Solver;
+use super::search::Solver;
 use crate::limits::Limit;
 use crate::syntax::Term;
 
 /// Why no further step is taken.
 #[derive(Clone, Debug)]
 pub enum Ending {
-    /// The term is a value, and no rule applies to it.
-    Value,
+    /// No rule applies, and it is an end. It has a value, unless it is only a store.
+    Value(Option<Term>),
     Stuck(FailureId),
     /// A rule concluded an error.
     Error(Rc<Raised>),
@@ -27,6 +28,8 @@ pub struct Stepper {
     /// The configuration reached.
     pub goal: Goal,
     pub steps: u64,
+    /// The label of the last step, if steps have one.
+    pub label: Option<Term>,
     /// The first configurations, so that a short trace stops at its first repetition.
     early: FxHashSet<Goal>,
     /// After those, one configuration at each power of two, which is Brent's method.
@@ -39,7 +42,7 @@ const EARLY: u64 = 1 << 10;
 
 impl Stepper {
     pub fn new(goal: Goal) -> Self {
-        Stepper { goal, steps: 0, early: FxHashSet::default(), landmark: None, watching: true }
+        Stepper { goal, steps: 0, label: None, early: FxHashSet::default(), landmark: None, watching: true }
     }
 
     /// Takes a step, and gives its derivation if the solver records. The solver forgets the step before.
@@ -51,11 +54,16 @@ impl Stepper {
         }
         solver.forget();
         Ok(match solver.solve(&self.goal)? {
-            Err(_) if solver.language.is_value(solver.language.subject(&self.goal)) => Err(Ending::Value),
-            Err(failure) => Err(Ending::Stuck(failure)),
+            Err(failure) => Err(match solver.language.finished(&self.goal) {
+                Finished::Done(value) => Ending::Value(value),
+                Finished::Error(raised) => Ending::Error(raised),
+                Finished::Stuck => Ending::Stuck(failure),
+            }),
             Ok(answer) => match answer.outcome {
                 Outcome::Error(raised) => Err(Ending::Error(raised)),
                 Outcome::Values(outputs) => {
+                    let outputs: Terms = outputs.iter().map(|output| solver.matcher.resolve(output)).collect();
+                    self.label = solver.language.label(self.goal.judgement, &outputs);
                     self.goal = solver.language.next_goal(&self.goal, &outputs);
                     self.steps += 1;
                     Ok(answer.proof)
@@ -96,9 +104,11 @@ impl Stepper {
         let (mut goal, mut period) = (self.goal.clone(), 0);
         while self.watching && (period == 0 || goal != self.goal) {
             solver.forget();
-            let answers = solver.answers(&goal, usize::MAX)?.unwrap_or_default();
-            let first = answers.first().and_then(|first| first.outcome.values());
-            match first.filter(|_| answers.iter().all(|answer| answer.outcome == answers[0].outcome)) {
+            let answers = solver.answers(&goal, None, 2);
+            if let Some(limit) = answers.limit {
+                return Err(limit);
+            }
+            match answers.found.first().filter(|_| answers.is_complete).and_then(|only| only.outcome.values()) {
                 Some(outputs) => (goal, period) = (solver.language.next_goal(&goal, outputs), period + 1),
                 None => self.watching = false,
             }
@@ -113,13 +123,18 @@ impl Solver<'_> {
         let (language, mut names) = (self.language, Vec::new());
         let (mut next, mut is_inside) = (Some(step), true);
         while let Some(proof) = next.map(|id| self.proof(id)) {
-            let (rule, judgement) = (language.rule(proof.rule), proof.goal.judgement);
+            let rule = language.rule(proof.rule);
             names.push(rule.name.clone());
-            let inner = rule.claims().zip(&proof.premises).find(|(claim, _)| claim.judgement == judgement);
-            next = inner.map(|(_, premise)| *premise);
-            let subject = language.judgement(judgement).subject;
-            let part =
-                inner.and_then(|(claim, _)| locate(&rule.conclusion.inputs[subject], &claim.inputs[subject], term));
+            let inner = language.inner_step(rule);
+            let is_inner = |id: &ProofId| inner.is_some_and(|(_, own, _)| own == self.proof(*id).goal.judgement);
+            next = proof.premises.iter().copied().find(is_inner);
+            let whole = &rule.clause.inputs()[language.judgement(proof.goal.judgement).subject];
+            let part = inner.zip(next).and_then(|((_, judgement, inputs), premise)| {
+                let own = language.subject(&self.proof(premise).goal);
+                let is_it = |part: &&Term| std::ptr::eq(part.children(), own.children()) && *part == own;
+                locate(whole, &inputs[language.judgement(judgement).subject], term)
+                    .or_else(|| term.shared_subterms().find(is_it))
+            });
             is_inside &= part.is_some();
             term = part.filter(|_| is_inside).unwrap_or(term);
         }

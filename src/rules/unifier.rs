@@ -1,15 +1,23 @@
 //! What is known about the unknowns of a search. It is persistent, so a failed rule is undone by dropping its copy.
 
+use std::cell::Cell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::syntax::{Children, Grammar, Map, Term};
 
 #[derive(Clone, Debug, Default)]
-pub struct Unifier(Map);
+pub struct Unifier {
+    values: Option<Map>,
+    /// Two unifiers of one version are the same. The empty one has version 0.
+    version: u64,
+    /// How many new names the derivation has used.
+    pub names: u32,
+}
 
-/// Why a pattern does not match, or cannot be built.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Why a step cannot be taken.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Miss {
     /// Two terms differ, or a condition is false.
     No,
@@ -17,6 +25,10 @@ pub enum Miss {
     Occurs,
     /// A computed form has no value.
     Undefined,
+    /// It depends on this unknown.
+    Blocked(Term),
+    /// It may or may not hold, and the search cannot tell.
+    Undecided,
     Limit(Limit),
 }
 
@@ -26,109 +38,121 @@ impl From<Limit> for Miss {
     }
 }
 
+impl Miss {
+    /// Whether the step is known to fail.
+    pub fn is_certain(&self) -> bool {
+        matches!(self, Miss::No | Miss::Occurs | Miss::Undefined)
+    }
+}
+
+thread_local! {
+    static VERSIONS: Cell<u64> = const { Cell::new(0) };
+}
+
 /// The identity of a node. Terms that share subterms can be exponentially larger than their memory.
-fn address(term: &Term) -> *const Term {
+pub fn address(term: &Term) -> *const Term {
     term.children().as_ptr()
 }
 
 impl Unifier {
-    /// Whether nothing was learnt between the two.
-    pub fn is(&self, other: &Unifier) -> bool {
-        self.0.is(&other.0)
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.values.is_none()
+    }
+
+    /// Makes it another version, so that nothing found under the old one is taken for an answer again.
+    pub fn renew(&mut self) {
+        VERSIONS.set(VERSIONS.get() + 1);
+        self.version = VERSIONS.get();
+    }
+
+    pub fn insert(&mut self, unknown: Term, value: Term) {
+        self.values.get_or_insert_default().insert(unknown, value);
+        self.renew();
     }
 
     /// The term, or the value of the unknown that it is.
     #[inline]
     pub fn walk<'a>(&'a self, mut term: &'a Term) -> &'a Term {
-        while let Term::Unknown(_) = term
-            && let Some(value) = self.0.get(term)
+        while let Term::Unknown(..) = term
+            && let Some(value) = self.values.as_ref().and_then(|values| values.get(term))
         {
             term = value;
         }
         term
     }
 
-    /// Makes two terms equal, up to bound names. On a miss, some unknowns may have been bound.
-    pub fn unify(&mut self, grammar: &Grammar, budget: &mut Budget, left: &Term, right: &Term) -> Result<(), Miss> {
-        if left.is_ground() && right.is_ground() {
-            return if grammar.alpha_equal(left, right) { Ok(()) } else { Err(Miss::No) };
-        }
-        let (mut pending, mut met) = (vec![(left.clone(), right.clone())], FxHashSet::default());
-        while let Some((left, right)) = pending.pop() {
-            budget.spend(1)?;
-            match (self.walk(&left).clone(), self.walk(&right).clone()) {
-                (Term::Unknown(0), _) | (_, Term::Unknown(0)) => {}
-                (Term::Unknown(one), Term::Unknown(other)) if one == other => {}
-                (Term::Unknown(one), Term::Unknown(other)) => {
-                    self.0.insert(Term::Unknown(one.max(other)), Term::Unknown(one.min(other)))
-                }
-                (Term::Unknown(unknown), term) | (term, Term::Unknown(unknown)) => {
-                    self.refuse_cycle(budget, unknown, &term)?;
-                    self.0.insert(Term::Unknown(unknown), term);
-                }
-                (left, right) if left.is_ground() && right.is_ground() => self.unify(grammar, budget, &left, &right)?,
-                (Term::Map(left), Term::Map(right)) if left.len() == right.len() => {
-                    for (key, value) in left.entries() {
-                        pending.push((value.clone(), right.get(key).ok_or(Miss::No)?.clone()));
-                    }
-                }
-                (left, right) if !left.same_root(&right) => return Err(Miss::No),
-                (left, right) if met.insert((address(&left), address(&right))) => {
-                    pending.extend(left.children().iter().cloned().zip(right.children().iter().cloned()).rev());
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    /// The occur check.
-    fn refuse_cycle(&self, budget: &mut Budget, unknown: u32, term: &Term) -> Result<(), Miss> {
-        let (mut pending, mut met) = (vec![term], FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            match self.walk(term) {
-                Term::Unknown(other) if *other == unknown => return Err(Miss::Occurs),
-                term @ Term::Node(..) if !term.is_ground() && met.insert(address(term)) => {
-                    budget.spend(1)?;
-                    pending.extend(term.children());
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    /// The term with each unknown that has a value replaced by it. What was shared stays shared.
+    /// The term with each unknown that has a value replaced by it.
     pub fn resolve(&self, grammar: &Grammar, term: &Term) -> Term {
-        if term.is_ground() || self.0.is_empty() {
+        if term.is_ground() || self.is_empty() {
             return term.clone();
         }
-        let mut done: FxHashMap<*const Term, Term> = FxHashMap::default();
-        let mut frames: Vec<(&Term, Children)> = Vec::new();
-        let mut next = self.walk(term);
-        loop {
-            let mut finished = match next {
-                _ if next.is_ground() => Some(next.clone()),
-                Term::Map(map) => {
-                    let entries = map.entries().into_iter();
-                    Some(Term::Map(entries.map(|(key, value)| (key.clone(), self.resolve(grammar, value))).collect()))
-                }
-                Term::Node(..) => done.get(&address(next)).cloned().or_else(|| {
-                    frames.push((next, Children::new()));
-                    None
-                }),
-                _ => Some(next.clone()),
-            };
-            next = loop {
-                let Some((node, children)) = frames.last_mut() else { return finished.unwrap_or_else(|| term.clone()) };
-                children.extend(finished.take());
-                if let Some(child) = node.children().get(children.len()) {
-                    break self.walk(child);
-                }
-                finished = node.ctor().map(|ctor| grammar.node_at(ctor, std::mem::take(children), node.origin()));
-                done.extend(finished.clone().map(|built| (address(node), built)));
-                frames.pop();
-            };
+        replace_unknowns(grammar, term, true, &mut |unknown| self.walk(unknown).clone())
+    }
+
+    /// The unknowns that the terms still hold, from left to right, each once.
+    pub fn unknowns<'a>(&'a self, terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
+        let mut pending: Vec<&Term> = terms.into_iter().filter(|term| !term.is_ground()).collect();
+        pending.reverse();
+        let (mut found, mut met, mut visited) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            match self.walk(term) {
+                term if term.is_ground() => {}
+                unknown @ Term::Unknown(id, _) if met.insert(*id) => found.push(unknown.clone()),
+                Term::Map(map) => pending.extend(map.entries().into_iter().rev().map(|(_, value)| value)),
+                node @ Term::Node(..) if visited.insert(address(node)) => pending.extend(node.children().iter().rev()),
+                _ => {}
+            }
         }
+        found
+    }
+}
+
+/// The term with `value` of each unknown in its place.
+pub fn rename_unknowns(grammar: &Grammar, term: &Term, value: &mut dyn FnMut(&Term) -> Term) -> Term {
+    if term.is_ground() { term.clone() } else { replace_unknowns(grammar, term, false, value) }
+}
+
+/// If `is_deep`, the unknowns in each value are replaced in their turn. What was shared stays shared.
+fn replace_unknowns(grammar: &Grammar, term: &Term, is_deep: bool, value: &mut dyn FnMut(&Term) -> Term) -> Term {
+    // Each entry keeps its node alive, so that the address stays its own.
+    let mut done: FxHashMap<*const Term, (Term, Term)> = FxHashMap::default();
+    // A node or a map, the parts of it that are left, last first, and those that are finished.
+    let mut frames: Vec<(Term, Children, Children)> = Vec::new();
+    let mut next = term.clone();
+    loop {
+        let is_unknown = matches!(next, Term::Unknown(..));
+        if is_unknown {
+            next = value(&next);
+        }
+        let mut finished = None;
+        match &next {
+            _ if next.is_ground() || is_unknown && !is_deep => finished = Some(next),
+            Term::Map(map) => {
+                let values = map.entries().into_iter().rev().map(|(_, value)| value.clone()).collect();
+                frames.push((next, values, Children::new()));
+            }
+            Term::Node(..) => match done.get(&address(&next)) {
+                Some((_, built)) => finished = Some(built.clone()),
+                None => frames.push((next.clone(), next.children().iter().rev().cloned().collect(), Children::new())),
+            },
+            _ => finished = Some(next),
+        }
+        next = loop {
+            let Some((whole, left, parts)) = frames.last_mut() else { return finished.unwrap_or_else(|| term.clone()) };
+            parts.extend(finished.take());
+            if let Some(part) = left.pop() {
+                break part;
+            }
+            let built = grammar.with_parts(whole, std::mem::take(parts));
+            if whole.size() > 8 {
+                done.insert(address(whole), (whole.clone(), built.clone()));
+            }
+            finished = Some(built);
+            frames.pop();
+        };
     }
 }

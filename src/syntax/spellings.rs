@@ -100,7 +100,7 @@ fn capture<'t>(pattern: &Term, term: &'t Term, children: &mut [&'t Term]) -> boo
             *child = term;
             true
         }
-        Some(None) => *term == Term::BLANK,
+        Some(None) => *term == Term::Blank,
         None => {
             pattern.same_root(term)
                 && pattern

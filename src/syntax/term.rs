@@ -71,8 +71,10 @@ pub enum Term {
     /// A production with holes. `Grammar::node` builds one.
     Node(Ctor, Rc<Node>, Origin),
     Map(Map),
-    /// A unification variable.
-    Unknown(u32),
+    /// A unification variable, which takes only terms of its sort.
+    Unknown(u32, SortId),
+    /// An annotation that the program left out. It counts as ground, since nothing ever binds it.
+    Blank,
     Meta(Meta, Origin),
 }
 
@@ -94,9 +96,6 @@ pub struct Node {
 }
 
 impl Term {
-    /// An annotation that the program left out. It counts as ground, since nothing ever binds it.
-    pub const BLANK: Term = Term::Unknown(0);
-
     pub fn integer(value: IBig) -> Term {
         match i64::try_from(&value) {
             Ok(small) => Term::Int(small, Origin::NONE),
@@ -136,7 +135,7 @@ impl Term {
             Term::Name(..) => Head::NAME,
             Term::Address(..) => Head::ADDRESS,
             Term::Map(_) => Head::MAP,
-            Term::Unknown(_) => Head::UNKNOWN,
+            Term::Unknown(..) | Term::Blank => Head::UNKNOWN,
             Term::Meta(..) => Head::META,
         }
     }
@@ -208,7 +207,7 @@ impl Term {
             | Term::Atom(_, origin)
             | Term::Node(_, _, origin)
             | Term::Meta(_, origin) => *origin,
-            Term::Map(_) | Term::Unknown(_) => Origin::NONE,
+            Term::Map(_) | Term::Unknown(..) | Term::Blank => Origin::NONE,
         }
     }
 
@@ -223,7 +222,7 @@ impl Term {
             | Term::Atom(_, origin)
             | Term::Node(_, _, origin)
             | Term::Meta(_, origin) => *origin = place,
-            Term::Map(_) | Term::Unknown(_) => {}
+            Term::Map(_) | Term::Unknown(..) | Term::Blank => {}
         }
         self
     }
@@ -240,7 +239,7 @@ impl Term {
         match self {
             Term::Node(_, node, _) => node.ground,
             Term::Map(map) => map.is_ground(),
-            Term::Unknown(1..) | Term::Meta(..) => false,
+            Term::Unknown(..) | Term::Meta(..) => false,
             _ => true,
         }
     }
@@ -304,7 +303,8 @@ impl Term {
             Term::Address(address, _) => mix(4, *address),
             Term::Atom(ctor, _) => mix(5, u32::from(ctor.0)),
             Term::Map(map) => map.digest(),
-            Term::Unknown(id) => mix(6, *id),
+            Term::Unknown(id, _) => mix(6, *id),
+            Term::Blank => 6,
             Term::Meta(meta, _) => mix(7, u32::from(meta.slot)),
             Term::Big(value, _) => big_digest(value),
         }
@@ -347,7 +347,9 @@ impl Term {
             (Term::Int(a, _), Term::Int(b, _)) => a == b,
             (Term::Atom(a, _), Term::Atom(b, _)) | (Term::Node(a, ..), Term::Node(b, ..)) => a == b,
             (Term::Variable(a, _), Term::Variable(b, _)) | (Term::Name(a, _), Term::Name(b, _)) => a == b,
-            (Term::Address(a, _), Term::Address(b, _)) | (Term::Unknown(a), Term::Unknown(b)) => a == b,
+            (Term::Address(a, _), Term::Address(b, _)) => a == b,
+            (Term::Unknown(a, this), Term::Unknown(b, that)) => a == b && this == that,
+            (Term::Blank, Term::Blank) => true,
             (Term::Big(a, _), Term::Big(b, _)) => a == b,
             (Term::Map(a), Term::Map(b)) => a == b,
             (Term::Meta(a, _), Term::Meta(b, _)) => a.slot == b.slot,

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::limits::{Budget, Fuel, Limits};
-use crate::rules::{FailureId, Goal, Language, Outcome, Premise, ProofId, RuleId, Solver, Unifier};
+use crate::rules::{FailureId, Goal, Language, Outcome, ProofId, RuleId, Solver, Unifier, Use};
 use crate::syntax::{SortId, Term};
 
 /// A term that grows past this size is not looked at, since substitution can make one exponentially large.
@@ -86,7 +86,7 @@ impl<'a> Asker<'a> {
             None => return Found::unknown(),
             Some(false) => return Found::all([]),
             Some(true) if is_repeated => return self.reach(goal),
-            Some(true) => self.derive(goal),
+            Some(true) => self.derive(goal, None),
         };
         if !found.items.is_empty() && found.items.iter().all(|reply| reply.unifier.is_none()) {
             self.remembered.push((goal.clone(), found.clone()));
@@ -100,46 +100,35 @@ impl<'a> Asker<'a> {
         let Some(requirement) = requirements.find(|own| own.conclusion.judgement == goal.judgement) else {
             return Some(true);
         };
-        let (known, mut slots) =
-            (self.solver.matcher.unifier.clone(), Vec::from_iter(goal.inputs.iter().cloned().map(Some)));
-        slots.resize(requirement.metas.len(), None);
-        for premise in &requirement.premises {
-            let is_met = match premise {
-                Premise::Check(condition) => self.solver.matcher.decide(condition, &mut slots).is_ok(),
-                Premise::Derive(claim) => {
-                    let inputs = self.solver.matcher.build_all(&claim.inputs, &mut slots).ok()?;
-                    let verdict = self.solver.solve(&Goal { judgement: claim.judgement, inputs }).ok()?;
-                    self.failure = verdict.as_ref().err().copied();
-                    let outputs = verdict.as_ref().ok().and_then(|answer| answer.outcome.values());
-                    outputs.is_some_and(|outputs| {
-                        self.solver.matcher.bind_all(&claim.outputs, outputs, &mut slots).is_ok()
-                    })
-                }
-            };
-            if !is_met {
-                return Some(false);
-            }
+        let known = self.solver.matcher.unifier.clone();
+        let ways = self.solver.ways(Use::start(&requirement.clause, &goal.inputs), 1);
+        if ways.found.is_empty() {
+            self.failure = ways.failure;
+            return ways.is_complete.then_some(false);
         }
         self.solver.matcher.unifier = known;
         self.refuel();
         Some(true)
     }
 
-    fn derive(&mut self, goal: &Goal) -> Found<Reply> {
+    /// The answers that have these outputs. They may be found where all the answers are too many.
+    pub fn ask_for(&mut self, goal: &Goal, wanted: &[Term]) -> Found<Reply> {
+        self.refuel();
+        match goal.inputs.iter().all(is_manageable).then(|| self.admits(goal)).flatten() {
+            Some(true) => self.derive(goal, Some(wanted)),
+            _ => Found::unknown(),
+        }
+    }
+
+    fn derive(&mut self, goal: &Goal, wanted: Option<&[Term]>) -> Found<Reply> {
         let language = self.solver.language;
-        let answers = match self.solver.answers(goal, MOST_ANSWERS) {
-            Ok(Ok(answers)) => answers,
-            Ok(Err(failure)) => {
-                self.failure = Some(failure);
-                return Found::all([]);
-            }
-            Err(_) => return Found::unknown(),
-        };
+        let answers = self.solver.answers(goal, wanted, if wanted.is_some() { 1 } else { MOST_ANSWERS });
+        self.failure = answers.failure.or(self.failure);
         let is_closed = || language.grammar.free_variables(language.subject(goal)).is_empty();
         let stands_alone =
             goal.inputs.iter().all(Term::is_ground) && (self.solver.matcher.hats.is_empty() || is_closed());
-        let mut found = Found { items: Vec::new(), is_complete: answers.len() < MOST_ANSWERS };
-        for mut answer in answers {
+        let mut found = Found { items: Vec::new(), is_complete: answers.is_complete };
+        for mut answer in answers.found {
             if let Outcome::Values(outputs) = &mut answer.outcome {
                 for (output, part) in outputs.iter_mut().zip(&language.judgement(goal.judgement).outputs) {
                     *output = reduced(language, part.sort, answer.unifier.resolve(&language.grammar, output));
@@ -150,11 +139,7 @@ impl<'a> Asker<'a> {
                 found.is_complete = false;
                 continue;
             }
-            let mut pending = Vec::from_iter(answer.proof);
-            while let Some(proof) = pending.pop().map(|id| self.solver.proof(id)) {
-                self.used.push(proof.rule);
-                pending.extend(&proof.premises);
-            }
+            self.used.extend(answer.proof.into_iter().flat_map(|proof| self.solver.rules_of(proof)));
             let unifier = (!stands_alone || !outputs.iter().all(Term::is_ground)).then_some(answer.unifier);
             found.items.push(Reply { outcome: answer.outcome, proof: answer.proof, unifier });
         }
@@ -164,7 +149,8 @@ impl<'a> Asker<'a> {
     /// Every configuration that steps lead to, the first included, and every error.
     fn reach(&mut self, start: &Goal) -> Found<Reply> {
         let (language, judgement) = (self.solver.language, self.solver.language.judgement(start.judgement));
-        let unchanged = |output| start.inputs[judgement.earlier(output).unwrap_or(judgement.subject)].clone();
+        let unchanged =
+            |output| language.replaced(start.judgement, output).map_or(Term::Blank, |own| start.inputs[own].clone());
         let outcome = Outcome::Values((0..judgement.outputs.len()).map(unchanged).collect());
         let mut found = Found::all([Reply { outcome, proof: None, unifier: None }]);
         let (mut seen, mut next) = (FxHashSet::default(), 0);
@@ -172,7 +158,7 @@ impl<'a> Asker<'a> {
             next += 1;
             let goal = reply.outcome.values().map(|outputs| language.next_goal(start, outputs));
             if let Some(goal) = goal.filter(|goal| seen.insert(goal.clone())) {
-                let step = self.derive(&goal);
+                let step = self.derive(&goal, None);
                 found.is_complete &= step.is_complete;
                 found.items.extend(step.items);
             }

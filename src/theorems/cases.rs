@@ -1,8 +1,8 @@
 //! Makes up a case of a statement: a value for each metavariable that the statement is about.
 
-use super::generate::{Generator, Typist, computes};
+use super::generate::{Generator, Typist};
 use super::statement::{Assertion, Clause};
-use crate::rules::Slots;
+use crate::rules::{Slots, computes};
 use crate::syntax::{Map, MapKind, Meta, Origin, SortKind, Term};
 
 /// One case in so many ignores the typing rules. It finds what running them backwards would not.

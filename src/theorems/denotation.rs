@@ -23,6 +23,10 @@ const ALLOWANCE: u64 = 4;
 impl Denotes {
     /// `None` if the text does not start as a denotation does.
     pub fn read(language: &Language, part: &Statement, metas: &mut Vec<Meta>) -> Option<Defined<Denotes>> {
+        // A language that gives the equations itself is not asked about the hand-written ones.
+        if language.read_part(part, &mut metas.clone(), |parser| parser.call()).is_ok() {
+            return None;
+        }
         let text = part.text.replace("[[", "⟦").replace("]]", "⟧");
         let (letter, plain) =
             [('𝒜', 'A'), ('ℬ', 'B'), ('𝒞', 'C')].into_iter().find(|own| text.starts_with([own.0, own.1]))?;
@@ -61,12 +65,13 @@ impl Denotes {
 
     /// What the phrase denotes, with `Some(None)` for ⊥. `None` if that is not found out.
     pub fn meaning(&self, asker: &mut Asker, slots: &mut Slots) -> Option<Option<Term>> {
-        let (language, matcher) = (asker.solver.language, &mut asker.solver.matcher);
+        let (language, solver) = (asker.solver.language, &mut asker.solver);
+        let mut build = |pattern: &Term| solver.evaluate(std::slice::from_ref(pattern), slots).ok()?.pop();
         let grammar = &language.grammar;
-        let meaning = Meaning::of(grammar, &matcher.build(&self.phrase, slots).ok()?)?;
-        let store = matcher.build(&self.store, slots).ok()?.as_map()?.clone();
+        let meaning = Meaning::of(grammar, &build(&self.phrase)?)?;
+        let store = build(&self.store)?.as_map()?.clone();
         let approximant = match &self.approximant {
-            Some(pattern) => Some(u64::try_from(matcher.build(pattern, slots).ok()?.as_integer()?).ok()?),
+            Some(pattern) => Some(u64::try_from(build(pattern)?.as_integer()?).ok()?),
             None => None,
         };
         let mut budget = budget(asker.fuel.saturating_mul(ALLOWANCE));

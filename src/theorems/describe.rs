@@ -112,7 +112,7 @@ impl Trial<'_> {
     /// The rules of a step that holds, or the last rule of an evaluation.
     fn rules(&mut self, derivable: &Derivable, way: &Way) -> Option<String> {
         let replies = self.replies(derivable, &mut way.clone()).ok().filter(|_| !derivable.is_repeated)?.items;
-        let proof = replies.iter().find(|reply| self.accept(derivable, reply, way).is_some())?.proof?;
+        let proof = replies.iter().find(|reply| !self.accept(derivable, reply, way).items.is_empty())?.proof?;
         let (language, solver) = (self.language, &self.asker.solver);
         let root = solver.proof(proof);
         match language.asks.steps {

@@ -16,6 +16,9 @@ pub fn counterpart(language: &Language, id: JudgementId, other: &Language) -> Op
 
 /// The production of `to` that is written as `ctor` is.
 pub fn production(ctor: Ctor, from: &Grammar, to: &Grammar) -> Option<Ctor> {
+    if crate::syntax::computed::is_built_in(ctor) {
+        return Some(ctor);
+    }
     let noun = &from.sort(from.production(ctor).sort).noun;
     to.ctors().find(|&own| to.shape(own) == from.shape(ctor) && to.sort(to.production(own).sort).noun == *noun)
 }
@@ -23,7 +26,7 @@ pub fn production(ctor: Ctor, from: &Grammar, to: &Grammar) -> Option<Ctor> {
 /// It recurses, but the asker keeps terms small.
 fn translate(term: &Term, from: &Grammar, to: &Grammar) -> Option<Term> {
     match term {
-        Term::Unknown(_) => None,
+        Term::Unknown(..) => None,
         Term::Map(map) => {
             let entry = |(key, value)| translate(key, from, to).zip(translate(value, from, to));
             map.entries().into_iter().map(entry).collect::<Option<Map>>().map(Term::Map)

@@ -2,7 +2,7 @@
 
 use super::statement::{Assertion, Clause, Property};
 use crate::rules::{Condition, Language, Part, Test};
-use crate::syntax::computed::{Primitive, is_computed};
+use crate::syntax::computed::{APPEND, ELEMENT, PLUG, Primitive, RANGE, is_computed};
 use crate::syntax::{Defined, MapKind, Meta, Origin, Statement, Term};
 
 /// The metavariable with a part's name, which gets the next slot if it is new.
@@ -74,6 +74,7 @@ impl Flow {
     fn gives(&mut self, pattern: &Term) {
         match pattern {
             Term::Meta(meta, _) => self.known.push(*meta),
+            Term::Node(RANGE | ELEMENT | PLUG | APPEND, ..) => self.known.extend(pattern.metas()),
             Term::Node(ctor, ..) if is_computed(*ctor) => self.needs(pattern),
             _ => pattern.children().iter().for_each(|child| self.gives(child)),
         }

@@ -134,8 +134,10 @@ impl Reader<'_> {
             under = Some((self.lookup)(name).map_err(|message| part.error(message))?);
             part.text = text.to_owned();
         }
-        let star =
-            ["→*", ">*", "⟶*", "↦*"].into_iter().find_map(|arrow| Some(part.text.find(arrow)? + arrow.len() - 1));
+        let forms = language.judgements.iter().filter(|own| own.function.is_none()).flat_map(|own| &own.notations);
+        let tokens = forms.flat_map(|notation| notation.form.tokens()).map(|token| token.as_str());
+        let arrows = tokens.filter(|token| !token.ends_with([',', ')', '⟩', ']', '}'])).chain(["→", ">", "⟶", "↦"]);
+        let star = arrows.into_iter().find_map(|arrow| Some(part.text.find(&format!("{arrow}*"))? + arrow.len()));
         if let Some(at) = star {
             part.text.remove(at);
         }
@@ -155,9 +157,12 @@ impl Reader<'_> {
             }
             Stated::Condition(_) => return Err(part.error("`→*` and `under` go with a judgement")),
             Stated::Judgement(written) => written,
+            _ => return Err(part.error("a theorem has no `for each` or `for all`: define a judgement that says it")),
         };
-        if star.is_some() && language.asks.steps.is_none_or(|(step, _)| step != written.judgement) {
-            return Err(part.error("`→*` repeats the judgement that `steps` asks, and this is not it"));
+        let mut outputs = 0..language.judgement(written.judgement).outputs.len();
+        let subject = language.judgement(written.judgement).subject;
+        if star.is_some() && !outputs.any(|output| language.replaced(written.judgement, output) == Some(subject)) {
+            return Err(part.error("`→*` repeats a judgement that gives the next term, and this is not one"));
         }
         if let Some(other) = &under
             && super::foreign::counterpart(language, written.judgement, other).is_none()

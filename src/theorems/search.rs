@@ -174,7 +174,7 @@ fn required(language: &Language, theorem: &Theorem, without: &[Ctor]) -> Vec<Rul
         for (rule, id) in language.rules.iter().zip((0..).map(RuleId)) {
             if rule.conclusion.judgement == judgement && !rules.contains(&id) && !uses(rule, without) {
                 rules.push(id);
-                judgements.extend(rule.claims().map(|claim| claim.judgement));
+                judgements.extend(rule.clause.calls().map(|(judgement, _)| judgement));
             }
         }
     }

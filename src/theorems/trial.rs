@@ -3,7 +3,7 @@
 use super::ask::{Asker, Found, Reply, reduced};
 use super::statement::{Assertion, Clause, Derivable, Property};
 use crate::limits::Budget;
-use crate::rules::{Goal, Language, Miss, Outcome, Situation, Slots, Unifier};
+use crate::rules::{Goal, Language, Miss, Outcome, Premise, Situation, Slots, Unifier, Ways, computes};
 use crate::syntax::{Map, Meta, Origin, Symbol, Term};
 
 /// The most ways of meeting some assertions that are followed.
@@ -76,9 +76,9 @@ impl<'a> Trial<'a> {
         matcher.unifier = way.unifier;
         for value in values.filter(|value| !value.is_ground()) {
             let value = matcher.unifier.resolve(grammar, value);
-            for unknown in value.shared_subterms().filter(|part| matches!(part, Term::Unknown(1..))) {
+            for unknown in value.shared_subterms().filter(|part| matches!(part, Term::Unknown(..))) {
                 if matcher.unifier.walk(unknown) == unknown {
-                    matcher.unify(unknown, &names.next().unwrap_or(Term::BLANK)).ok();
+                    matcher.unify(unknown, &names.next().unwrap_or(Term::Blank)).ok();
                 }
             }
         }
@@ -107,8 +107,8 @@ impl<'a> Trial<'a> {
         self.asker.solver.matcher.unifier.clone_from(&way.unifier);
         let found = match self.property(&assertion.property, way.clone()) {
             Ok(found) => found,
-            Err(Miss::Limit(_)) => Found::unknown(),
-            Err(_) => Found::all([]),
+            Err(miss) if miss.is_certain() => Found::all([]),
+            Err(_) => Found::unknown(),
         };
         match (assertion.is_denied, found.items.is_empty()) {
             (false, _) => found,
@@ -120,12 +120,12 @@ impl<'a> Trial<'a> {
     fn property(&mut self, property: &Property, mut way: Way) -> Result<Found<Way>, Miss> {
         let map = |meta: &Meta| way.value(*meta).and_then(Term::as_map).cloned().ok_or(Miss::Undefined);
         match property {
-            Property::Derivable(derivable) => {
-                let Found { items, is_complete } = self.replies(derivable, &mut way)?;
-                let items = items.iter().filter_map(|reply| self.accept(derivable, reply, &way)).collect();
-                return Ok(Found { items, is_complete });
+            Property::Derivable(derivable) => return self.derivations(derivable, way),
+            Property::Condition(condition) => {
+                let premise = [Premise::Check(condition.clone())];
+                let ways = self.asker.solver.fragment([&[], &[]], &premise, &[], &way.slots, MOST_WAYS);
+                return Ok(self.found(ways));
             }
-            Property::Condition(condition) => self.asker.solver.matcher.decide(condition, &mut way.slots)?,
             Property::StoreTyping { typing, store } => {
                 let types = Term::Map(self.type_store(*typing, &map(store)?)?);
                 self.asker.solver.matcher.bind(&Term::Meta(*typing, Origin::NONE), &types, &mut way.slots)?;
@@ -144,7 +144,9 @@ impl<'a> Trial<'a> {
                     return Ok(Found::unknown());
                 };
                 match (&denotes.result, meaning) {
-                    (Some(pattern), Some(value)) => self.asker.solver.matcher.bind(pattern, &value, &mut way.slots)?,
+                    (Some(pattern), Some(value)) => {
+                        self.asker.solver.agree(std::slice::from_ref(pattern), &[value], &mut way.slots)?
+                    }
                     (None, None) => {}
                     _ => return Err(Miss::No),
                 }
@@ -154,15 +156,54 @@ impl<'a> Trial<'a> {
         Ok(Found::all([way]))
     }
 
+    fn derivations(&mut self, derivable: &Derivable, mut way: Way) -> Result<Found<Way>, Miss> {
+        let replies = self.replies(derivable, &mut way)?;
+        let mut found = self.accept_all(derivable, replies, &way);
+        let outputs = &derivable.claim.outputs;
+        let is_determined = outputs.iter().flat_map(Term::metas).all(|meta| way.value(meta).is_some());
+        let is_plain = !derivable.is_repeated && derivable.under.is_none() && derivable.error.is_none();
+        if found.items.is_empty() && !found.is_complete && is_determined && is_plain && !outputs.is_empty() {
+            let goal = self.goal(derivable, &mut way)?;
+            let wanted = self.asker.solver.evaluate(outputs, &mut way.slots)?;
+            let replies = self.asker.ask_for(&goal, &wanted);
+            found = self.accept_all(derivable, replies, &way);
+        }
+        Ok(found)
+    }
+
+    fn accept_all(&mut self, derivable: &Derivable, replies: Found<Reply>, way: &Way) -> Found<Way> {
+        let mut found = Found { items: Vec::new(), is_complete: replies.is_complete };
+        for reply in &replies.items {
+            let next = self.accept(derivable, reply, way);
+            found.is_complete &= next.is_complete;
+            found.items.extend(next.items);
+        }
+        found
+    }
+
+    fn found(&mut self, ways: Ways) -> Found<Way> {
+        let mut found = Found { items: Vec::new(), is_complete: ways.is_complete };
+        for way in ways.found {
+            self.asker.used.extend(way.proofs.iter().flat_map(|&proof| self.asker.solver.rules_of(proof)));
+            found.items.push(Way { slots: way.slots, unifier: way.unifier });
+        }
+        found
+    }
+
+    fn goal(&mut self, derivable: &Derivable, way: &mut Way) -> Result<Goal, Miss> {
+        let (claim, solver) = (&derivable.claim, &mut self.asker.solver);
+        *solver.matcher.budget = super::ask::budget(self.asker.fuel);
+        solver.matcher.unifier.clone_from(&way.unifier);
+        let inputs = solver.evaluate(&claim.inputs, &mut way.slots)?;
+        Ok(Goal {
+            judgement: claim.judgement,
+            inputs: inputs.iter().map(|input| solver.matcher.resolve(input)).collect(),
+        })
+    }
+
     /// What the rules answer to the inputs of a judgement.
     pub fn replies(&mut self, derivable: &Derivable, way: &mut Way) -> Result<Found<Reply>, Miss> {
-        let (language, matcher) = (self.language, &mut self.asker.solver.matcher);
-        matcher.unifier.clone_from(&way.unifier);
-        let mut goal = Goal {
-            judgement: derivable.claim.judgement,
-            inputs: matcher.build_all(&derivable.claim.inputs, &mut way.slots)?,
-        };
-        goal.inputs.iter_mut().for_each(|input| *input = way.unifier.resolve(&language.grammar, input));
+        let (language, goal) = (self.language, self.goal(derivable, way)?);
         Ok(match &derivable.under {
             Some(other) => super::foreign::ask(language, other, &goal, derivable.is_repeated, self.asker.fuel)
                 .unwrap_or_else(Found::unknown),
@@ -170,24 +211,32 @@ impl<'a> Trial<'a> {
         })
     }
 
-    /// The way on, if the reply is one that the judgement allows.
-    pub fn accept(&mut self, derivable: &Derivable, reply: &Reply, way: &Way) -> Option<Way> {
+    /// The ways on, if the reply is one that the judgement allows.
+    pub fn accept(&mut self, derivable: &Derivable, reply: &Reply, way: &Way) -> Found<Way> {
         self.asker.refuel();
-        let (matcher, mut slots) = (&mut self.asker.solver.matcher, way.slots.clone());
-        matcher.unifier.clone_from(reply.unifier.as_ref().unwrap_or(&way.unifier));
-        match (&reply.outcome, &derivable.error) {
-            (Outcome::Values(outputs), None) => matcher.bind_all(&derivable.claim.outputs, outputs, &mut slots).ok()?,
-            (Outcome::Error(raised), Some(message)) if message.is_empty() || **message == *raised.message => {}
-            _ => return None,
+        let (solver, mut slots, patterns) = (&mut self.asker.solver, way.slots.clone(), &derivable.claim.outputs);
+        solver.matcher.unifier.clone_from(reply.unifier.as_ref().unwrap_or(&way.unifier));
+        let verdict = match (&reply.outcome, &derivable.error) {
+            (Outcome::Values(outputs), None) if patterns.iter().any(computes) => {
+                let ways = solver.fragment([patterns, outputs], &[], &[], &slots, MOST_WAYS);
+                return self.found(ways);
+            }
+            (Outcome::Values(outputs), None) => solver.matcher.bind_all(patterns, outputs, &mut slots),
+            (Outcome::Error(raised), Some(message)) if message.is_empty() || **message == *raised.message => Ok(()),
+            _ => Err(Miss::No),
+        };
+        match verdict {
+            Ok(()) => Found::all([Way { slots, unifier: solver.matcher.unifier.clone() }]),
+            Err(miss) if miss.is_certain() => Found::all([]),
+            Err(_) => Found::unknown(),
         }
-        Some(Way { slots, unifier: matcher.unifier.clone() })
     }
 
     /// The most general typing of a store: the type that the grammar gives each location, or that of its value.
     pub fn type_store(&mut self, typing: Meta, store: &Map) -> Result<Map, Miss> {
         let (language, solver, cells) = (self.language, &mut self.asker.solver, store.sorted());
         let fixed = language.grammar.sort(typing.sort).map().and_then(|map| map.initially.as_ref());
-        let mut type_of = |key: &Term| (key.clone(), fixed.cloned().unwrap_or_else(|| solver.matcher.fresh()));
+        let mut type_of = |key: &Term| (key.clone(), fixed.cloned().unwrap_or_else(|| solver.matcher.fresh_type()));
         let types: Map = cells.iter().map(|(key, _)| type_of(key)).collect();
         let Some(id) = language.asks.typing.filter(|_| fixed.is_none()) else { return Ok(types) };
         let situation = Situation { typing: Some(types.clone()), ..Situation::default() };

@@ -8,7 +8,8 @@ use self::names::{Names, Style, letter};
 use crate::limits::{Budget, Limit};
 use crate::report::{Bindings, GoalLine};
 use crate::rules::{
-    Attempt, Claim, Display, Failure, Goal, Premise, ProofId, Reason, Rule, Slots, Solver, Terms, Verdict,
+    Action, Attempt, Claim, Display, Failure, Goal, Matcher, Premise, ProofId, Reason, Rule, Slots, Solver, Terms,
+    Verdict,
 };
 use crate::syntax::{Meta, SortKind, Term, computed};
 
@@ -97,6 +98,14 @@ pub fn lines(display: &mut Display, solver: &Solver, goal: &Goal, verdict: &Verd
     Ok(replay.lines)
 }
 
+/// Whether the rule's premises are the same few for every goal. If not, they are shown as the search met them.
+fn is_plain(rule: &Rule) -> bool {
+    let has_context = rule.terms().flat_map(Term::subterms).any(|part| part.ctor() == Some(computed::PLUG));
+    let gathers =
+        rule.clause.steps.iter().any(|step| matches!(step.action, Action::Gather { .. } | Action::Each { .. }));
+    rule.clause.families.is_empty() && !has_context && !gathers
+}
+
 impl<'s> Replay<'s, '_, '_> {
     /// Takes one step on the leftmost goal, or says why the derivation ends there.
     fn resolve(&mut self, first: Open<'s>) -> Result<Option<String>, Limit> {
@@ -115,6 +124,9 @@ impl<'s> Replay<'s, '_, '_> {
             Open::Judgement { claim, fate, .. } => {
                 let Some(used) = self.rule_use(fate) else { return ends("no rule applies to the first goal") };
                 line.rule = Some(used.rule.name.clone());
+                for (wanted, value) in claim.inputs.iter().zip(self.goal(fate).map_or(&[][..], |goal| &goal.inputs)) {
+                    self.learn(wanted, value, &mut line.unifier)?;
+                }
                 self.apply(&used, &claim.outputs, &mut line.unifier)?;
             }
             Open::Condition { found: None, .. } | Open::Equality(Deferred { value: None, .. }) => {
@@ -168,6 +180,9 @@ impl<'s> Replay<'s, '_, '_> {
         for meta in rule.conclusion.inputs.iter().flat_map(Term::metas) {
             slots[usize::from(meta.slot)].clone_from(&used.slots[usize::from(meta.slot)]);
         }
+        if !is_plain(rule) {
+            slots.clone_from(used.slots);
+        }
         // A result that the rule only hands on keeps the name that the goal gave it.
         let mut results = Vec::new();
         for (position, (pattern, wanted)) in rule.conclusion.outputs.iter().zip(wanted).enumerate() {
@@ -183,7 +198,7 @@ impl<'s> Replay<'s, '_, '_> {
             let deferred = Deferred { wanted: wanted.clone(), formula, value: value.cloned() };
             match value {
                 Some(value) if self.unknowns_of(&deferred.formula).is_empty() => self.learn(wanted, value, unifier)?,
-                _ if matches!(self.display.unifier.walk(wanted), Term::Unknown(_)) => {
+                _ if matches!(self.display.unifier.walk(wanted), Term::Unknown(..)) => {
                     unifier.0.push((self.display.term(wanted)?, self.display.term(&deferred.formula)?));
                     self.deferred.push((self.goals.len(), deferred));
                 }
@@ -197,6 +212,22 @@ impl<'s> Replay<'s, '_, '_> {
     }
 
     fn premises(&self, used: &Use<'s>, slots: &Slots) -> Vec<Open<'s>> {
+        if !is_plain(used.rule) {
+            let open = |fate: Fate| {
+                let (goal, outputs) =
+                    (self.goal(fate)?, self.rule_use(fate).and_then(|own| own.outputs).unwrap_or_default());
+                let claim = Claim { judgement: goal.judgement, inputs: goal.inputs.clone(), outputs: outputs.into() };
+                Some(Open::Judgement { claim, fate, computes: false })
+            };
+            return used
+                .premises
+                .iter()
+                .copied()
+                .map(Fate::Derived)
+                .chain(used.stop.map(|own| own.1))
+                .filter_map(open)
+                .collect();
+        }
         let mut proofs = used.premises.iter().copied().map(Fate::Derived);
         let fill = |patterns: &Terms| patterns.iter().map(|pattern| self.display.fill(pattern, slots, false)).collect();
         let open = |(at, premise): (usize, &'s Premise)| {
@@ -241,7 +272,7 @@ impl<'s> Replay<'s, '_, '_> {
         let name = self.names.fresh(letter(like), if like.ends_with('\'') { Style::Primed } else { style });
         self.unknowns += 1;
         self.display.printer.unknowns.insert(self.unknowns, name);
-        Term::Unknown(self.unknowns)
+        Term::Unknown(self.unknowns, computed::ANY)
     }
 
     /// The replay's unknowns that are still in a term, from left to right.
@@ -249,7 +280,7 @@ impl<'s> Replay<'s, '_, '_> {
         let (mut pending, mut found) = (vec![term], Vec::new());
         while let Some(term) = pending.pop() {
             match self.display.unifier.walk(term) {
-                own @ Term::Unknown(id) if *id > self.solver.matcher.unknowns && !found.contains(own) => {
+                own @ Term::Unknown(id, _) if *id > self.solver.matcher.unknowns && !found.contains(own) => {
                     found.push(own.clone());
                 }
                 term if !term.is_ground() => pending.extend(term.children().iter().rev()),
@@ -263,9 +294,12 @@ impl<'s> Replay<'s, '_, '_> {
     fn learn(&mut self, wanted: &Term, value: &Term, unifier: &mut Bindings) -> Result<(), Limit> {
         let unknowns = self.unknowns_of(wanted);
         let names: Vec<String> = unknowns.iter().map(|unknown| self.display.term(unknown)).collect::<Result<_, _>>()?;
-        let (grammar, mut budget) = (&self.solver.language.grammar, Budget::of(Solver::DEFAULT_FUEL));
+        let mut budget = Budget::of(Solver::DEFAULT_FUEL);
+        let mut matcher = Matcher::new(self.solver.language, &mut budget);
+        matcher.unifier = self.display.unifier.clone();
         // The search has matched the two. They differ here only if `wanted` is a calculation, which binds nothing.
-        if !names.is_empty() && self.display.unifier.unify(grammar, &mut budget, wanted, value).is_ok() {
+        if !names.is_empty() && matcher.unify(wanted, value).is_ok() {
+            self.display.unifier = matcher.unifier;
             for (name, unknown) in names.into_iter().zip(&unknowns) {
                 unifier.0.push((name, self.display.term(unknown)?));
             }

@@ -164,7 +164,7 @@ impl Document<'_> {
     fn trace<'a>(&mut self, steps: impl Iterator<Item = &'a Step>, layout: Option<Layout>) {
         let mut rows = Vec::new();
         for step in steps {
-            let arrow = if step.rules.is_empty() { "" } else { "→" };
+            let arrow = if step.rules.is_empty() { "" } else { step.arrow.as_deref().unwrap_or("→") };
             rows.push(self.row(arrow, &text::configuration(step), &step.rules.join(", ")));
             if let Some(derivation) = &step.derivation {
                 self.lines(&std::mem::take(&mut rows));

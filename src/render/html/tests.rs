@@ -61,6 +61,8 @@ fn no_text_of_a_report_becomes_markup() {
     let derivation = Some(Derivation { nodes: vec![node] });
     let step = Step {
         rules: vec![text()],
+        label: Some(text()),
+        arrow: Some(text()),
         term: text(),
         store: bindings(),
         output: vec![text()],

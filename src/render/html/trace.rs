@@ -17,6 +17,8 @@ impl Typesetter<'_> {
                 }
                 None => self.program(&step.term),
             };
+            let arrow = each(step.label.as_ref().and(step.arrow.as_ref()), |arrow| escape(arrow) + " ");
+            let term = arrow + &term;
             let printed = each(&step.output, |text| element("span", "rb-printed", &format!("prints {}", escape(text))));
             let store = each(step.store.as_ref().filter(|_| has_store), |store| {
                 element("td", "rb-store", &self.changes(before.and_then(|step| step.store.as_ref()), store))

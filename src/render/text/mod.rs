@@ -117,6 +117,7 @@ fn line(label: &str, text: Option<&str>) -> String {
 /// A term, in brackets with its store if it has one.
 pub fn configuration(step: &Step) -> String {
     match &step.store {
+        Some(bindings) if step.term.is_empty() => bindings.as_store(),
         Some(bindings) => format!("⟨{}, {}⟩", step.term, bindings.as_store()),
         None => step.term.clone(),
     }
@@ -127,7 +128,7 @@ pub fn step_line(step: &Step) -> String {
     if step.rules.is_empty() {
         configuration(step)
     } else {
-        format!("→ {}  [{}]", configuration(step), step.rules.join(", "))
+        format!("{} {}  [{}]", step.arrow.as_deref().unwrap_or("→"), configuration(step), step.rules.join(", "))
     }
 }
 

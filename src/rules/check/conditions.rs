@@ -2,12 +2,12 @@
 //!
 //! People word a condition freely, so one is wrong only if it is the rule's own with another value in it.
 
-use super::fit::{Flaw, is_met};
+use super::flaw::Flaw;
 use super::script::Node;
 use super::{Checker, Halt};
 use crate::rules::judgement::Goal;
 use crate::rules::matcher::Slots;
-use crate::rules::rule::{Premise, Rule};
+use crate::rules::rule::Rule;
 use crate::syntax::{Grammar, Kind, Mode, Parser, SortKind, Span, Token, normalise};
 
 /// One condition, as the tokens that matter.
@@ -66,7 +66,7 @@ impl Checker<'_> {
         let (grammar, mut display) = (&self.language.grammar, self.display());
         display.brief = false;
         display.printer = crate::syntax::Printer::new(grammar, self.solver.matcher.budget.limits.output);
-        let own = rule.premises.iter().filter(|premise| matches!(premise, Premise::Check(_)));
+        let own = rule.premises.iter().filter(|premise| !premise.has_derivations());
         let own = own.map(|premise| display.premise(premise, slots)).collect::<Result<Vec<_>, _>>()?.join(", ");
         let needed = Wording::all(grammar, &own);
         for whole in &node.conditions {
@@ -109,13 +109,9 @@ impl Checker<'_> {
         let Some(Ok(written)) = read else { return Ok(None) };
         let Some(inputs) = written.inputs.into_iter().collect() else { return Ok(None) };
         self.start_afresh();
-        let Ok(answer) = self.solver.solve(&Goal { judgement: written.judgement, inputs })? else {
-            return Ok(Some(false));
-        };
-        self.solver.matcher.unifier = answer.unifier;
-        let mut pairs = answer.outcome.values().unwrap_or_default().iter().zip(&written.outputs);
-        let verdict =
-            pairs.try_for_each(|(found, own)| own.as_ref().map_or(Ok(()), |own| self.unite(None, found, own)));
-        Ok(Some(is_met(verdict)?))
+        let parts = language.judgement(written.judgement).outputs.iter().zip(written.outputs);
+        let wanted: Vec<_> =
+            parts.map(|(part, own)| own.unwrap_or_else(|| self.solver.matcher.fresh(part.sort))).collect();
+        Ok(Some(self.solver.solve_for(&Goal { judgement: written.judgement, inputs }, &wanted)?.is_ok()))
     }
 }

@@ -2,16 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fit::{Fit, Flaw};
+use super::fit::Fitting;
+use super::flaw::{Fit, Flaw};
+use super::premises::Fitted;
 use super::script::{Node, Said};
 use super::variants::{orders, renamings};
 use super::{Checker, Halt, Mistake};
 use crate::limits::Limit;
+use crate::rules::interpreter::Request;
 use crate::rules::judgement::{Goal, JudgementId, Terms};
 use crate::rules::matcher::Slots;
-use crate::rules::rule::{Claim, Premise, Rule};
-use crate::rules::unifier::Unifier;
-use crate::syntax::{Map, Span, Symbol, Term, computed, position};
+use crate::rules::primitives::Primitive;
+use crate::rules::rule::Rule;
+use crate::rules::unifier::{Miss, Unifier};
+use crate::syntax::{Map, Span, Symbol, Term, position};
 
 /// The types of variables, for rules that write `x̂`. Each binder has one, and so has each free name.
 #[derive(Default)]
@@ -21,14 +25,6 @@ struct Hats {
     binders: i64,
     /// By name and binder, with the line that first gave the type.
     types: FxHashMap<(Symbol, Option<Term>), (Term, Option<Span>)>,
-}
-
-/// A rule that fits a line.
-struct Use<'a> {
-    rule: &'a Rule,
-    slots: Slots,
-    /// The line of each premise that has one.
-    premises: Vec<Option<usize>>,
 }
 
 /// The most names that a binder is tried under.
@@ -42,8 +38,8 @@ impl Hats {
 
 /// The names whose `x̂` a rule writes.
 fn hatted<'r>(rule: &'r Rule, slots: &'r Slots) -> impl Iterator<Item = Symbol> + 'r {
-    let parts = rule.premises.iter().flat_map(Premise::terms).chain(&rule.conclusion.outputs).flat_map(Term::subterms);
-    let hats = parts.filter(|part| part.ctor() == Some(computed::HAT)).flat_map(Term::metas);
+    let applied = rule.whole.applications().filter(|(primitive, _)| *primitive == Primitive::Hat);
+    let hats = applied.filter_map(|(_, inputs)| inputs[0].as_meta());
     hats.filter_map(|meta| slots[usize::from(meta.slot)].as_ref()?.as_symbol())
 }
 
@@ -53,14 +49,6 @@ fn last_below(nodes: &[Node], mut at: usize) -> usize {
         at = last;
     }
     at
-}
-
-fn count(premises: usize) -> String {
-    match premises {
-        0 => "no premise".to_owned(),
-        1 => "1 premise".to_owned(),
-        _ => format!("{premises} premises"),
-    }
 }
 
 impl<'a> Checker<'a> {
@@ -126,6 +114,7 @@ impl<'a> Checker<'a> {
         if said.is_open || self.undecided && !self.has_open_premise(nodes, at) {
             self.gaps.push((line.span, "this line has a part left to fill in".to_owned()));
         }
+        self.made.append(&mut self.making);
         self.pass_on(&used, at, line.span, hats);
         let inherited = self.solver.matcher.unifier.clone();
         self.side_conditions(used.rule, &used.slots, &nodes[at])?;
@@ -161,60 +150,68 @@ impl<'a> Checker<'a> {
         }
         self.start_afresh();
         self.solver.matcher.hats.extend(known);
-        let Ok(mut slots) = self.enter(rule, &said.goal) else { return Ok(false) };
+        let Ok(mut fitting) = self.enter(rule, &rule.whole, &said.goal) else { return Ok(false) };
         // Some part is known not to fit. What the others tell is kept all the same.
-        self.leave_open(&rule.conclusion.outputs, &mut slots);
-        let _ = self.claim(rule, "the conclusion", &rule.conclusion, said, &mut slots);
-        let used = Use { rule, slots, premises: premises.iter().copied().map(Some).collect() };
+        let _ = self.solver.agree(&rule.conclusion.outputs, &said.outputs, &mut fitting.using.state.slots);
+        let steps = self.language.shown_calls(&rule.whole).map(|(at, ..)| &rule.whole.steps[at]);
+        let claims = steps.filter_map(|step| step.source.premise.as_deref()?.claim());
+        let used = Fitted {
+            rule,
+            slots: fitting.using.state.slots.clone(),
+            premises: claims.zip(premises.iter().copied().map(Some)).collect(),
+        };
         self.pass_on(&used, at, line.span, hats);
-        let (mut slots, mut fits_so_far) = (used.slots, true);
-        for (claim, &premise) in rule.premises.iter().filter_map(Premise::claim).zip(premises) {
-            self.leave_open(&[&claim.inputs[..], &claim.outputs[..]].concat(), &mut slots);
-            let Some(own) = &nodes[premise].said else { continue };
-            if fits_so_far {
-                // A whole derivation of something that the rule never asked for goes wrong here, and not further down.
-                let question = Claim { outputs: Terms::new(), ..claim.clone() };
-                if self.claim(rule, "the premise", &question, own, &mut slots).is_err() {
-                    return Ok(nodes[premise].premises.is_empty());
-                }
-                if Some(claim.judgement) == self.language.asks.typing
-                    && let Some(name) = self.language.subject(&own.goal).as_symbol()
-                    && let Ok(needed) = self.build(rule, &claim.outputs, &mut slots)
-                    && let Some(needed) = needed.first().map(|needed| self.resolve(needed)).filter(Term::is_ground)
-                {
-                    hats.types.entry(hats.key(premise, name)).or_insert((needed, Some(line.span)));
-                }
+        let mut fits_so_far = true;
+        for &premise in premises {
+            let Some(goal) = self.next_call(&mut fitting)? else { break };
+            let Some(own) = &nodes[premise].said else {
+                self.leave_open(&mut fitting, &goal);
+                continue;
+            };
+            // A whole derivation of something that the rule never asked for goes wrong here, and not further down.
+            if !self.asks(&goal, own)? && fits_so_far {
+                return Ok(nodes[premise].premises.is_empty());
             }
-            fits_so_far &= self.claim(rule, "the premise", claim, own, &mut slots).is_ok();
+            let state = &mut fitting.using.state;
+            let needed: Terms =
+                self.solver.matcher.build_all(rule.whole.received(state.at), &mut state.slots).unwrap_or_default();
+            if fits_so_far
+                && Some(goal.judgement) == self.language.asks.typing
+                && let Some(name) = self.language.subject(&own.goal).as_symbol()
+                && let Some(needed) = needed.first().map(|needed| self.resolve(needed)).filter(Term::is_ground)
+            {
+                hats.types.entry(hats.key(premise, name)).or_insert((needed, Some(line.span)));
+            }
+            state.resume(own.outputs.clone());
+            if self.take_step(&mut fitting).is_err() {
+                fitting.using.state.at += 1;
+                fits_so_far = false;
+            }
         }
         self.supply_premises(nodes, at, &self.solver.matcher.unifier);
         Ok(true)
+    }
+
+    /// The rule's next judgement, past any step that fails.
+    fn next_call(&mut self, fitting: &mut Fitting<'a>) -> Result<Option<Goal>, Limit> {
+        loop {
+            match self.proceed(fitting) {
+                Ok(Request::Call(goal)) => return Ok(Some(goal)),
+                Err(Miss::Limit(limit)) => return Err(limit),
+                Err(miss) if miss.is_certain() && fitting.using.state.at + 1 < fitting.using.clause.steps.len() => {
+                    fitting.using.state.at += 1;
+                }
+                _ => return Ok(None),
+            }
+        }
     }
 
     fn has_open_premise(&self, nodes: &[Node], at: usize) -> bool {
         nodes[at].premises.iter().any(|&premise| nodes[premise].said.as_ref().is_none_or(|said| said.is_open))
     }
 
-    /// Meets what a judgement asks of its inputs before any rule applies.
-    pub fn require(&mut self, goal: &Goal) -> Fit<()> {
-        let requirements = if self.unchecked { &[] } else { &self.language.requirements[..] };
-        for requirement in requirements.iter().filter(|own| own.conclusion.judgement == goal.judgement) {
-            self.start_afresh();
-            let mut slots = self.enter(requirement, goal)?;
-            self.meet(requirement, &requirement.premises, &mut slots)?;
-        }
-        Ok(())
-    }
-
-    /// What one line learns about a `?` is not held against another.
-    pub fn start_afresh(&mut self) {
-        self.solver.forget();
-        self.solver.matcher.hats.clear();
-        (self.solver.matcher.unifier, self.undecided) = (Unifier::default(), false);
-    }
-
     /// The use of the rule that a line names. A line that names none must still be one that some rule can conclude.
-    fn line(&mut self, nodes: &[Node], at: usize, said: &Said, hats: &Hats) -> Result<Option<Use<'a>>, Halt> {
+    fn line(&mut self, nodes: &[Node], at: usize, said: &Said, hats: &Hats) -> Result<Option<Fitted<'a>>, Halt> {
         let (language, Node { line, premises, .. }) = (self.language, &nodes[at]);
         let name = line.names.join(", ");
         let named = language.rule_named(&name);
@@ -245,31 +242,35 @@ impl<'a> Checker<'a> {
     }
 
     /// Where the variables of a rule got their types.
-    fn earlier_types(&mut self, rule: &Rule, at: usize, said: &Said, hats: &Hats) -> Vec<String> {
-        let Ok(slots) = self.enter(rule, &said.goal) else { return Vec::new() };
+    fn earlier_types(&mut self, rule: &'a Rule, at: usize, said: &Said, hats: &Hats) -> Vec<String> {
+        let Ok(fitting) = self.enter(rule, &rule.clause, &said.goal) else { return Vec::new() };
         let note = |name| {
             let (own, span) = hats.types.get(&hats.key(at, name))?;
             let (own, (line, ..)) = (self.language.grammar.print(own), position(self.text, (*span)?.start));
             Some(format!("a variable has one type, and line {line} gives `{name}` the type {own}"))
         };
-        hatted(rule, &slots).filter_map(note).collect()
+        hatted(rule, &fitting.using.state.slots).filter_map(note).collect()
     }
 
     /// Tries the line as it is written, then with other bound names and its premises in other orders.
-    fn any_way(&mut self, rule: &'a Rule, nodes: &[Node], at: usize, said: &Said, hats: &Hats) -> Fit<Use<'a>> {
+    fn any_way(&mut self, rule: &'a Rule, nodes: &[Node], at: usize, said: &Said, hats: &Hats) -> Fit<Fitted<'a>> {
         let written = &nodes[at].premises;
-        let flaw = match self.fit(rule, nodes, at, said, written, hats) {
-            Err(flaw @ Flaw::Need { .. }) if self.enter(rule, &said.goal).is_ok() => flaw,
+        let known = |slots: &Slots| {
+            let known = |name| Some((name, hats.types.get(&hats.key(at, name))?.0.clone()));
+            hatted(rule, slots).filter_map(known).collect()
+        };
+        let flaw = match self.fit(rule, nodes, said, written, &known) {
+            Err(flaw @ Flaw::Need { .. }) if self.enter(rule, &rule.clause, &said.goal).is_ok() => flaw,
             verdict => return verdict,
         };
         let (grammar, subject) = (&self.language.grammar, self.language.judgement(said.goal.judgement).subject);
-        let (names, term) = (self.new_names(nodes, at, said), &said.goal.inputs[subject]);
+        let (names, term) = (self.names_below(nodes, at, said), &said.goal.inputs[subject]);
         for renamed in renamings(grammar, &rule.conclusion.inputs[subject], term, &names) {
             let mut said = said.clone();
             said.goal.inputs[subject] = renamed;
             for order in orders(written.len()) {
                 let premises: Vec<usize> = order.iter().map(|&index| written[index]).collect();
-                match self.fit(rule, nodes, at, &said, &premises, hats) {
+                match self.fit(rule, nodes, &said, &premises, &known) {
                     Err(Flaw::Need { .. }) => {}
                     verdict => return verdict,
                 }
@@ -279,7 +280,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The names that the premises use as free or give a type, and that are not free in the conclusion.
-    fn new_names(&self, nodes: &[Node], at: usize, said: &Said) -> Vec<Symbol> {
+    fn names_below(&self, nodes: &[Node], at: usize, said: &Said) -> Vec<Symbol> {
         let (language, mut names) = (self.language, Vec::new());
         let premises = || nodes[at].premises.iter().filter_map(|&premise| nodes[premise].said.as_ref());
         let free = premises().flat_map(|premise| language.grammar.free_occurrences(language.subject(&premise.goal)));
@@ -293,77 +294,8 @@ impl<'a> Checker<'a> {
         names
     }
 
-    fn fit(
-        &mut self,
-        rule: &'a Rule,
-        nodes: &[Node],
-        at: usize,
-        said: &Said,
-        written: &[usize],
-        hats: &Hats,
-    ) -> Fit<Use<'a>> {
-        self.start_afresh();
-        self.written.clone_from(&said.outputs);
-        let mut slots = self.enter(rule, &said.goal)?;
-        let known =
-            hatted(rule, &slots).filter_map(|name| Some((name, hats.types.get(&hats.key(at, name))?.0.clone())));
-        self.solver.matcher.hats.extend(known);
-        // The premises that only repeat what the judgement requires may be derived, and need not be.
-        let needed = if written.is_empty() { rule.checked() } else { &rule.premises };
-        let claims = needed.iter().filter_map(Premise::claim).count();
-        let mut lines: Vec<Option<usize>> =
-            written.iter().map(|&line| nodes[line].said.as_ref().map(|_| line)).collect();
-        // One `?` stands for as many premises as are lacking, and a result that is not known yet waits for the last ones.
-        let unsettled = said.is_open && !said.outputs.iter().all(Term::is_ground);
-        if let Some(gap) = lines.iter().position(Option::is_none).or(unsettled.then_some(lines.len())) {
-            lines.splice(gap..gap, vec![None; claims.saturating_sub(lines.len())]);
-        }
-        let (mut taken, mut raised) = (0, false);
-        for premise in needed {
-            let claim = match premise {
-                _ if raised => break,
-                Premise::Check(condition) => {
-                    self.condition(rule, condition, &mut slots)?;
-                    continue;
-                }
-                Premise::Derive(claim) => claim,
-            };
-            match lines
-                .get(taken)
-                .map(|line| line.and_then(|line| Some((nodes[line].line.span, nodes[line].said.as_ref()?))))
-            {
-                Some(Some((span, own))) => {
-                    self.claim(rule, "the premise", claim, own, &mut slots).map_err(|flaw| flaw.in_premise(span))?;
-                    raised = own.error.is_some();
-                }
-                Some(None) => {
-                    self.undecided = true;
-                    self.leave_open(&[&claim.inputs[..], &claim.outputs[..]].concat(), &mut slots);
-                }
-                None => {
-                    let (lacking, all) = (self.wanted(claim, &slots)?, count(claims));
-                    return Err(Flaw::of(rule, format!("has {all}, and `{lacking}` is missing below this line")));
-                }
-            }
-            taken += 1;
-        }
-        if let Some(&extra) = written.get(taken) {
-            let flaw = Flaw::of(rule, format!("needs {} here, but has {}", count(taken), written.len()));
-            return Err(flaw.in_premise(nodes[extra].line.span));
-        }
-        match (raised || rule.error.is_some(), &said.error) {
-            (true, None) if !unsettled => {
-                Err(Flaw::of(rule, format!("gives an error here, but `{}` is written", self.show(said)?)))
-            }
-            (false, Some(_)) if !lines.contains(&None) => Err(Flaw::of(rule, "gives no error here")),
-            (false, None) => self.claim(rule, "the conclusion", &rule.conclusion, said, &mut slots),
-            _ => Ok(()),
-        }?;
-        Ok(Use { rule, slots, premises: lines })
-    }
-
     /// Keeps the types that a line gives to variables, and opens a binder for the premises in its scope.
-    fn pass_on(&self, Use { rule, slots, premises }: &Use, at: usize, span: Span, hats: &mut Hats) {
+    fn pass_on(&self, Fitted { rule, slots, premises }: &Fitted, at: usize, span: Span, hats: &mut Hats) {
         let (language, grammar) = (self.language, &self.language.grammar);
         for name in hatted(rule, slots) {
             if let Some(own) = self.solver.matcher.hats.get(&name).map(|own| self.resolve(own)).filter(Term::is_ground)
@@ -378,7 +310,7 @@ impl<'a> Checker<'a> {
                 let name =
                     node.children()[binder.name].as_meta().and_then(|meta| slots[usize::from(meta.slot)].clone());
                 hats.binders += 1;
-                for (claim, line) in rule.premises.iter().filter_map(Premise::claim).zip(premises) {
+                for (claim, line) in premises {
                     let subject = &claim.inputs[language.judgement(claim.judgement).subject];
                     if let Some((name, line)) = name.clone().zip(*line)
                         && subject.metas().any(|meta| inside().any(|own| own == meta))

@@ -3,7 +3,9 @@
 mod conditions;
 mod derivation;
 mod fit;
+mod flaw;
 mod lines;
+mod premises;
 mod script;
 mod trace;
 mod truth;
@@ -13,9 +15,9 @@ pub use script::Script;
 
 use super::judgement::{Goal, Terms};
 use super::language::{Language, Situation};
-use super::solver::Solver;
+use super::search::Solver;
 use crate::limits::{Budget, Limit};
-use crate::syntax::{Span, SyntaxError, Term};
+use crate::syntax::{Span, Symbol, SyntaxError, Term};
 
 /// How much searching the lines of one text get, unless the request sets the fuel.
 const SPARE_FUEL: u64 = 500_000;
@@ -76,8 +78,9 @@ struct Checker<'a> {
     unchecked: bool,
     /// Whether a `?` kept the rule that was last tried from being checked in full.
     undecided: bool,
-    /// The outputs that were written for the rule that is being tried. They choose among fresh locations.
-    written: Terms,
+    /// The new names of the lines that were accepted, and of the rule that last fitted.
+    made: Vec<Symbol>,
+    making: Vec<Symbol>,
     gaps: Vec<(Span, String)>,
     warnings: Vec<(Span, String)>,
 }
@@ -109,7 +112,7 @@ impl Script<'_> {
         let spare = budget.spare(SPARE_FUEL);
         let mut solver = Solver::new(self.language, budget, true);
         solver.matcher.unknowns = unknowns;
-        let (written, gaps, warnings) = Default::default();
+        let (made, making, gaps, warnings) = Default::default();
         let mut checker = Checker {
             language: self.language,
             text: self.text,
@@ -117,7 +120,8 @@ impl Script<'_> {
             spare,
             unchecked,
             undecided: false,
-            written,
+            made,
+            making,
             gaps,
             warnings,
         };
@@ -146,6 +150,13 @@ impl Language {
     /// Whether two terms of a sort differ at most in those ways.
     pub fn same(&self, sort: crate::syntax::SortId, one: &Term, other: &Term) -> bool {
         let default = self.grammar.sort(sort).map().and_then(|map| map.default.as_ref());
-        self.grammar.alpha_equal(&fit::without(default, one), &fit::without(default, other))
+        self.grammar.alpha_equal(&without(default, one), &without(default, other))
     }
+}
+
+/// A total map without the entries that it would have anyway.
+fn without(default: Option<&Term>, term: &Term) -> Term {
+    let Some((default, map)) = default.zip(term.as_map()) else { return term.clone() };
+    let kept = map.entries().into_iter().filter(|(_, value)| *value != default);
+    Term::Map(kept.map(|(key, value)| (key.clone(), value.clone())).collect())
 }

@@ -27,8 +27,8 @@ pub struct Script<'a> {
 /// The forms of a step relation, each cut before its arrow.
 struct Steps {
     judgement: JudgementId,
-    starts: Vec<Form>,
-    results: Vec<Form>,
+    starts: Vec<(Form, Option<usize>)>,
+    results: Vec<(Form, Option<usize>)>,
 }
 
 /// A judgement with every part. One that the text leaves out is an unknown.
@@ -69,31 +69,24 @@ impl Steps {
         let (judgement, _) = language.asks.steps?;
         let own = language.judgement(judgement);
         let halves = own.notations.iter().filter_map(|notation| {
-            let (start, result) = notation.form.items.split_at(own.before_outputs(&notation.form)?.checked_sub(1)?);
-            Some((Form::new(start.to_vec()), Form::new(result.to_vec())))
+            let (start, result) = own.halves(&notation.form)?;
+            Some(((start, None), (result, notation.ends)))
         });
         let (starts, results) = halves.unzip();
         Some(Steps { judgement, starts, results })
     }
 
     fn starts_with_arrow(&self, language: &Language, line: &Line) -> bool {
-        let is_arrow = |form: &Form| match form.items[0].0 {
+        let is_arrow = |(form, _): &(Form, _)| match form.items[0].0 {
             Item::Token(arrow) => Parser::new(&language.grammar, "", &line.opening, Mode::Notation).eat(arrow.as_str()),
             Item::Hole(..) => false,
         };
         self.results.iter().any(is_arrow)
     }
 
-    fn read(&self, language: &Language, forms: &[Form], parser: &mut Parser) -> Parsed<Written> {
-        let (start, mut furthest) = ((parser.at, parser.unknowns), None);
-        for form in forms {
-            (parser.at, parser.unknowns) = start;
-            match language.judgement(self.judgement).read_as(self.judgement, form, parser) {
-                Ok(written) => return Ok(written),
-                Err(error) => furthest = Some(SyntaxError::furthest(furthest, error)),
-            }
-        }
-        Err(furthest.unwrap_or_else(|| parser.unexpected("a step")))
+    fn read(&self, language: &Language, forms: &[(Form, Option<usize>)], parser: &mut Parser) -> Parsed<Written> {
+        let judgement = language.judgement(self.judgement);
+        parser.first_of(forms.len(), |parser, at| judgement.read_as(self.judgement, &forms[at].0, forms[at].1, parser))
     }
 }
 
@@ -180,7 +173,7 @@ impl<'a> Script<'a> {
 
     fn unknown(&self) -> Term {
         self.unknowns.set(self.unknowns.get() + 1);
-        Term::Unknown(self.unknowns.get())
+        Term::Unknown(self.unknowns.get(), crate::syntax::computed::ANY)
     }
 
     /// A state that is left out stays as it was. In a trace, only the store does: the rest follows the rules unseen.
@@ -256,7 +249,7 @@ impl<'a> Script<'a> {
     fn names(&self, situation: &Situation) -> Parsed<MapNames> {
         let (language, mut names) = (self.language, MapNames::default());
         for (id, judgement) in language.judgements.iter().enumerate() {
-            let goal = language.goal(JudgementId(id), &Term::BLANK, situation);
+            let goal = language.usual_goal(JudgementId(id), &Term::Blank, situation);
             judgement.inputs.iter().zip(goal.inputs).for_each(|(part, term)| names.start(part.sort, term));
         }
         for (line, sort) in &self.definitions {
@@ -270,7 +263,7 @@ impl<'a> Script<'a> {
 
     /// Gives the first line the parts that it leaves out.
     fn situate(&self, said: &mut Said, situation: &Situation) {
-        let usual = self.language.goal(said.goal.judgement, &Term::BLANK, situation);
+        let usual = self.language.usual_goal(said.goal.judgement, &Term::Blank, situation);
         let given: Vec<(Term, Term)> = said.goal.inputs.iter().cloned().zip(usual.inputs).collect();
         said.supply(|unknown| given.iter().find(|(own, _)| own == unknown).map_or(unknown, |(_, usual)| usual).clone());
     }
@@ -337,7 +330,10 @@ impl<'a> Script<'a> {
         let tokens = self.language.grammar.tokens(line.span.of(self.text), Mode::Notation).unwrap_or_default();
         let has = |signs: &[&str]| tokens.iter().any(|token| signs.iter().any(|sign| token.is(sign)));
         let is_judgement = has(&["⊢", "⟨"]) || line.opening[0].is("<");
-        line.names.is_empty() && !is_judgement && has(&["=", "≠", "∈", "∉", "in", "<", "≤", ">", "≥", "closed"])
+        let is_judgement = is_judgement && !line.opening[0].is("no");
+        line.names.is_empty()
+            && !is_judgement
+            && has(&["=", "≠", "∈", "∉", "in", "<", "≤", ">", "≥", "closed", "⊆", "no", "new", "distinct", "for"])
     }
 }
 

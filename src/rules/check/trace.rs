@@ -2,17 +2,27 @@
 
 use rustc_hash::FxHashSet;
 
-use super::fit::{Fit, Flaw, is_met};
+use super::fit::{Fitting, is_met};
+use super::flaw::{Fit, Flaw};
 use super::script::{Node, Said, Step};
 use super::{Checker, Halt, Mistake, Shape, Stops};
 use crate::limits::Limit;
+use crate::rules::Finished;
+use crate::rules::interpreter::Request;
 use crate::rules::judgement::{Goal, Terms};
 use crate::rules::proof::Outcome;
 use crate::rules::rule::Rule;
+use crate::rules::unifier::{Miss, Unifier};
 use crate::syntax::{Map, Span, Term};
 
 /// The outputs of a step, or the message of its error.
 type Taken = Result<Terms, String>;
+
+/// The rules of a step that are under way, the outermost first.
+struct Chain<'a> {
+    fittings: Vec<Fitting<'a>>,
+    unifier: Unifier,
+}
 
 /// The most ways of taking one step that are looked at.
 const MOST_WAYS: usize = 64;
@@ -37,7 +47,7 @@ impl<'a> Checker<'a> {
             met.insert(self.nameless(&goal));
             let names_rules = !node.line.names.is_empty() || !derivation.is_empty();
             let says_nothing =
-                |said: &Said| matches!(language.result(goal.judgement, &said.outputs), Some(Term::Unknown(_)));
+                |said: &Said| matches!(language.result(goal.judgement, &said.outputs), Some(Term::Unknown(..)));
             let Some(said) = node.said.as_ref().filter(|said| names_rules || !says_nothing(said)) else {
                 self.gaps.push((last, "the steps here are left as `?`".to_owned()));
                 is_lost = true;
@@ -79,8 +89,11 @@ impl<'a> Checker<'a> {
             Ok(Outcome::Error(_)) => Stops::AtError,
             Ok(_) if repeats => Stops::InCycle,
             Ok(_) => Stops::Early,
-            Err(_) if self.language.is_value(self.language.subject(goal)) => Stops::AtValue,
-            Err(_) => Stops::Stuck,
+            Err(_) => match self.language.finished(goal) {
+                Finished::Done(_) => Stops::AtValue,
+                Finished::Error(_) => Stops::AtError,
+                Finished::Stuck => Stops::Stuck,
+            },
         })
     }
 
@@ -100,11 +113,9 @@ impl<'a> Checker<'a> {
         let judgement = self.language.judgement(goal.judgement);
         let inputs = judgement.inputs.iter().zip(said.goal.inputs.iter().zip(&goal.inputs));
         let outputs = judgement.outputs.iter().zip(said.outputs.iter().zip(taken.iter().flatten()));
-        let verdict = inputs.chain(outputs).try_for_each(|(part, (written, found))| {
-            let default = self.language.grammar.sort(part.sort).map().and_then(|map| map.default.as_ref());
-            self.unite(default, written, found)
-        });
-        let is_blank = matches!(self.language.result(goal.judgement, &said.outputs), Some(Term::Unknown(_)));
+        let verdict =
+            inputs.chain(outputs).try_for_each(|(part, (written, found))| self.unite(part.sort, written, found));
+        let is_blank = matches!(self.language.result(goal.judgement, &said.outputs), Some(Term::Unknown(..)));
         let is_alike = said.error.is_some() == taken.is_err() || is_blank;
         Ok(is_met(verdict)? && is_alike && said.goal.judgement == goal.judgement)
     }
@@ -118,15 +129,20 @@ impl<'a> Checker<'a> {
 
     fn step(&mut self, goal: &Goal, node: &Node, said: &Said) -> Result<Taken, Halt> {
         let (language, line) = (self.language, &node.line);
-        self.written.clone_from(&said.outputs);
+        self.expect(&said.outputs);
         let rules = line.names.iter().map(|name| language.rule_named(name).ok_or_else(|| Flaw::unnamed(name)));
         let flaw = match rules.collect::<Fit<Vec<_>>>().and_then(|rules| Ok((self.follow(goal, &rules)?, rules))) {
-            Ok((Some(taken), _)) if self.says(said, goal, &taken)? => return Ok(taken),
-            Ok((Some(taken), rules)) => {
-                let (needed, written) = (self.step_text(goal, &taken)?, line.head.of(self.text));
-                Some(Flaw::of(rules[rules.len() - 1], format!("gives `{needed}`, but `{written}` is written")))
+            Ok((steps, rules)) => {
+                for taken in &steps {
+                    if self.says(said, goal, taken)? {
+                        return Ok(self.known(taken));
+                    }
+                }
+                let (needed, written) = (steps.first().map(|own| self.step_text(goal, own)), line.head.of(self.text));
+                let gives =
+                    |needed| Flaw::of(rules[rules.len() - 1], format!("gives `{needed}`, but `{written}` is written"));
+                needed.transpose()?.map(gives)
             }
-            Ok((None, _)) => None,
             Err(flaw) => Some(flaw),
         };
         let (ways, mut fitting) = (self.ways(goal)?, None);
@@ -162,7 +178,10 @@ impl<'a> Checker<'a> {
     /// Each way in which the rules let `goal` step, with their names.
     fn ways(&mut self, goal: &Goal) -> Result<Vec<(Vec<String>, Taken)>, Limit> {
         self.start_afresh();
-        let answers = self.solver.answers(goal, MOST_WAYS)?.unwrap_or_default();
+        let answers = self.solver.answers(goal, None, MOST_WAYS);
+        if let Some(limit) = answers.limit {
+            return Err(limit);
+        }
         let way = |answer: crate::rules::proof::Answer| {
             let (names, _) = self.solver.redex(answer.proof?, self.language.subject(goal));
             Some(match answer.outcome {
@@ -170,50 +189,94 @@ impl<'a> Checker<'a> {
                 Outcome::Error(raised) => (names, Err(raised.message.to_string())),
             })
         };
-        Ok(answers.into_iter().filter_map(way).collect())
+        Ok(answers.found.into_iter().filter_map(way).collect())
     }
 
-    /// Takes the step that these rules make, the outermost first. No rules make none.
-    fn follow(&mut self, goal: &Goal, rules: &[&'a Rule]) -> Fit<Option<Taken>> {
+    /// A step with what the line that says it tells of its unknowns.
+    fn known(&self, taken: &Taken) -> Taken {
+        taken.clone().map(|outputs| outputs.iter().map(|output| self.resolve(output)).collect())
+    }
+
+    /// The steps that these rules make, the outermost first. No rules make none.
+    fn follow(&mut self, goal: &Goal, rules: &[&'a Rule]) -> Fit<Vec<Taken>> {
         self.start_afresh();
-        let (language, mut goal, mut waiting) = (self.language, goal.clone(), Vec::new());
-        for (index, &rule) in rules.iter().enumerate() {
-            let (mut slots, premises) = (self.enter(rule, &goal)?, rule.checked());
-            let claims = premises.iter().enumerate().filter_map(|(at, premise)| Some((at, premise.claim()?)));
-            let inner = claims.into_iter().find(|(_, claim)| claim.judgement == goal.judgement);
-            self.meet(rule, &premises[..inner.map_or(premises.len(), |(at, _)| at)], &mut slots)?;
-            if let Some((_, claim)) = inner {
-                goal = self.goal_of(rule, claim, &mut slots)?;
+        let Some(first) = rules.first() else { return Ok(Vec::new()) };
+        let start = self.enter(first, &first.clause, goal)?;
+        let mut chains = vec![Chain { fittings: vec![start], unifier: self.solver.matcher.unifier.clone() }];
+        let (mut steps, mut furthest) = (Vec::new(), None::<(usize, Flaw)>);
+        while let Some(Chain { mut fittings, unifier }) = chains.pop().filter(|_| steps.len() < MOST_WAYS) {
+            self.solver.matcher.unifier = unifier;
+            match self.follow_one(&mut fittings, rules, &mut chains) {
+                Ok(taken) => steps.push(self.known(&taken)),
+                Err(limit @ Flaw::Limit(_)) => return Err(limit),
+                Err(flaw) if furthest.as_ref().is_none_or(|(depth, _)| fittings.len() > *depth) => {
+                    furthest = Some((fittings.len(), flaw));
+                }
+                Err(_) => {}
             }
-            let (part, next) = (language.subject(&goal), rules.get(index + 1));
-            let fault = match (inner, next) {
-                (Some(_), _) if language.is_value(part) && self.ways(&goal)?.is_empty() => {
-                    format!("needs `{}` to take a step, but it is a value", language.grammar.print(part))
+        }
+        furthest.filter(|_| steps.is_empty()).map_or(Ok(steps), |(_, flaw)| Err(flaw))
+    }
+
+    /// Follows one way through the rules. The other ways that it passes go on `chains`.
+    fn follow_one(
+        &mut self,
+        fittings: &mut Vec<Fitting<'a>>,
+        rules: &[&'a Rule],
+        chains: &mut Vec<Chain<'a>>,
+    ) -> Fit<Taken> {
+        let language = self.language;
+        loop {
+            let depth = fittings.len() - 1;
+            let (fitting, next) = (&mut fittings[depth], rules.get(depth + 1));
+            let (rule, inner) = (fitting.rule, language.inner_step(fitting.rule).map(|(at, ..)| at));
+            let request = match self.proceed(fitting) {
+                Ok(Request::Call(goal)) if Some(fitting.using.state.at) != inner => {
+                    self.search_premise(fitting, &goal).map(|()| None)
                 }
-                (Some(_), None) => {
-                    format!("needs `{}` to take a step, and no rule is named for it", language.grammar.print(part))
+                Ok(request) => Ok(Some(request)),
+                Err(Miss::Undecided) => Err(Limit::Undecided.into()),
+                Err(miss) => Err(self.flaw(fitting, miss)),
+            };
+            for branch in std::mem::take(&mut fittings[depth].using.others) {
+                self.solver.matcher.budget.spend(fittings.len() as u64)?;
+                let mut fittings = fittings.clone();
+                fittings[depth].using.state = branch.state;
+                chains.push(Chain { fittings, unifier: branch.unifier });
+            }
+            let fault = match (request?, next) {
+                (None, _) => continue,
+                (Some(Request::Call(goal)), next) => {
+                    let (part, known) = (language.subject(&goal), self.solver.matcher.unifier.clone());
+                    let is_done = language.is_value(part) && self.ways(&goal)?.is_empty();
+                    self.solver.matcher.unifier = known;
+                    match next {
+                        _ if is_done => {
+                            format!("needs `{}` to take a step, but it is a value", language.grammar.print(part))
+                        }
+                        None => format!(
+                            "needs `{}` to take a step, and no rule is named for it",
+                            language.grammar.print(part)
+                        ),
+                        Some(next) => {
+                            fittings.push(self.enter(next, &next.clause, &goal)?);
+                            continue;
+                        }
+                    }
                 }
-                (None, Some(next)) => format!("has no step as a premise, so {} cannot follow it", next.name),
-                _ => {
-                    waiting.push((rule, slots, inner, goal.clone()));
+                (_, Some(next)) if inner.is_none() => {
+                    format!("has no step as a premise, so {} cannot follow it", next.name)
+                }
+                (Some(Request::Return(outputs)), _) if depth > 0 => {
+                    fittings.pop();
+                    fittings[depth - 1].using.state.resume(outputs);
                     continue;
                 }
+                (Some(Request::Return(outputs)), _) => return Ok(Ok(outputs)),
+                (Some(_), _) => return Ok(Err(rule.error.as_deref().unwrap_or_default().to_owned())),
             };
             return Err(Flaw::of(rule, fault));
         }
-        let mut outputs = None;
-        for (rule, mut slots, inner, goal) in waiting.into_iter().rev() {
-            if let Some(((at, claim), outputs)) = inner.zip(outputs) {
-                let found = Said { goal, outputs, error: None, omitted: Terms::new(), is_open: false };
-                self.claim(rule, "the premise", claim, &found, &mut slots)?;
-                self.meet(rule, &rule.checked()[at + 1..], &mut slots)?;
-            }
-            if let Some(message) = &rule.error {
-                return Ok(Some(Err(message.to_string())));
-            }
-            outputs = Some(self.build(rule, &rule.conclusion.outputs, &mut slots)?);
-        }
-        Ok(outputs.map(Ok))
     }
 
     /// Checks the derivation that stands below a step, which must conclude that step.

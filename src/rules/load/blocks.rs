@@ -1,6 +1,6 @@
 //! Cuts a `rules` block into rules, and lets each replace or remove an inherited one.
 
-use super::Block;
+use super::{Block, equations};
 use crate::rules::same_name;
 use crate::syntax::{Defined, Statement};
 
@@ -12,6 +12,7 @@ pub struct Draft {
     pub bar: Statement,
     pub language: String,
     pub layer: usize,
+    pub is_equation: bool,
 }
 
 fn is_bar(line: &Statement) -> bool {
@@ -22,7 +23,7 @@ fn is_bar(line: &Statement) -> bool {
 /// The premises of a line, which two spaces or more keep apart.
 pub fn premises(line: &Statement) -> impl Iterator<Item = Statement> {
     let texts = line.text.split('\n').flat_map(|text| text.split("  ")).map(str::trim).filter(|text| !text.is_empty());
-    texts.map(|text| Statement { text: text.to_owned(), ..line.clone() })
+    texts.map(|text| line.with(text))
 }
 
 pub fn read(block: &Block, drafts: &mut Vec<Draft>) -> Defined<()> {
@@ -40,17 +41,25 @@ pub fn read(block: &Block, drafts: &mut Vec<Draft>) -> Defined<()> {
         if paragraph.is_empty() {
             continue;
         }
-        let draft = draft(paragraph, block)?;
-        match drafts.iter_mut().find(|earlier| same_name(&earlier.name, &draft.name)) {
-            Some(earlier) if earlier.language == draft.language && earlier.layer == draft.layer => {
-                let Statement { file, line, .. } = &earlier.bar;
-                return Err(draft
-                    .bar
-                    .error(format!("the rule `{}` is a duplicate of the one at {file}:{line}", draft.name)));
-            }
-            Some(earlier) => *earlier = draft,
-            None => drafts.push(draft),
+        let new = match paragraph.iter().position(is_bar) {
+            Some(at) => vec![draft(paragraph, at, block)?],
+            None => equations::drafts(paragraph, block)?,
+        };
+        new.into_iter().try_for_each(|draft| add(draft, drafts))?;
+    }
+    Ok(())
+}
+
+fn add(draft: Draft, drafts: &mut Vec<Draft>) -> Defined<()> {
+    match drafts.iter_mut().find(|earlier| same_name(&earlier.name, &draft.name)) {
+        Some(earlier) if earlier.language == draft.language && earlier.layer == draft.layer => {
+            let Statement { file, line, .. } = &earlier.bar;
+            return Err(draft
+                .bar
+                .error(format!("the rule `{}` is a duplicate of the one at {file}:{line}", draft.name)));
         }
+        Some(earlier) => *earlier = draft,
+        None => drafts.push(draft),
     }
     Ok(())
 }
@@ -67,12 +76,8 @@ fn label(text: &str) -> (&str, &str) {
     (text[1..end].trim(), ["if ", "where "].iter().find_map(|word| rest.strip_prefix(word)).unwrap_or(rest))
 }
 
-fn draft(paragraph: &[Statement], block: &Block) -> Defined<Draft> {
-    let Some(at) = paragraph.iter().position(is_bar) else {
-        return Err(
-            paragraph[0].error("this rule has no bar: write `--- (NAME)` between its premises and its conclusion")
-        );
-    };
+/// `at` is the line of its bar.
+fn draft(paragraph: &[Statement], at: usize, block: &Block) -> Defined<Draft> {
     let (bar, below) = (&paragraph[at], &paragraph[at + 1..]);
     if let Some(second) = below.iter().find(|line| is_bar(line)) {
         return Err(second.error("this is a second bar: leave a blank line between rules"));
@@ -91,5 +96,6 @@ fn draft(paragraph: &[Statement], block: &Block) -> Defined<Draft> {
         bar: bar.clone(),
         language: block.definition.language.clone(),
         layer: block.layer,
+        is_equation: false,
     })
 }

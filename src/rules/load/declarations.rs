@@ -11,6 +11,8 @@ pub struct Judgements<'a> {
     /// The statement by which each judgement is asked.
     asked: Vec<(JudgementId, &'a Statement)>,
     pub requirements: Vec<(JudgementId, Statement)>,
+    /// The `start`, `end` and `error` statements, which are read once the grammar is whole.
+    pub ends: Vec<Statement>,
 }
 
 impl<'a> Judgements<'a> {
@@ -18,10 +20,14 @@ impl<'a> Judgements<'a> {
         let (keyword, rest) = statement.keyword();
         let words: Vec<&str> = rest.split([' ', ',', '\n']).filter(|word| !word.is_empty()).collect();
         match (keyword, &words[..]) {
-            ("judgement" | "judgment" | "short" | "long", _) => return self.form(statement, &declarations.grammar),
-            ("steps", ["asks", name, "until", values]) => {
-                self.asks.steps = Some((self.ask(name, statement)?, declarations.sort_named(values, statement)?));
+            ("judgement" | "judgment" | "short" | "long" | "final", [first, ..]) if *first != "requires" => {
+                return self.form(statement, &declarations.grammar);
             }
+            ("steps", ["asks", name, "until", values]) => {
+                self.asks.steps = Some((self.ask(name, statement)?, Some(declarations.sort_named(values, statement)?)));
+            }
+            ("steps", ["asks", name]) => self.asks.steps = Some((self.ask(name, statement)?, None)),
+            ("start" | "end" | "error", [first, ..]) if *first != "requires" => self.ends.push(statement.clone()),
             ("steps", _) => return Err(statement.error("write this as `steps asks JUDGEMENT until METAVARIABLE`")),
             ("type", ["asks", name]) => self.asks.typing = Some(self.ask(name, statement)?),
             ("run", ["asks", name]) => self.asks.run = Some(self.ask(name, statement)?),
@@ -65,13 +71,18 @@ impl<'a> Judgements<'a> {
         if let Some((_, twice)) = holes.iter().enumerate().find(|(at, part)| holes[..*at].contains(part)) {
             return Err(statement.error(format!("`{}` stands twice in this form; add a prime or a number", twice.name)));
         }
-        if keyword == "short" {
+        if keyword == "short" || keyword == "final" {
             let id = self.named(name, statement)?;
             let judgement = &mut self.judgements[id.0];
             if let Some(stray) = holes.iter().find(|part| judgement.position(part.name).is_none()) {
                 return Err(statement.error(format!("`{}` is not a part of the judgement `{name}`", stray.name)));
             }
-            judgement.notations.insert(0, Notation { form, printed: false });
+            let is_next = |part: &Part| !holes.contains(part) && grammar.sort(part.sort).map().is_none();
+            let ends = judgement.outputs.iter().position(is_next).filter(|_| keyword == "final");
+            if keyword == "final" && ends.is_none() {
+                return Err(statement.error("a last step leaves out the next term, as in `final step: ⟨S, s⟩ → s'`"));
+            }
+            judgement.notations.insert(0, Notation { form, printed: ends.is_some(), ends });
             return Ok(());
         }
         let mut outputs = Vec::new();
@@ -84,12 +95,13 @@ impl<'a> Judgements<'a> {
         if inputs.is_empty() {
             return Err(statement.error("a judgement needs an input"));
         }
-        let mut judgement = Judgement { name: name.to_owned(), inputs, outputs, notations: Vec::new(), subject: 0 };
+        let mut judgement =
+            Judgement { name: name.to_owned(), inputs, outputs, notations: Vec::new(), subject: 0, function: None };
         let earlier = self.judgements.iter().position(|earlier| earlier.name == name);
         let mut notations = earlier.map_or_else(Vec::new, |index| self.judgements[index].notations.clone());
         notations.retain(|old| old.form.holes().all(|(name, _)| judgement.position(name).is_some()));
-        notations.iter_mut().for_each(|old| old.printed &= keyword == "long");
-        judgement.notations = notations.into_iter().chain([Notation { form, printed: true }]).collect();
+        notations.iter_mut().for_each(|old| old.printed &= keyword == "long" || old.ends.is_some());
+        judgement.notations = notations.into_iter().chain([Notation { form, printed: true, ends: None }]).collect();
         match earlier {
             Some(index) => self.judgements[index] = judgement,
             None => self.judgements.push(judgement),
@@ -108,17 +120,19 @@ impl<'a> Judgements<'a> {
         for &(id, statement) in &self.asked {
             let (judgement, command) = (&self.judgements[id.0], statement.keyword().0);
             let result = judgement.result(grammar, &streams);
-            let sort = |parts: &[Part], at: usize| grammar.whole(parts[at].sort);
-            let is_state = |output| {
-                judgement.earlier(output).is_some()
-                    || Some(output) == result
-                        && sort(&judgement.outputs, output) == sort(&judgement.inputs, judgement.subject)
-            };
+            let has_start = self.ends.iter().any(|own| {
+                own.keyword().0 == "start" && own.keyword().1.split(':').next().map(str::trim) == Some(&judgement.name)
+            });
+            let replaced: Vec<_> = (0..judgement.outputs.len()).map(|own| judgement.replaces(own, grammar)).collect();
+            let is_stray = |(part, input): (&Part, &Option<usize>)| input.is_none() && !is_term(part);
             let lack = match command {
-                _ if judgement.inputs.iter().filter(|part| is_term(part)).count() != 1 => {
-                    "have exactly one input that is a term"
+                _ if judgement.inputs.iter().filter(|part| is_term(part)).count() != 1 && !has_start => {
+                    "have exactly one input that is a term, or a `start` line that gives its inputs"
                 }
-                "steps" if result.is_none() || !(0..judgement.outputs.len()).all(is_state) => {
+                "steps"
+                    if !replaced.contains(&Some(judgement.subject))
+                        || judgement.outputs.iter().zip(&replaced).any(is_stray) =>
+                {
                     "give the next term, and name each other output after its input, as `σ'` after `σ`"
                 }
                 "type" if result.is_none() => "give a type",

@@ -2,9 +2,12 @@
 
 mod blocks;
 mod declarations;
+mod descent;
+mod ends;
+mod equations;
 mod facts;
+mod families;
 mod hints;
-mod modes;
 mod premise;
 mod threading;
 
@@ -13,9 +16,11 @@ use std::rc::Rc;
 use self::blocks::Draft;
 use self::declarations::Judgements;
 pub use self::premise::Stated;
+use super::elaborate::elaborate;
 use super::judgement::{JudgementId, Written};
 use super::language::Language;
 use super::names::RuleNames;
+use super::primitives::Primitive;
 use super::rule::{Premise, Rule};
 use crate::chapter::{Definition, DefinitionKind};
 use crate::syntax::{Declarations, Defined, Meta, Mode, Parsed, Parser, Statement};
@@ -75,9 +80,17 @@ impl Language {
             asks,
             theorems,
             names,
+            starts: Vec::new(),
+            terminals: Vec::new(),
+            makes_names: false,
             facts,
             compiled: Default::default(),
         };
+        language.declare_functions();
+        for statement in &declared.ends {
+            language.read_end(statement)?;
+        }
+        drafts.sort_by_key(|draft| draft.is_equation && draft.name.ends_with(equations::OTHERWISE));
         for (id, statement) in &declared.requirements {
             let requirement = language.requirement(*id, statement)?;
             language.requirements.retain(|earlier| earlier.conclusion.judgement != *id);
@@ -93,13 +106,22 @@ impl Language {
     }
 
     fn settle(mut self) -> Defined<Language> {
-        for rule in self.rules.iter().chain(&self.requirements) {
-            modes::check(&self, rule)?;
+        let (mut rules, mut requirements) = (std::mem::take(&mut self.rules), self.requirements.clone());
+        for rule in rules.iter_mut().chain(&mut requirements) {
+            rule.whole = elaborate(&self, rule, &rule.premises)?;
+            rule.clause = rule.whole.clone();
         }
-        for index in 0..self.rules.len() {
-            self.rules[index].assumed = facts::is_assumed(&self, &self.rules[index]);
+        for rule in &mut rules {
+            rule.assumed = facts::is_assumed(&self, rule);
+            if rule.assumed {
+                rule.clause = elaborate(&self, rule, &[])?;
+            }
         }
-        self.facts = facts::gather(&self);
+        let makes_names = |own| matches!(own, Primitive::New(_) | Primitive::Generalise(_));
+        self.makes_names = rules.iter().any(|rule| rule.clause.applies(makes_names));
+        self.rules = rules;
+        self.requirements = requirements;
+        self.facts = facts::gather(&self)?;
         self.compiled.take();
         Ok(self)
     }
@@ -134,7 +156,11 @@ impl Language {
 
     fn read_rule(&self, draft: Draft) -> Defined<Rule> {
         let mut metas = Vec::new();
-        let conclusion = self.read_part(&draft.conclusion, &mut metas, |parser| self.read_judgement(parser))?;
+        let conclusion = if draft.is_equation {
+            self.read_equation(&draft.conclusion, &mut metas)?
+        } else {
+            self.read_part(&draft.conclusion, &mut metas, |parser| self.read_judgement(parser))?
+        };
         self.assemble(draft, conclusion, metas)
     }
 
@@ -156,6 +182,7 @@ impl Language {
             bar: statement.clone(),
             language: self.name.clone(),
             layer: 0,
+            is_equation: false,
         };
         self.assemble(draft, conclusion, metas)
     }
@@ -173,7 +200,7 @@ impl Language {
         let (premises, conclusion): (Vec<Premise>, _) =
             threading::fill(self, stated, conclusion, &mut metas).map_err(|message| draft.bar.error(message))?;
         let written = draft.premises.into_iter().chain([draft.conclusion]).collect();
-        Ok(Rule {
+        let mut rule = Rule {
             name: draft.name,
             premises,
             conclusion,
@@ -183,6 +210,12 @@ impl Language {
             language: draft.language,
             bar: draft.bar,
             written,
-        })
+            clause: Rc::default(),
+            whole: Rc::default(),
+        };
+        if rule.metas.iter().any(|meta| super::is_family(*meta)) {
+            families::tie(&self.grammar, &mut rule);
+        }
+        Ok(rule)
     }
 }

@@ -10,18 +10,104 @@ use crate::syntax::{Kind, Parsed, Parser, SyntaxError, Term, Token};
 pub enum Stated {
     Judgement(Written),
     Condition(Condition),
+    No(Written),
+    ForAll(Written, Vec<Stated>),
+    ForEach { counter: Term, bounds: Vec<Term>, body: Vec<Stated> },
 }
 
+/// How deeply `for each` and `for all` may nest.
+const DEEPEST: usize = 3;
+
 pub fn read(language: &Language, parser: &mut Parser) -> Parsed<Stated> {
-    let as_judgement = match language.read_judgement(parser) {
-        Ok(written) if written.error.is_none() => return Ok(Stated::Judgement(written)),
-        Ok(_) => return Err(SyntaxError::new("only a conclusion can be an error", parser.peek().span)),
+    let tokens = parser.tokens();
+    premise(language, parser, tokens, DEEPEST)
+}
+
+fn premise<'a>(language: &Language, parser: &mut Parser<'a>, tokens: &'a [Token], room: usize) -> Parsed<Stated> {
+    let as_judgement = match judgement(language, parser, tokens) {
+        Ok(written) => return Ok(Stated::Judgement(written)),
         Err(error) => error,
     };
-    match condition(parser) {
+    if tokens.len() > 3 && tokens[0].is("for") && room > 0 {
+        return repeated(language, parser, tokens, room - 1);
+    }
+    if tokens.len() > 2 && ["no", "not", "¬"].iter().any(|word| tokens[0].is(word)) {
+        match judgement(language, parser, &tokens[1..]) {
+            Ok(written) => return Ok(Stated::No(written)),
+            Err(error) if tokens[0].is("no") => return Err(error),
+            Err(_) => {}
+        }
+    }
+    match condition(parser, tokens) {
         Some(read) => read.map(Stated::Condition).map_err(|error| SyntaxError::furthest(Some(error), as_judgement)),
         None => Err(as_judgement),
     }
+}
+
+fn judgement<'a>(language: &Language, parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Written> {
+    parser.resume(tokens);
+    let written = language.read_judgement(parser)?;
+    if written.error.is_some() {
+        return Err(SyntaxError::new("only a conclusion can be an error", parser.peek().span));
+    }
+    Ok(written)
+}
+
+/// Reads `for each i: P`, `for each i ∈ 1..n: P` or `for all J: P`. A judgement may have a colon of its own.
+fn repeated<'a>(language: &Language, parser: &mut Parser<'a>, tokens: &'a [Token], room: usize) -> Parsed<Stated> {
+    let usage = "write `for each i: PREMISE`, `for each i ∈ 1..n: PREMISE` or `for all JUDGEMENT: PREMISE`";
+    let mut furthest = SyntaxError::new(usage, tokens[0].span);
+    if !["each", "all", "every"].iter().any(|word| tokens[1].is(word)) {
+        return Err(furthest);
+    }
+    for colon in outermost(tokens).filter(|&at| at > 2 && tokens[at].is(":")).take(4) {
+        let (head, rest) = (&tokens[2..=colon], &tokens[colon + 1..]);
+        let stated = match (head.len(), between(parser, head)) {
+            (2, _) => index(parser, head).map(|counter| (Err(counter), Vec::new())),
+            (_, Some(terms)) => terms.map(|terms| (Err(terms[0].clone()), terms[1..].to_vec())),
+            (_, None) => judgement(language, parser, head).map(|written| (Ok(written), Vec::new())),
+        };
+        match stated.and_then(|stated| Ok((stated, conjunction(language, parser, rest, room)?))) {
+            Ok(((Ok(written), _), body)) => return Ok(Stated::ForAll(written, body)),
+            Ok(((Err(counter), bounds), body)) if counter.as_meta().is_some() => {
+                return Ok(Stated::ForEach { counter, bounds, body });
+            }
+            Ok(_) => {}
+            Err(error) => furthest = SyntaxError::furthest(Some(furthest), error),
+        }
+    }
+    Err(furthest)
+}
+
+/// Reads premises that `and` joins, which a language may have as a word of its own.
+fn conjunction<'a>(
+    language: &Language,
+    parser: &mut Parser<'a>,
+    tokens: &'a [Token],
+    room: usize,
+) -> Parsed<Vec<Stated>> {
+    let (mut body, mut start) = (Vec::new(), 0);
+    for end in outermost(tokens).filter(|&at| tokens[at].is("and") || tokens[at].is("∧")) {
+        if let Ok(stated) = premise(language, parser, &tokens[start..=end], room) {
+            body.push(stated);
+            start = end + 1;
+        }
+    }
+    body.push(premise(language, parser, &tokens[start..], room)?);
+    Ok(body)
+}
+
+fn index<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Term> {
+    parser.resume(tokens);
+    let index = parser.index()?;
+    parser.finish().map(|()| index)
+}
+
+/// The three indices of `j ∈ 1..n`, if the text has that form.
+fn between<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Option<Parsed<Vec<Term>>> {
+    let is_member = tokens.len() > 5 && (tokens[1].is("∈") || tokens[1].is("in"));
+    let dots = outermost(tokens).find(|&at| is_member && at > 2 && tokens[at].is(".."))?;
+    Some([&tokens[..=1], &tokens[2..=dots], &tokens[dots + 1..]].into_iter().map(|part| index(parser, part)).collect())
 }
 
 /// The positions of the tokens that no bracket encloses.
@@ -36,6 +122,9 @@ fn outermost(tokens: &[Token]) -> impl Iterator<Item = usize> {
 
 /// Reads the terms between commas. As in every stretch, the last token only marks the end.
 fn terms<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Vec<Term>> {
+    if outermost(tokens).any(|at| tokens[at].is("…") || tokens[at].is("...")) {
+        return listed(parser, tokens).map(|list| vec![list]);
+    }
     let (mut found, mut start) = (Vec::new(), 0);
     for end in outermost(tokens).filter(|&at| tokens[at].is(",")).chain([tokens.len() - 1]) {
         found.push(term(parser, &tokens[start..=end])?);
@@ -44,17 +133,44 @@ fn terms<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Vec<Term>> 
     Ok(found)
 }
 
+fn listed<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Term> {
+    parser.resume(tokens);
+    let list = parser.listed()?;
+    parser.finish().map(|()| list)
+}
+
+/// The tokens within the braces around a set, or all of them if it has none.
+fn unbraced(tokens: &[Token]) -> &[Token] {
+    let is_braced = tokens.len() > 3 && tokens[0].is("{") && tokens[tokens.len() - 2].is("}");
+    if is_braced { &tokens[1..tokens.len() - 1] } else { tokens }
+}
+
 fn term<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Term> {
     parser.resume(tokens);
     parser.any_term()
 }
 
 /// `None` if the text has no relation of a side condition in it.
-fn condition(parser: &mut Parser) -> Option<Parsed<Condition>> {
-    let tokens = parser.tokens();
+fn condition<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Option<Parsed<Condition>> {
     let last = tokens.len().checked_sub(2)?;
-    if tokens[last].is("closed") {
-        return Some(terms(parser, &tokens[..=last]).map(|terms| Condition { test: Test::Closed, terms }));
+    let words = [("closed", Test::Closed), ("distinct", Test::Distinct)];
+    if let Some((_, test)) = words.into_iter().find(|(word, _)| tokens[last].is(word)) {
+        return Some(terms(parser, &tokens[..=last]).map(|terms| Condition { test, terms }));
+    }
+    let words =
+        [("new", Test::New), ("fresh", Test::New), ("unknown", Test::Unknown(true)), ("known", Test::Unknown(false))];
+    if let Some((_, test)) = words.into_iter().find(|(word, _)| last > 0 && tokens[last].is(word)) {
+        return Some(terms(parser, &tokens[..=last]).map(|terms| Condition { test, terms }));
+    }
+    if tokens[0].is("any") {
+        return Some(terms(parser, &tokens[1..]).map(|terms| Condition { test: Test::Any, terms }));
+    }
+    if let Some(terms) = between(parser, tokens) {
+        return Some(terms.map(|terms| Condition { test: Test::Between, terms }));
+    }
+    if let Some(at) = outermost(tokens).find(|&at| tokens[at].is("⊆") || tokens[at].is("subset")) {
+        let sides = [&tokens[..=at], &tokens[at + 1..]].map(|side| listed(parser, unbraced(side)));
+        return Some(sides.into_iter().collect::<Parsed<_>>().map(|terms| Condition { test: Test::Included, terms }));
     }
     let is_set =
         |at: usize| tokens[at + 1].is("{") || ["Dom", "dom", "fv", "FV"].iter().any(|name| tokens[at + 1].is(name));
@@ -95,11 +211,21 @@ fn membership<'a>(parser: &mut Parser<'a>, tokens: &'a [Token], at: usize) -> Pa
         Kind::Word(name) if is_enclosed(1, ["(", ")"]) && name.as_str().eq_ignore_ascii_case("fv") => {
             (Test::Free(present), &right[2..right.len() - 1])
         }
-        _ if present && left.len() > 3 && (left[1].is(":") || left[1].is("↦")) => {
-            let parts = [&left[..=1], &left[2..], right].map(|part| term(parser, part));
-            return Ok(Condition { test: Test::Entry, terms: parts.into_iter().collect::<Parsed<_>>()? });
+        _ if present && left.len() > 3 && [":", "↦", "<:"].iter().any(|sign| left[1].is(sign)) => {
+            parser.resume(left);
+            let (key, value) = parser.entry()?;
+            parser.finish()?;
+            return Ok(Condition { test: Test::Entry, terms: vec![key, value, term(parser, right)?] });
         }
-        _ => return Err(SyntaxError::new("after `∈` or `∉`, write `Dom(σ)`, `fv(e)` or `{…}`", right[0].span)),
+        _ => {
+            let (item, whole) = (term(parser, left)?, term(parser, right));
+            let sort = whole.as_ref().map(|whole| parser.grammar.sort(parser.grammar.sort_of(whole)));
+            if sort.is_ok_and(|sort| sort.map().is_some() || sort.sequence().is_some() || sort.names.is_empty()) {
+                return Ok(Condition { test: Test::Member(present), terms: vec![item, whole?] });
+            }
+            let usage = "after `∈` or `∉`, write `Dom(σ)`, `fv(e)`, `{…}`, an environment or a sequence";
+            return Err(SyntaxError::new(usage, right[0].span));
+        }
     };
     let mut all = vec![term(parser, left)?];
     all.extend(if matches!(test, Test::InDomain(_)) { vec![term(parser, inner)?] } else { terms(parser, inner)? });

@@ -25,13 +25,7 @@ pub fn fill(
         .map(|(part, term)| term.unwrap_or_else(|| threads.fresh(*part)))
         .collect();
     threads.current = judgement.inputs.iter().copied().zip(inputs.iter().cloned()).collect();
-    let mut premises = Vec::new();
-    for premise in stated {
-        premises.push(match premise {
-            Stated::Judgement(written) => Premise::Derive(threads.premise(written)?),
-            Stated::Condition(condition) => Premise::Check(condition),
-        });
-    }
+    let premises = threads.premises(stated)?;
     let mut outputs = Terms::new();
     for (output, term) in conclusion.outputs.into_iter().enumerate().filter(|_| conclusion.error.is_none()) {
         let threaded = judgement.earlier(output).map(|input| threads.current[input].1.clone());
@@ -43,7 +37,41 @@ pub fn fill(
     Ok((premises, Claim { judgement: conclusion.judgement, inputs, outputs }))
 }
 
+/// A premise that belongs to no rule, so that what it leaves out is empty.
+pub fn alone(language: &Language, stated: Stated, metas: &mut Vec<Meta>) -> Result<Premise, String> {
+    Threads { language, metas, current: Vec::new() }.premise(stated)
+}
+
 impl Threads<'_> {
+    fn premises(&mut self, stated: Vec<Stated>) -> Result<Vec<Premise>, String> {
+        stated.into_iter().map(|premise| self.premise(premise)).collect()
+    }
+
+    /// No state comes out of a premise that is denied or repeated.
+    fn premise(&mut self, stated: Stated) -> Result<Premise, String> {
+        let before = self.current.clone();
+        let premise = match stated {
+            Stated::Judgement(written) => return self.claim(written).map(Premise::Derive),
+            Stated::Condition(condition) => Premise::Check(condition),
+            Stated::No(written) => Premise::No(self.claim(written)?),
+            Stated::ForAll(written, body) => Premise::ForAll(self.claim(written)?, self.premises(body)?),
+            Stated::ForEach { counter, bounds, body } => {
+                let count = self.metas.len();
+                let body = self.premises(body)?;
+                let is_threaded = |term: &Term| term.as_meta().is_some_and(|meta| usize::from(meta.slot) >= count);
+                if let Some((part, _)) = self.current.iter().find(|(_, term)| is_threaded(term)) {
+                    let name = part.name;
+                    return Err(format!(
+                        "`for each` cannot leave `{name}` out: write `{name}_{{i-1}}` before and `{name}i` after"
+                    ));
+                }
+                Premise::ForEach { counter, bounds, body }
+            }
+        };
+        self.current = before;
+        Ok(premise)
+    }
+
     fn fresh(&mut self, part: Part) -> Term {
         let taken = |name: Symbol| self.metas.iter().any(|meta| meta.name == name);
         let name = if taken(part.name) { part.name.fresh(taken) } else { part.name };
@@ -52,7 +80,7 @@ impl Threads<'_> {
         Term::Meta(meta, Origin::NONE)
     }
 
-    fn premise(&mut self, written: Written) -> Result<Claim, String> {
+    fn claim(&mut self, written: Written) -> Result<Claim, String> {
         let judgement = self.language.judgement(written.judgement);
         let mut inputs = Terms::new();
         for (part, term) in judgement.inputs.iter().zip(written.inputs) {

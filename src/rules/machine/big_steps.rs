@@ -84,6 +84,6 @@ impl Machine<'_> {
     pub(super) fn raised(&self, id: crate::rules::rule::RuleId, base: usize) -> Option<Raised> {
         let rule = self.language.rule(id);
         let subject = self.registers[base + self.language.judgement(rule.conclusion.judgement).subject].clone();
-        Some(Raised { message: rule.error.clone()?, rule: id, subject })
+        Some(Raised { message: rule.error.clone()?, rule: Some(id), subject })
     }
 }

@@ -2,12 +2,14 @@
 
 use super::code::{Exit, Op, Operator, Source, Sources};
 use super::congruence;
-use crate::rules::arithmetic;
+use crate::rules::core::Action;
+use crate::rules::elaborate::is_temporary;
+use crate::rules::judgement::JudgementId;
 use crate::rules::language::Language;
-use crate::rules::matcher::default_of;
-use crate::rules::rule::{Claim, Condition, Premise, Rule, RuleId, Test};
-use crate::syntax::computed::{self, ANY, Primitive};
-use crate::syntax::{Grammar, Head, Membership, SortId, SortKind, Term};
+use crate::rules::primitives::{Primitive, arithmetic, items_of};
+use crate::rules::rule::{Rule, RuleId};
+use crate::syntax::computed::{self, ANY};
+use crate::syntax::{Grammar, Head, Membership, SortId, Term};
 
 /// An operation, and how many registers are filled before it.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +26,8 @@ struct Compiler<'a> {
     constants: &'a mut Vec<Term>,
     lines: Vec<Line>,
     height: u16,
+    /// Whether a failure from here on is left to the solver.
+    yields: bool,
     /// Each pattern that was matched or built, with where its term is.
     known: Vec<(Term, Source)>,
 }
@@ -31,8 +35,15 @@ struct Compiler<'a> {
 /// Where the rule needs something that the machine lacks, its line ends in [`Exit::Yield`].
 pub fn compile(language: &Language, id: RuleId, head: Head, constants: &mut Vec<Term>) -> Vec<Line> {
     let height = language.rule(id).conclusion.inputs.len() as u16;
-    let mut compiler =
-        Compiler { language, grammar: &language.grammar, constants, lines: Vec::new(), height, known: Vec::new() };
+    let mut compiler = Compiler {
+        language,
+        grammar: &language.grammar,
+        constants,
+        lines: Vec::new(),
+        height,
+        yields: false,
+        known: Vec::new(),
+    };
     let exit = compiler.rule(id, head).unwrap_or(Exit::Yield);
     compiler.emit(Op::Leave(exit), 0);
     compiler.lines
@@ -41,7 +52,7 @@ pub fn compile(language: &Language, id: RuleId, head: Head, constants: &mut Vec<
 impl Compiler<'_> {
     /// Adds an operation that fills `filled` registers, and gives the first of them.
     fn emit(&mut self, op: Op, filled: u16) -> Source {
-        self.lines.push(Line { op, height: self.height, yields: false });
+        self.lines.push(Line { op, height: self.height, yields: self.yields });
         self.height += filled;
         Source::Register(self.height - filled)
     }
@@ -49,41 +60,58 @@ impl Compiler<'_> {
     fn rule(&mut self, id: RuleId, head: Head) -> Option<Exit> {
         let (language, rule) = (self.language, self.language.rule(id));
         let judgement = language.judgement(rule.conclusion.judgement);
-        for (register, (pattern, part)) in (0..).zip(rule.conclusion.inputs.iter().zip(&judgement.inputs)) {
+        for (register, (pattern, part)) in (0..).zip(rule.clause.inputs().iter().zip(&judgement.inputs)) {
             let head = (usize::from(register) == judgement.subject).then_some(head);
             self.matches(pattern, Source::Register(register), self.grammar.whole(part.sort), head)?;
         }
-        let is_step = language.asks.steps.is_some_and(|(step, _)| step == rule.conclusion.judgement);
+        let is_step = language.is_step(rule.conclusion.judgement);
         if let Some(child) = congruence::child(language, rule).filter(|_| is_step) {
             let steps = self.heads(|head| !language.candidates(rule.conclusion.judgement, head).is_empty());
             self.emit(Op::Head(Source::Child(judgement.subject as u16, child as u8), steps), 0);
             return Some(Exit::Descend { child: child as u8, stable: congruence::is_stable(language, id, child) });
         }
-        for premise in rule.checked() {
-            match premise {
-                Premise::Check(condition) => self.condition(condition)?,
-                Premise::Derive(claim) if is_step || !self.can_call(claim) => return None,
-                Premise::Derive(claim) => self.call(claim)?,
+        let mut is_committed = false;
+        for (at, step) in rule.clause.steps.iter().enumerate().skip(1) {
+            self.yields = is_committed || !step.renames.is_empty();
+            match &step.action {
+                Action::Match { value, pattern } => {
+                    let source = self.build(value)?;
+                    self.matches(pattern, source, ANY, None)?;
+                }
+                Action::Differ { value, pattern } => {
+                    let op = Op::Same(self.build(pattern)?, self.build(value)?, false);
+                    self.emit(op, 0);
+                }
+                Action::Apply { primitive, inputs, output } => self.apply(*primitive, inputs, output.as_ref())?,
+                // The step relation is compiled for its own loop, and types need unknowns.
+                Action::Call { judgement, .. } if is_step || language.is_step(*judgement) => return None,
+                Action::Call { judgement, .. } if language.asks.typing == Some(*judgement) => return None,
+                Action::Call { judgement, inputs } => self.call(*judgement, inputs, rule.clause.received(at))?,
+                Action::Receive(_) => {}
+                Action::Commit => is_committed = true,
+                Action::Return(outputs) => {
+                    let outputs = self.build_all(outputs)?;
+                    self.yields = false;
+                    return Some(if is_step {
+                        Exit::Return(self.next_inputs(rule, &outputs))
+                    } else {
+                        self.give(outputs)
+                    });
+                }
+                Action::Raise(_) => return Some(Exit::Raise(id)),
+                _ => return None,
             }
         }
-        if rule.error.is_some() {
-            return Some(Exit::Raise(id));
-        }
-        let outputs = self.build_all(&rule.conclusion.outputs)?;
-        Some(if is_step { Exit::Return(self.next_inputs(rule, &outputs)) } else { self.give(outputs) })
-    }
-
-    /// The step relation is compiled for its own loop, and types need unknowns.
-    fn can_call(&self, claim: &Claim) -> bool {
-        let asks = &self.language.asks;
-        asks.typing != Some(claim.judgement) && asks.steps.is_none_or(|(step, _)| step != claim.judgement)
+        None
     }
 
     fn next_inputs(&self, rule: &Rule, outputs: &[Source]) -> Sources {
-        let judgement = self.language.judgement(rule.conclusion.judgement);
-        let mut inputs: Sources = (0..judgement.inputs.len() as u16).map(Source::Register).collect();
+        let id = rule.conclusion.judgement;
+        let mut inputs: Sources = (0..self.language.judgement(id).inputs.len() as u16).map(Source::Register).collect();
         for (output, source) in outputs.iter().enumerate() {
-            inputs[judgement.earlier(output).unwrap_or(judgement.subject)] = *source;
+            if let Some(input) = self.language.replaced(id, output) {
+                inputs[input] = *source;
+            }
         }
         inputs
     }
@@ -102,18 +130,18 @@ impl Compiler<'_> {
         }
     }
 
-    fn call(&mut self, claim: &Claim) -> Option<()> {
-        let (inputs, first) = (self.build_all(&claim.inputs)?, self.height);
-        self.emit(Op::Leave(Exit::Call(claim.judgement, inputs)), claim.outputs.len() as u16);
-        for (output, pattern) in claim.outputs.iter().enumerate() {
-            self.matches(pattern, Source::Register(first + output as u16), self.output_sort(claim, output), None)?;
+    fn call(&mut self, judgement: JudgementId, inputs: &[Term], outputs: &[Term]) -> Option<()> {
+        let (inputs, first) = (self.build_all(inputs)?, self.height);
+        self.emit(Op::Leave(Exit::Call(judgement, inputs)), outputs.len() as u16);
+        for (output, pattern) in outputs.iter().enumerate() {
+            self.matches(pattern, Source::Register(first + output as u16), self.output_sort(judgement, output), None)?;
         }
         Some(())
     }
 
     /// The declared sort of an output if every rule keeps to it, and otherwise its whole sort.
-    fn output_sort(&self, claim: &Claim, output: usize) -> SortId {
-        let (grammar, sort) = (self.grammar, self.language.judgement(claim.judgement).outputs[output].sort);
+    fn output_sort(&self, judgement: JudgementId, output: usize) -> SortId {
+        let (grammar, sort) = (self.grammar, self.language.judgement(judgement).outputs[output].sort);
         let always = |head| matches!(grammar.membership(sort, head), Membership::Always);
         let keeps_to_it = |pattern: &Term| match pattern {
             Term::Meta(meta, _) => grammar.is_within(meta.sort, sort),
@@ -122,7 +150,7 @@ impl Compiler<'_> {
             }
             _ => always(pattern.head()),
         };
-        let rules = self.language.rules.iter().filter(|rule| rule.conclusion.judgement == claim.judgement);
+        let rules = self.language.rules.iter().filter(|rule| rule.conclusion.judgement == judgement);
         if rules.filter_map(|rule| rule.conclusion.outputs.get(output)).all(keeps_to_it) {
             sort
         } else {
@@ -138,15 +166,19 @@ impl Compiler<'_> {
         self.known.iter().find(|(known, _)| known == pattern).map(|(_, source)| *source)
     }
 
-    fn is_determined(&self, pattern: &Term) -> bool {
-        pattern.subterms().all(|part| part.as_meta().is_none() || self.find(part).is_some())
-    }
-
     /// Tests a term that is known to be of `sort`, and perhaps to have `head`.
     fn matches(&mut self, pattern: &Term, source: Source, sort: SortId, head: Option<Head>) -> Option<()> {
         let grammar = self.grammar;
         let is_new = pattern.as_meta().is_some() && self.find(pattern).is_none();
         match pattern {
+            Term::Meta(meta, _) if is_new && is_temporary(*meta) => {}
+            Term::Node(computed::ELEMENT, ..) => return None,
+            // Two total maps may be equal though their entries differ.
+            Term::Meta(meta, _)
+                if !is_new && grammar.sort(meta.sort).map().is_some_and(|map| map.default.is_some()) =>
+            {
+                return None;
+            }
             Term::Meta(meta, _) if is_new => {
                 let is_sure =
                     head.is_some_and(|head| matches!(grammar.membership(meta.sort, head), Membership::Always));
@@ -159,7 +191,7 @@ impl Compiler<'_> {
             }
             // A type may be blank, which only the solver can match.
             _ if grammar.types == Some(sort) => return None,
-            Term::Atom(ctor, _) | Term::Node(ctor, ..) if !computed::is_computed(*ctor) => {
+            Term::Atom(ctor, _) | Term::Node(ctor, ..) => {
                 if head != Some(pattern.head()) {
                     self.emit(Op::Head(source, self.heads(|head| head == pattern.head())), 0);
                 }
@@ -201,71 +233,42 @@ impl Compiler<'_> {
         if let Some(source) = self.find(pattern) {
             return Some(source);
         }
+        if ctor == computed::ELEMENT {
+            return None;
+        }
         let children = self.build_all(pattern.children())?;
-        let operator = |at: usize| {
-            arithmetic::primitive(self.grammar, &pattern.children()[at])
-                .map_or(Operator::Found(children[at]), Operator::Fixed)
-        };
-        let op = match (ctor, &children[..]) {
-            (computed::CALCULATE, &[value]) => return Some(value),
-            (computed::BINARY, &[left, _, right]) => Op::Binary(operator(1), left, right),
-            (computed::UNARY, &[_, operand]) => Op::Unary(operator(0), operand),
-            (computed::SUBSTITUTE_BEFORE, &[replacement, name, body])
-            | (computed::SUBSTITUTE_AFTER, &[body, replacement, name]) => Op::Substitute { body, name, replacement },
-            (computed::LOOKUP, &[map, key]) => Op::Lookup {
-                map,
-                key,
-                default: default_of(self.grammar, pattern).map(|default| self.constant(default)),
-            },
-            (computed::UPDATE_OVER, &[map, value, key]) | (computed::UPDATE | computed::EXTEND, &[map, key, value]) => {
-                Op::Update { map, key, value }
-            }
-            _ if computed::is_computed(ctor) => return None,
-            _ => Op::Node(ctor, children),
-        };
-        let source = self.emit(op, 1);
+        let source = self.emit(Op::Node(ctor, children), 1);
         self.known.push((pattern.clone(), source));
         Some(source)
     }
 
-    fn condition(&mut self, Condition { test, terms }: &Condition) -> Option<()> {
-        let op = match (*test, &terms[..]) {
-            (Test::Compare(Primitive::Equal), [left, right]) => {
-                let (given, pattern) = if self.is_determined(right) { (right, left) } else { (left, right) };
-                let source = self.build(given)?;
-                return self.matches(pattern, source, ANY, None);
+    fn apply(&mut self, primitive: Primitive, inputs: &[Term], output: Option<&Term>) -> Option<()> {
+        if let (Primitive::Among(is_in), [term, list]) = (primitive, inputs) {
+            let choices: Vec<&Term> = items_of(list).collect();
+            let heads = self.heads(|head| choices.iter().any(|choice| choice.head() == head) == is_in);
+            let source = self.build(term).filter(|_| choices.iter().all(|choice| matches!(choice, Term::Atom(..))))?;
+            self.emit(Op::Head(source, heads), 0);
+            return Some(());
+        }
+        let sources = self.build_all(inputs)?;
+        let operator = |at: usize| {
+            arithmetic::primitive(self.grammar, &inputs[at]).map_or(Operator::Found(sources[at]), Operator::Fixed)
+        };
+        let op = match (primitive, &sources[..]) {
+            (Primitive::Binary, &[left, _, right]) => Op::Binary(operator(1), left, right),
+            (Primitive::Unary, &[_, operand]) => Op::Unary(operator(0), operand),
+            (Primitive::Compare(operator), &[left, right]) => Op::Compare(operator, left, right),
+            (Primitive::Substitute, &[body, name, replacement]) => Op::Substitute { body, name, replacement },
+            (Primitive::Lookup, &[map, key, ref default @ ..]) => {
+                Op::Lookup { map, key, default: default.first().copied() }
             }
-            (Test::Compare(Primitive::Unequal), [left, right]) => {
-                Op::Same(self.build(left)?, self.build(right)?, false)
-            }
-            (Test::Compare(primitive), [left, right]) => Op::Compare(primitive, self.build(left)?, self.build(right)?),
-            (Test::InDomain(false), [key, map]) if !self.is_determined(key) => {
-                let map = self.build(map)?;
-                let source = self.emit(Op::FreeAddress(map), 1);
-                return self.matches(key, source, ANY, Some(Head::ADDRESS));
-            }
-            (Test::InDomain(present), [key, map]) => {
-                Op::InDomain { key: self.build(key)?, map: self.build(map)?, present }
-            }
-            (Test::Entry, [key, value, map]) => {
-                let lookup = Op::Lookup { key: self.build(key)?, map: self.build(map)?, default: None };
-                let source = self.emit(lookup, 1);
-                return self.matches(value, source, ANY, None);
-            }
-            (Test::Among(present), [term, choices @ ..])
-                if choices.iter().all(|choice| matches!(choice, Term::Atom(..))) =>
-            {
-                Op::Head(
-                    self.build(term)?,
-                    self.heads(|head| choices.iter().any(|choice| choice.head() == head) == present),
-                )
-            }
+            (Primitive::Update, &[map, key, value]) => Op::Update { map, key, value },
+            (Primitive::InDomain(present), &[map, key]) => Op::InDomain { key, map, present },
+            (Primitive::Allocate, &[map]) => Op::FreeAddress(map),
             _ => return None,
         };
-        let is_variable =
-            |term: &Term| term.as_meta().is_some_and(|meta| self.grammar.sort(meta.sort).kind == SortKind::Variable);
-        let yields = matches!(op, Op::Same(..)) && terms.iter().any(is_variable);
-        self.lines.push(Line { op, height: self.height, yields });
-        Some(())
+        let source = self.emit(op, u16::from(output.is_some()));
+        let head = (primitive == Primitive::Allocate).then_some(Head::ADDRESS);
+        output.map_or(Some(()), |output| self.matches(output, source, ANY, head))
     }
 }

@@ -1,15 +1,22 @@
 //! Finds the small-step rules that only pass a step on from a child, and when the next step must be in the same child.
 
+use crate::rules::core::{Action, Step};
 use crate::rules::language::Language;
-use crate::rules::rule::{Premise, Rule, RuleId};
+use crate::rules::rule::{Claim, Rule, RuleId};
 use crate::syntax::{Head, Meta, Term};
 
 /// The child that steps, if the rule does nothing but put it back, and hands all else to its one premise.
 pub fn child(language: &Language, rule: &Rule) -> Option<usize> {
-    let ([Premise::Derive(premise)], conclusion) = (&rule.premises[..], &rule.conclusion) else { return None };
-    let judgement = language.judgement(conclusion.judgement);
+    let (id, clause) = (rule.conclusion.judgement, &rule.clause);
+    let [_, Step { action: Action::Call { judgement: callee, inputs }, .. }, _, _] = &clause.steps[..] else {
+        return None;
+    };
+    let conclusion = Claim { judgement: id, inputs: clause.inputs().into(), outputs: clause.outputs().into() };
+    let premise = Claim { judgement: *callee, inputs: inputs.clone(), outputs: clause.received(1).into() };
+    let judgement = language.judgement(id);
+    // A last step leaves no term to put back.
     let result = (0..conclusion.outputs.len())
-        .find(|&output| judgement.earlier(output).is_none_or(|input| input == judgement.subject))?;
+        .find(|&output| language.replaced(id, output) == Some(judgement.subject) && !language.has_last_steps())?;
     let (before, after) = (&conclusion.inputs[judgement.subject], &conclusion.outputs[result]);
     if premise.judgement != conclusion.judgement || !before.same_root(after) {
         return None;
@@ -26,6 +33,7 @@ pub fn child(language: &Language, rule: &Rule) -> Option<usize> {
     let mut metas: Vec<Meta> = conclusion.inputs.iter().chain(&premise.outputs).flat_map(Term::metas).collect();
     metas.sort_by_key(|meta| meta.slot);
     let is_congruence = passes_inputs
+        && !conclusion.inputs.iter().chain(&premise.outputs).any(crate::rules::computes)
         && passes_outputs
         && is_any(&before.children()[child], hole)
         && is_any(&premise.outputs[result], hole)
@@ -37,7 +45,7 @@ pub fn child(language: &Language, rule: &Rule) -> Option<usize> {
 /// Whether no earlier rule can come to apply while `child` has rules of its own, whatever becomes of it and the store.
 pub fn is_stable(language: &Language, id: RuleId, child: usize) -> bool {
     let (grammar, judgement) = (&language.grammar, language.rule(id).conclusion.judgement);
-    let subject = |rule: &Rule| rule.conclusion.inputs[language.judgement(judgement).subject].clone();
+    let subject = |rule: &Rule| rule.clause.inputs()[language.judgement(judgement).subject].clone();
     let steps = |head: &Head| *head != Head::UNKNOWN && !language.candidates(judgement, *head).is_empty();
     let own = subject(language.rule(id));
     language.candidates(judgement, own.head()).iter().take_while(|earlier| **earlier != id).all(|&earlier| {

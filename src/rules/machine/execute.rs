@@ -3,12 +3,12 @@
 use super::Machine;
 use super::code::{Exit, Op, Operator, Source};
 use crate::limits::{Budget, Limit};
-use crate::rules::arithmetic;
-use crate::syntax::computed::Primitive;
+use crate::rules::primitives::arithmetic;
+use crate::syntax::computed::{self, Primitive};
 use crate::syntax::{Children, Origin, Term};
 
 /// What is left in a register that was moved from.
-pub const VACANT: Term = Term::BLANK;
+pub const VACANT: Term = Term::Atom(computed::NO_ITEMS, Origin::NONE);
 
 impl<'a> Machine<'a> {
     #[inline(always)]

@@ -29,14 +29,20 @@ pub fn lay_out(language: &Language) -> Code {
                 .iter()
                 .map(|&rule| compile(language, rule, head, &mut code.constants))
                 .collect();
+            let is_apart = |at: usize| rules[at + 1..].iter().all(|later| excludes(&rules[at], later));
+            let is_first_match = |&rule: &_| language.is_function(id) && language.rule(rule).premises.is_empty();
             code.exclusive &=
-                is_step || (0..rules.len()).all(|at| rules[at + 1..].iter().all(|later| excludes(&rules[at], later)));
+                is_step || (0..rules.len()).all(is_apart) || language.candidates(id, head).iter().all(is_first_match);
             let mut roots = Vec::new();
             rules.into_iter().for_each(|lines| add(&mut roots, lines));
             entries[head.0] = if roots.is_empty() { 0 } else { code.instructions.len() as u32 };
             emit(roots, YIELD, &mut code.instructions);
         }
-        code.tables.push(Table { subject: judgement.subject, may_repeat: !language.facts[index].terminates, entries });
+        code.tables.push(Table {
+            subject: judgement.subject,
+            may_repeat: !language.facts[index].shrinks_subject,
+            entries,
+        });
     }
     code
 }

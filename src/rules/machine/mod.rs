@@ -44,6 +44,11 @@ impl<'a> Machine<'a> {
         Machine { language, grammar: &language.grammar, code, registers: Vec::new(), meter: Meter::start(), ticks: 0 }
     }
 
+    /// Whether no two big-step rules can apply to one goal.
+    pub fn is_exclusive(&self) -> bool {
+        self.code.exclusive
+    }
+
     /// Pays for one rule. `stack` is the bytes that the caller's stack holds.
     #[inline]
     fn tick(&mut self, budget: &mut Budget, stack: usize) -> Result<(), Limit> {

@@ -75,6 +75,11 @@ impl Statement {
         statements
     }
 
+    /// Another text at the same line.
+    pub fn with(&self, text: &str) -> Statement {
+        Statement { text: text.to_owned(), ..self.clone() }
+    }
+
     pub fn error(&self, message: impl Into<String>) -> DefinitionError {
         let at = Statement { text: self.text.lines().next().unwrap_or("").to_owned(), ..self.clone() };
         DefinitionError { at, message: message.into() }

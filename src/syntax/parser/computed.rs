@@ -172,7 +172,7 @@ impl Parser<'_> {
             self.at += usize::from(is_name);
         }
         self.unknowns += 1;
-        Term::Unknown(self.unknowns)
+        Term::Unknown(self.unknowns, computed::ANY)
     }
 
     /// Whether a word that the language has no use for stands before `(`.

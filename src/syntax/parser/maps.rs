@@ -233,7 +233,7 @@ impl<'a> Parser<'a> {
                 map.insert(key, value);
                 Ok(Term::Map(map))
             }
-            Term::Unknown(_) => Ok(map),
+            Term::Unknown(..) => Ok(map),
             _ if map.size() as usize > 2 * super::SHALLOW => Err(self.unexpected("fewer updates")),
             _ if ctor == computed::DECLARE => Ok(self.grammar.node(ctor, [map, key])),
             _ if ctor == computed::UPDATE_OVER => Ok(self.grammar.node(ctor, [map, value, key])),

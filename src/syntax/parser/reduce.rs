@@ -83,7 +83,7 @@ impl Parser<'_> {
         let whole = grammar.whole(sort);
         match term {
             _ if sort == ANY => true,
-            Term::Unknown(_) => true,
+            Term::Unknown(..) => true,
             Term::Name(..) if grammar.types == Some(whole) => self.mode == Mode::Notation,
             // A variable gets its name space from the hole that it is put in.
             Term::Variable(..) => grammar.admits(if self.mode == Mode::Rule { whole } else { sort }, Head::VARIABLE),
@@ -103,7 +103,7 @@ impl Parser<'_> {
                 let taken = |name| children.iter().any(|child| grammar.mentions(child, name));
                 match (&grammar.sort(meta.sort).kind, Symbol::new("_").in_space(grammar.sort(meta.sort).space)) {
                     (SortKind::Variable, name) => Term::variable(if taken(name) { name.fresh(taken) } else { name }),
-                    _ => Term::BLANK,
+                    _ => Term::Blank,
                 }
             }),
             Term::Node(ctor, node, _) => {

@@ -269,7 +269,7 @@ impl Parser<'_> {
             }
             Move::Dots(next) => {
                 self.at += 1;
-                self.take(run, Operand { term: Term::BLANK, first, end: self.at, role: Role::Dots }, next);
+                self.take(run, Operand { term: Term::Blank, first, end: self.at, role: Role::Dots }, next);
             }
             Move::Descend(hole) if self.grammar.sort(hole.sort).map().is_some() => {
                 let term = self.phrase(hole.sort, 0)?;

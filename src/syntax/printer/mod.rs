@@ -185,7 +185,8 @@ impl<'g> Printer<'g> {
             Term::Variable(name, _) | Term::Name(name, _) => write!(text, "{name}"),
             Term::Meta(meta, _) => write!(text, "{}", meta.name),
             Term::Address(address, _) => write!(text, "@{address}"),
-            Term::Unknown(id) => text.write_str(self.unknown(*id)),
+            Term::Unknown(id, sort) => text.write_str(self.unknown(*id, *sort)),
+            Term::Blank => text.write_str("?"),
             Term::Map(map) => return self.push_map(tasks, map, context.sort),
             Term::Atom(..) | Term::Node(..) => Ok(()),
         };
@@ -204,14 +205,16 @@ impl<'g> Printer<'g> {
         }
     }
 
-    fn unknown(&mut self, id: u32) -> &str {
-        let letter = self.grammar.types.map_or("?", |types| self.grammar.sort(types).names[0].as_str());
+    /// An unknown type reads as a type variable, and any other unknown as a question.
+    fn unknown(&mut self, id: u32, sort: SortId) -> &str {
+        let letter = match (self.grammar.types, self.grammar.sort(sort).names.first()) {
+            (Some(types), own) if own.is_none() || self.grammar.whole(sort) == types => {
+                self.grammar.sort(types).names[0].to_string()
+            }
+            (_, own) => format!("?{}", own.map_or("", |own| own.as_str())),
+        };
         let number = self.unknowns.len();
-        if id == 0 || self.anonymous {
-            "?"
-        } else {
-            self.unknowns.entry(id).or_insert_with(|| format!("{letter}{number}"))
-        }
+        if self.anonymous { "?" } else { self.unknowns.entry(id).or_insert_with(|| format!("{letter}{number}")) }
     }
 
     /// The form that a node is written in, its precedence, and what fills its holes.

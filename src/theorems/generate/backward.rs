@@ -6,7 +6,7 @@
 use super::catalogue::hole;
 use super::{Generator, LARGEST};
 use crate::limits::Budget;
-use crate::rules::{Claim, Condition, Goal, Language, Premise, Rule, Situation, Slots, Solver, Test};
+use crate::rules::{Claim, Condition, Goal, Language, Premise, Rule, Situation, Slots, Solver, Test, computes};
 use crate::syntax::computed::is_computed;
 use crate::syntax::{Map, MapKind, Meta, Origin, SortKind, Term};
 
@@ -38,7 +38,7 @@ pub struct Plan {
 impl Plan {
     pub fn of(language: &Language, rule: &Rule) -> Plan {
         let (grammar, subject) = (&language.grammar, |claim: &Claim| language.judgement(claim.judgement).subject);
-        let subjects = rule.claims().map(|claim| &claim.inputs[subject(claim)]);
+        let subjects = rule.checked().iter().filter_map(Premise::claim).map(|claim| &claim.inputs[subject(claim)]);
         let derived: Vec<Meta> = subjects.filter(|own| !computes(own)).flat_map(Term::metas).collect();
         let (mut holes, mut pending) =
             (Vec::new(), vec![(&rule.conclusion.inputs[subject(&rule.conclusion)], false, vec![])]);
@@ -69,10 +69,6 @@ impl Plan {
         let count = |role| holes.iter().filter(|hole| hole.role == role).count();
         Plan { derived: count(Role::Derived), refers: count(Role::Reference) > 0, holes }
     }
-}
-
-pub fn computes(pattern: &Term) -> bool {
-    pattern.subterms().filter_map(Term::ctor).any(is_computed)
 }
 
 fn has_metas(pattern: &Term) -> bool {
@@ -114,7 +110,8 @@ impl<'c, 'a> Typist<'c, 'a> {
             keys.truncate(if self.generator.has_addresses { self.generator.below(keys.len() + 1) } else { 0 });
         }
         let typing = grammar.map_sort(MapKind::Typing).map(|(_, typing)| typing.initially.as_ref());
-        let mut type_of = |key: &Term| (key.clone(), typing.flatten().cloned().unwrap_or(self.solver.matcher.fresh()));
+        let mut type_of =
+            |key: &Term| (key.clone(), typing.flatten().cloned().unwrap_or(self.solver.matcher.fresh_type()));
         let types: Map = keys.iter().map(&mut type_of).collect();
         if typing != Some(None) {
             return Some((self.generator.term(sort, 0)?.as_map()?.clone(), types));
@@ -129,7 +126,7 @@ impl<'c, 'a> Typist<'c, 'a> {
 
     /// A term that matches `shape`, and has some type if the language has types for it.
     pub fn typed(&mut self, shape: &Term, typing: &Map, size: u32) -> Option<Term> {
-        let ty = self.solver.matcher.fresh();
+        let ty = self.solver.matcher.fresh_type();
         self.of_type(shape, ty, typing, size)
     }
 
@@ -141,7 +138,7 @@ impl<'c, 'a> Typist<'c, 'a> {
         };
         let goal = language.goal(id, shape, &Situation { typing: Some(typing.clone()), ..Situation::default() });
         let expected = language.judgement(id).outputs.iter().map(|part| {
-            if language.grammar.types == Some(part.sort) { ty.clone() } else { self.solver.matcher.fresh() }
+            if language.grammar.types == Some(part.sort) { ty.clone() } else { self.solver.matcher.fresh_type() }
         });
         let expected: Vec<Term> = expected.collect();
         self.derive(&goal, &expected, size)
@@ -155,7 +152,7 @@ impl<'c, 'a> Typist<'c, 'a> {
             return resolved;
         }
         let parts = resolved.as_map().map_or(vec![&resolved], |map| map.entries().iter().map(|own| own.1).collect());
-        for unknown in parts.into_iter().flat_map(Term::subterms).filter(|part| matches!(part, Term::Unknown(_))) {
+        for unknown in parts.into_iter().flat_map(Term::subterms).filter(|part| matches!(part, Term::Unknown(..))) {
             let size = 1 + 2 * u32::from(self.generator.below(4) == 0);
             if let Some(ty) = grammar.types.and_then(|types| self.generator.term(types, size)) {
                 // It fails for an unknown that an earlier occurrence has settled.
@@ -174,7 +171,7 @@ impl<'c, 'a> Typist<'c, 'a> {
         let parts = &self.generator.language.judgement(claim.judgement).inputs;
         for (part, input) in parts.iter().zip(&claim.inputs) {
             if self.generator.grammar().sort(part.sort).map().is_some_and(|map| map.kind == MapKind::Environment) {
-                let environment = self.solver.matcher.build(input, &mut state.slots).ok()?;
+                let environment = self.build(input, &mut state.slots)?;
                 self.scope.extend(environment.as_map()?.entries().into_iter().map(|(name, _)| name.clone()));
             }
         }
@@ -235,7 +232,7 @@ impl<'c, 'a> Typist<'c, 'a> {
         self.choose_leaves(rule, plan, &mut state)?;
         for ((part, pattern), ty) in judgement.outputs.iter().zip(&conclusion.outputs).zip(expected) {
             if language.grammar.types == Some(part.sort) {
-                self.solver.matcher.bind(pattern, ty, &mut state.slots).ok()?;
+                self.solver.agree(std::slice::from_ref(pattern), std::slice::from_ref(ty), &mut state.slots).ok()?;
             }
         }
         let (mut left, mut waiting) = (size.saturating_sub(1), Vec::new());
@@ -246,8 +243,6 @@ impl<'c, 'a> Typist<'c, 'a> {
             let (ways, open) =
                 (plan.holes.iter().filter(is_open).count(), plan.holes.iter().filter(is_open).find(is_in));
             match premise {
-                Premise::Check(condition) if open.is_some() => waiting.push(condition),
-                Premise::Check(condition) => self.solver.matcher.decide(condition, &mut state.slots).ok()?,
                 Premise::Derive(claim) => {
                     let (outer, binders) = (self.scope.len(), open.iter().flat_map(|hole| &hole.binders));
                     self.scope.extend(binders.filter_map(|binder| state.slots[usize::from(binder.slot)].clone()));
@@ -256,12 +251,17 @@ impl<'c, 'a> Typist<'c, 'a> {
                     self.scope.truncate(outer);
                     met?;
                 }
+                _ if open.is_some() => waiting.push(premise),
+                _ => self.solver.meet(premise, &mut state.slots).ok()?,
             }
         }
-        let matcher = &mut self.solver.matcher;
-        waiting.into_iter().try_for_each(|condition| matcher.decide(condition, &mut state.slots)).ok()?;
-        matcher.bind_all(&conclusion.outputs, expected, &mut state.slots).ok()?;
-        matcher.build(&conclusion.inputs[judgement.subject], &mut state.slots).ok()
+        waiting.into_iter().try_for_each(|premise| self.solver.meet(premise, &mut state.slots)).ok()?;
+        self.solver.agree(&conclusion.outputs, expected, &mut state.slots).ok()?;
+        self.build(&conclusion.inputs[judgement.subject], &mut state.slots)
+    }
+
+    fn build(&mut self, pattern: &Term, slots: &mut Slots) -> Option<Term> {
+        self.solver.evaluate(std::slice::from_ref(pattern), slots).ok()?.pop()
     }
 
     /// Gives values to the metavariables of the subject that no premise will.
@@ -290,7 +290,7 @@ impl<'c, 'a> Typist<'c, 'a> {
             };
             // The solver renames binders apart. Here an inner binder hides the `x̂` of an outer one.
             if let Some(name) = value.as_symbol().filter(|_| role == Role::Binder) {
-                let hat = self.solver.matcher.fresh();
+                let hat = self.solver.matcher.fresh_type();
                 self.solver.matcher.hats.insert(name, hat);
             }
             state.slots[slot] = Some(value);
@@ -311,22 +311,23 @@ impl<'c, 'a> Typist<'c, 'a> {
         }
         let is_open = has_metas(&shape) && !computes(&shape);
         let input = |(at, pattern)| {
-            if is_open && at == subject { Some(shape.clone()) } else { matcher.build(pattern, &mut state.slots).ok() }
+            if is_open && at == subject { Some(shape.clone()) } else { self.build(pattern, &mut state.slots) }
         };
         let inputs = claim.inputs.iter().enumerate().map(input).collect::<Option<_>>()?;
         let goal = Goal { judgement: claim.judgement, inputs };
         if !is_open {
-            let hats = matcher.hats.clone();
+            let hats = self.solver.matcher.hats.clone();
             let answer = self.solver.solve(&goal).ok()?.ok()?;
             let matcher = &mut self.solver.matcher;
             (matcher.hats, matcher.unifier) = (hats, answer.unifier);
-            return matcher.bind_all(&claim.outputs, answer.outcome.values()?, &mut state.slots).ok();
+            return self.solver.agree(&claim.outputs, answer.outcome.values()?, &mut state.slots).ok();
         }
-        let output = |pattern| matcher.build(pattern, &mut state.slots).unwrap_or_else(|_| matcher.fresh());
+        let output =
+            |pattern| self.build(pattern, &mut state.slots).unwrap_or_else(|| self.solver.matcher.fresh_type());
         let expected: Vec<Term> = claim.outputs.iter().map(output).collect();
         let term = self.derive(&goal, &expected, size)?;
         self.solver.matcher.bind(&claim.inputs[subject], &term, &mut state.slots).ok()?;
-        self.solver.matcher.bind_all(&claim.outputs, &expected, &mut state.slots).ok()
+        self.solver.agree(&claim.outputs, &expected, &mut state.slots).ok()
     }
 
     /// Lays a rule's pattern over the shape that is asked for, and notes what each metavariable falls on.

@@ -47,7 +47,7 @@ impl Catalogue {
         let instance = |pattern: &Term, smallest: &[Option<Term>]| {
             let of = |meta: Meta| smallest[usize::from(meta.sort.0)].clone();
             let is_possible = pattern.metas().all(|meta| of(meta).is_some());
-            is_possible.then(|| grammar.fill(pattern, &mut |meta| of(meta).unwrap_or(Term::BLANK)))
+            is_possible.then(|| grammar.fill(pattern, &mut |meta| of(meta).unwrap_or(Term::Blank)))
         };
         // Each round settles at least one more sort. A sort that has no finite term stays empty.
         for _ in 0..patterns.len() {

@@ -9,10 +9,10 @@ mod grammatical;
 use fastrand::Rng;
 
 use self::backward::Plan;
-pub use self::backward::{Typist, computes};
+pub use self::backward::Typist;
 pub use self::catalogue::Catalogue;
 use crate::limits::Budget;
-use crate::rules::{JudgementId, Language, Rule};
+use crate::rules::{JudgementId, Language, Rule, computes};
 use crate::syntax::{Ctor, Grammar, MapKind, SortKind, Term};
 
 /// The largest size that can be asked for.
@@ -117,7 +117,5 @@ impl Generator<'_> {
 
 /// Whether a rule mentions one of the productions.
 pub fn uses(rule: &Rule, ctors: &[Ctor]) -> bool {
-    let claim = &rule.conclusion;
-    let patterns = claim.inputs.iter().chain(&claim.outputs).chain(rule.premises.iter().flat_map(|own| own.terms()));
-    patterns.flat_map(Term::subterms).filter_map(Term::ctor).any(|ctor| ctors.contains(&ctor))
+    rule.terms().flat_map(Term::subterms).filter_map(Term::ctor).any(|ctor| ctors.contains(&ctor))
 }

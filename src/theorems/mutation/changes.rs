@@ -1,7 +1,7 @@
 //! The ways in which a rule is changed. Some of the results are ill formed, and the loader refuses those.
 
 use super::patterns::{self, Leaf, term_of};
-use crate::rules::{Display, Language, Premise, Rule};
+use crate::rules::{Display, Language, Premise, Rule, is_family};
 use crate::syntax::{Kind, MapKind, Meta, Mode, SortId, SortKind, Term, computed};
 
 pub struct Changes<'a> {
@@ -25,7 +25,8 @@ impl<'a> Changes<'a> {
     pub fn of(language: &'a Language, rule: &'a Rule) -> Vec<(String, Rule)> {
         let tokens = rule.written.iter().flat_map(|part| language.grammar.tokens(&part.text, Mode::Rule)).flatten();
         let kinds: Vec<Kind> = tokens.map(|token| token.kind).collect();
-        let written = rule.metas.iter().copied().filter(|meta| kinds.contains(&Kind::Meta(meta.name, meta.sort)));
+        let is_written = |meta: &Meta| is_family(*meta) || kinds.contains(&Kind::Meta(meta.name, meta.sort));
+        let written = rule.metas.iter().copied().filter(is_written);
         let mut changes = Changes { language, rule, written: written.collect(), found: Vec::new() };
         changes.drop_premises();
         changes.loosen_outputs();
@@ -85,7 +86,7 @@ impl<'a> Changes<'a> {
                     Some(meta) => self.add(words, |rule| {
                         let wide = Meta { slot: meta.slot, ..fresh(language, &mut rule.clone(), hole) };
                         rule.metas[usize::from(meta.slot)] = wide;
-                        patterns::rename(grammar, patterns::of_rule(rule), |own| if own == meta { wide } else { own });
+                        patterns::rename(grammar, rule.terms_mut(), |own| if own == meta { wide } else { own });
                     }),
                     None => self.add(words, |rule| {
                         let any = term_of(fresh(language, rule, hole));
@@ -125,7 +126,10 @@ impl<'a> Changes<'a> {
     fn swap_metavariables(&mut self) {
         let (grammar, original, written) = (&self.language.grammar, self.rule, self.written.clone());
         for (position, &one) in written.iter().enumerate() {
-            for &other in written[position + 1..].iter().filter(|other| other.sort == one.sort) {
+            for &other in written[position + 1..]
+                .iter()
+                .filter(|other| other.sort == one.sort && is_family(**other) == is_family(one))
+            {
                 let words = |place: &str| format!("swap {} and {} in {place}", one.name, other.name);
                 let partner = |meta| [(one, other), (other, one)].into_iter().find(|(own, _)| *own == meta);
                 let swap = |patterns: Vec<&mut Term>| {
@@ -134,7 +138,7 @@ impl<'a> Changes<'a> {
                 self.add(words("the result"), |rule| swap(rule.conclusion.outputs.iter_mut().collect()));
                 self.add(words("the goal"), |rule| swap(rule.conclusion.inputs.iter_mut().collect()));
                 for (at, part) in original.written.iter().enumerate().take(original.premises.len()) {
-                    self.add(words(&part.text), |rule| swap(patterns::of_premise(&mut rule.premises[at])));
+                    self.add(words(&part.text), |rule| swap(rule.premises[at].terms_mut()));
                 }
             }
         }

@@ -23,7 +23,9 @@ pub fn mutants(language: &Language, index: usize) -> Vec<Mutant> {
         let mut rules = language.rules.clone();
         rules.splice(index..=index, rule.cloned());
         let text = rule.and_then(|rule| one_line(language, rule));
-        Some(Mutant { change, language: language.with_rules(rules).ok()?, text })
+        let mutated = language.with_rules(rules).ok()?;
+        let is_vaguer = rule.is_some() && inventions(language, &mutated.rules[index]) > inventions(language, original);
+        (!is_vaguer).then_some(Mutant { change, language: mutated, text })
     };
     let mut found = Vec::from_iter(mutant("delete".to_owned(), None));
     let mut seen = vec![original.clone()];
@@ -39,6 +41,11 @@ pub fn mutants(language: &Language, index: usize) -> Vec<Mutant> {
         }
     }
     found
+}
+
+/// How many terms, other than types, nothing in the rule determines.
+fn inventions(language: &Language, rule: &Rule) -> usize {
+    rule.whole.invented.iter().filter(|meta| language.grammar.types != Some(meta.sort)).count()
 }
 
 fn one_line(language: &Language, rule: &Rule) -> Option<String> {

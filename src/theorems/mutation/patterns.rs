@@ -1,23 +1,10 @@
 //! Walks and rewrites the patterns of a rule. They are shallow, so recursion is safe.
 
-use crate::rules::{Premise, Rule};
+use crate::rules::Rule;
 use crate::syntax::{Grammar, Meta, Origin, SortId, Term};
 
 pub fn term_of(meta: Meta) -> Term {
     Term::Meta(meta, Origin::NONE)
-}
-
-pub fn of_premise(premise: &mut Premise) -> Vec<&mut Term> {
-    match premise {
-        Premise::Derive(claim) => claim.inputs.iter_mut().chain(&mut claim.outputs).collect(),
-        Premise::Check(condition) => condition.terms.iter_mut().collect(),
-    }
-}
-
-/// Every pattern of a rule, the conclusion's first.
-pub fn of_rule(rule: &mut Rule) -> Vec<&mut Term> {
-    let conclusion = rule.conclusion.inputs.iter_mut().chain(&mut rule.conclusion.outputs);
-    conclusion.chain(rule.premises.iter_mut().flat_map(of_premise)).collect()
 }
 
 pub fn rename(grammar: &Grammar, patterns: Vec<&mut Term>, mut new: impl FnMut(Meta) -> Meta) {
@@ -36,6 +23,9 @@ pub struct Leaf<'a> {
 }
 
 pub fn leaves<'a>(grammar: &Grammar, term: &'a Term, hole: SortId) -> Vec<Leaf<'a>> {
+    if term.ctor().is_some_and(crate::syntax::computed::is_computed) {
+        return Vec::new();
+    }
     let Term::Node(ctor, ..) = term else { return vec![Leaf { term, hole, path: Vec::new() }] };
     let mut found = Vec::new();
     for (position, (child, &hole)) in term.children().iter().zip(&grammar.production(*ctor).holes).enumerate() {
@@ -58,8 +48,10 @@ pub fn replace_at(grammar: &Grammar, pattern: &Term, path: &[usize], new: Term) 
 pub fn is_same_rule(grammar: &Grammar, one: &Rule, other: &Rule) -> bool {
     let numbered = |rule: &Rule| {
         let (mut rule, mut met) = (rule.clone(), Vec::<Meta>::new());
-        rename(grammar, of_rule(&mut rule), |meta| {
-            met.extend((!met.contains(&meta)).then_some(meta));
+        rename(grammar, rule.terms_mut(), |meta| {
+            if !met.contains(&meta) {
+                met.push(meta);
+            }
             Meta { slot: met.iter().take_while(|own| **own != meta).count() as u16, ..meta }
         });
         (rule, met.into_iter().map(|meta| meta.sort).collect::<Vec<_>>())

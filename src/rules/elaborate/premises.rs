@@ -1,0 +1,141 @@
+//! Premises: a judgement is a call, `no` and `for all` gather answers, and `for each` is a loop.
+
+use std::rc::Rc;
+
+use super::patterns::Matched;
+use super::{Elaborator, is_family, is_index, is_temporary, term_of};
+use crate::rules::core::{Action, Range, Source};
+use crate::rules::matcher::slot;
+use crate::rules::primitives::{Primitive, list_of};
+use crate::rules::rule::{Claim, Premise, Test};
+use crate::syntax::computed::{self, ANY};
+use crate::syntax::{Meta, Term};
+
+impl Elaborator<'_> {
+    /// `are_parts` says that they are the rule's own, and not the body of one of those.
+    pub(super) fn premises(&mut self, premises: &[Premise], are_parts: bool) {
+        let outer = self.source.part;
+        let source = |at: usize| Source {
+            part: if are_parts { Some(at) } else { outer },
+            premise: Some(Rc::new(premises[at].clone())),
+            form: None,
+        };
+        let mut is_met = vec![false; premises.len()];
+        for at in 0..premises.len() {
+            // A binder is made fresh, and a new name is made, before any premise speaks of it.
+            for later in at..premises.len() {
+                let Premise::Check(condition) = &premises[later] else { continue };
+                let is_new = condition.test == Test::New && self.is_made_up(&condition.terms[0], &premises[..later]);
+                if !is_met[later] && (is_new || self.can_decide(condition) && !self.freshens(condition).is_empty()) {
+                    is_met[later] = true;
+                    self.source = source(later);
+                    self.condition(condition);
+                }
+            }
+            if !is_met[at] {
+                is_met[at] = true;
+                self.source = source(at);
+                self.premise(&premises[at]);
+            }
+        }
+    }
+
+    /// Whether a premise before its `new` uses a name that has no value yet.
+    fn is_made_up(&self, variable: &Term, earlier: &[Premise]) -> bool {
+        let mut used = earlier.iter().flat_map(Premise::terms).flat_map(Term::subterms);
+        variable.as_meta().is_some() && !self.is_known(variable) && used.any(|part| part == variable)
+    }
+
+    fn premise(&mut self, premise: &Premise) {
+        match premise {
+            Premise::Derive(claim) => {
+                let (inputs, mut matched) = (self.values(&claim.inputs), Matched::default());
+                let outputs = self.patterns(&claim.outputs, &mut matched);
+                self.emit(Action::Call { judgement: claim.judgement, inputs });
+                self.emit(Action::Receive(outputs));
+                self.take(matched);
+            }
+            Premise::Check(condition) => {
+                self.deferred.push((condition.clone(), self.source.clone()));
+                self.settle();
+            }
+            Premise::No(claim) => self.gather(claim, None),
+            Premise::ForAll(claim, body) => {
+                let answers = self.temporary(ANY);
+                self.gather(claim, answers.as_meta());
+                let answer = self.temporary(ANY);
+                self.repeat(&answers, &answer, true, |own| {
+                    own.matches(answer.clone(), &list_of(own.grammar, claim.outputs.to_vec()));
+                    own.premises(body, false);
+                });
+            }
+            Premise::ForEach { counter, bounds, body } => {
+                let indices = if bounds.is_empty() {
+                    let family = self.counted_family(counter, body);
+                    self.compute(counter, Primitive::Indices, [family])
+                } else {
+                    let bounds = self.values(bounds);
+                    self.compute(counter, Primitive::Interval, bounds)
+                };
+                self.repeat(&indices, counter, false, |own| own.premises(body, false));
+            }
+        }
+    }
+
+    fn gather(&mut self, claim: &Claim, list: Option<Meta>) {
+        let (inputs, outputs) = (self.values(&claim.inputs), self.tested(&claim.outputs));
+        self.emit(Action::Gather { claim: Claim { judgement: claim.judgement, inputs, outputs }, list });
+    }
+
+    /// The family whose indices `for each i` goes through: the first known one that the body writes with `i`.
+    fn counted_family(&mut self, counter: &Term, body: &[Premise]) -> Term {
+        let parts = body.iter().flat_map(Premise::terms).flat_map(Term::subterms);
+        let elements = parts.filter(|part| part.ctor() == Some(computed::ELEMENT) && part.children()[1] == *counter);
+        let known = elements.map(|element| element.children()[0].clone()).find(|family| self.is_known(family));
+        let family = known.or_else(|| self.families.first().copied().map(term_of));
+        if family.is_none() {
+            self.refuse("no sequence is known here, so write the bounds, as in `for each i ∈ 1..n:`".to_owned());
+        }
+        family.unwrap_or(Term::Blank)
+    }
+
+    pub(super) fn for_range(&mut self, range: &Range, body: impl FnOnce(&mut Self)) {
+        let bounds = self.values(&[range.from.clone(), range.to.clone()]);
+        let indices = self.compute(&range.cell, Primitive::Interval, bounds);
+        self.repeat(&indices, &term_of(range.counter), false, body);
+    }
+
+    /// Emits the body once for each item of the list. Its families outlast a turn, and unless `is_local`, so do its
+    /// other metavariables: `for each i: ei : T` gives them all one type.
+    fn repeat(&mut self, list: &Term, item: &Term, is_local: bool, body: impl FnOnce(&mut Self)) {
+        let (Some(list), Some(own)) = (list.as_meta(), item.as_meta()) else { return };
+        while let Some(&(context, _)) = self.contexts.first() {
+            self.build_context(context);
+        }
+        let (start, before, source) = (self.steps.len(), self.known.clone(), self.source.clone());
+        if !is_temporary(own) && before[slot(own)] {
+            self.refuse(format!("the index `{}` is in use already", own.name.as_str().trim_start_matches('#')));
+        }
+        let outer = (std::mem::take(&mut self.waiting), std::mem::take(&mut self.deferred));
+        self.emit(Action::Repeat(start));
+        self.learn(own);
+        body(self);
+        self.force();
+        self.contexts.clear();
+        (self.waiting, self.deferred) = outer;
+        self.source = source;
+        self.emit(Action::Repeat(start));
+        let mut locals = vec![own];
+        for meta in self.steps[start..].iter().flat_map(|step| step.patterns()).flat_map(Term::metas) {
+            let is_new = before.get(slot(meta)) != Some(&true) && !locals.contains(&meta);
+            if is_new && !is_family(meta) && (is_local || is_index(meta) || is_temporary(meta)) {
+                locals.push(meta);
+            }
+        }
+        for &local in &locals {
+            self.known[slot(local)] = false;
+        }
+        self.steps[start].action = Action::Each { list, item: item.clone(), locals, end: self.steps.len() };
+        self.settle();
+    }
+}
