@@ -126,7 +126,10 @@ impl Elaborator<'_> {
     }
 
     fn postpone(&mut self, form: &Term) -> Term {
-        let value = self.temporary(self.total_map_of(form));
+        let value = self.temporary(match (form.ctor(), form.children()) {
+            (Some(computed::RANGE | computed::ELEMENT), [first, ..]) => self.grammar.whole(self.grammar.sort_of(first)),
+            _ => self.total_map_of(form),
+        });
         self.waiting.push(Waiting { value: value.clone(), form: form.clone(), source: self.source.clone() });
         value
     }
@@ -235,7 +238,7 @@ impl Elaborator<'_> {
     pub(super) fn renamable(&self, patterns: &[Term]) -> Vec<Binder> {
         let is_read = |meta: Meta| self.steps.iter().flat_map(|step| step.passes_on()).any(|own| own == meta);
         let is_unread = |binder: &&Binder| !binder.patterns.iter().flat_map(|(own, _)| own.metas()).any(is_read);
-        let binders = self.binders.iter().filter(|binder| patterns.contains(&term_of(binder.name)));
+        let binders = patterns.iter().filter_map(|own| self.binders.iter().find(|binder| *own == term_of(binder.name)));
         binders.filter(is_unread).cloned().collect()
     }
 

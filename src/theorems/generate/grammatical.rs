@@ -2,12 +2,17 @@
 
 use super::catalogue::Alternative;
 use super::{Generator, LARGEST};
-use crate::syntax::{Map, MapKind, Origin, SortId, SortKind, Term};
+use crate::syntax::{Map, MapKind, Origin, SortId, SortKind, Symbol, Term};
 
 /// Small numbers, so that two of them are often equal, and a divisor or a condition is often 0.
 const USUAL: [i64; 12] = [0, 0, 0, 1, 1, 1, 2, 2, 3, -1, -1, -2];
 const MOST_NESTED_MAPS: u32 = 2;
 const EXTREME: [i64; 4] = [i64::MAX, i64::MIN, 1 << 32, -(1 << 31)];
+
+/// Whether the variable is in the same name space.
+fn is_beside(variable: &Term, name: Symbol) -> bool {
+    variable.as_symbol().is_some_and(|own| own.space() == name.space())
+}
 
 impl Generator<'_> {
     /// A term of the sort, with about `size` nodes. `None` if the sort has no terms.
@@ -18,7 +23,9 @@ impl Generator<'_> {
     pub(super) fn phrase(&mut self, sort: SortId, size: u32, scope: &mut Vec<Term>) -> Option<Term> {
         match &self.grammar().sort(sort).kind {
             SortKind::Integer => Some(Term::Int(self.integer(), Origin::NONE)),
-            SortKind::Variable if !self.is_open && !scope.is_empty() => self.pick(scope).cloned(),
+            SortKind::Variable if !self.is_open && !self.in_scope(sort, scope).is_empty() => {
+                self.pick(&self.in_scope(sort, scope)).cloned()
+            }
             SortKind::Variable | SortKind::Name | SortKind::Address => self.name(sort),
             // A value may hold a map, as a closure does, so the nesting has to end somewhere.
             SortKind::Map(_) if self.open_maps == MOST_NESTED_MAPS => Some(Term::Map(Map::default())),
@@ -59,6 +66,10 @@ impl Generator<'_> {
         Some(grammar.node(ctor, children)).filter(|varied| grammar.contains(sort, varied))
     }
 
+    pub(super) fn in_scope(&self, sort: SortId, scope: &[Term]) -> Vec<Term> {
+        scope.iter().filter(|variable| self.grammar().contains(sort, variable)).cloned().collect()
+    }
+
     /// One of the few names of a sort.
     pub fn name(&mut self, sort: SortId) -> Option<Term> {
         let catalogue = self.catalogue.clone();
@@ -92,7 +103,7 @@ impl Generator<'_> {
         match smallest {
             _ if smallest.size() > size => 0,
             _ if grows => 4 * self.favour(pattern.head().0),
-            Term::Variable(..) if !self.is_open && scope.is_empty() => 0,
+            Term::Variable(name, _) if !self.is_open && !scope.iter().any(|own| is_beside(own, *name)) => 0,
             Term::Address(..) if !self.has_addresses => 0,
             Term::Variable(..) => 3,
             _ => 2,
