@@ -41,6 +41,7 @@ pub use judgement::{Goal, JudgementId, Part, Terms, Written};
 pub use language::{Language, Situation};
 pub use load::{Block, Stated};
 pub use matcher::{Matcher, Slots};
+pub use primitives::{Primitive, items_of};
 pub use proof::{Attempt, Failure, FailureId, Outcome, Proof, ProofId, Raised, Reason};
 pub use rule::{Claim, Condition, Premise, Rule, RuleId, Test, same_name};
 pub use run::{End, Run};

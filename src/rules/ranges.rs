@@ -39,13 +39,7 @@ impl Range {
 
 impl Matcher<'_> {
     /// Each way to match the range against the front of the sequence, the shortest first.
-    pub(super) fn unpack(
-        &mut self,
-        sequence: &Term,
-        range: &Range,
-        rest: &Term,
-        state: &State,
-    ) -> Result<Vec<Branch>, Miss> {
+    pub fn unpack(&mut self, sequence: &Term, range: &Range, rest: &Term, state: &State) -> Result<Vec<Branch>, Miss> {
         let before = self.unifier.clone();
         let mut ways = Vec::new();
         let verdict = self.unpack_into(&mut ways, sequence, range, rest, State { at: state.at + 1, ..state.clone() });

@@ -54,6 +54,18 @@ impl Grammar {
         self.sort(self.sort(sort).family).sequence().is_some_and(|sequence| sequence.brackets.is_none())
     }
 
+    /// Whether no sequence in the term has a label twice where the grammar says `distinct`.
+    pub fn has_distinct_labels(&self, term: &Term) -> bool {
+        let is_repeated = |link: &Term| {
+            let sequence = self.sequence_of(link.ctor()?)?;
+            let (at, mut items) = (sequence.distinct?, sequence.items(link));
+            let first = items.next()?;
+            Some(items.any(|item| item[at] == first[at]))
+        };
+        let whole = term.as_map().map_or(vec![term], |_| term.parts().into_vec());
+        !whole.into_iter().flat_map(Term::shared_subterms).any(|part| is_repeated(part) == Some(true))
+    }
+
     /// The sequence that `ctor` is the end or the link of.
     pub fn sequence_of(&self, ctor: Ctor) -> Option<&Sequence> {
         self.sort(self.production(ctor).sort).sequence()

@@ -59,8 +59,14 @@ fn surroundings(typist: &mut Typist, clause: &Clause, slots: &mut Slots) -> Opti
 /// Chooses the terms that the judgements are about: as the typing hypotheses ask, and the others of any type.
 fn subjects(typist: &mut Typist, clause: &Clause, typing: &Map, slots: &mut Slots, size: u32) -> Option<()> {
     let language = typist.generator.language;
+    // Left to chance, two types would seldom be subtypes, so a hypothesis of that kind is mostly derived too.
+    let derives_all = typist.generator.below(4) > 0;
     let is_typing = |assertion: &&Assertion| {
-        assertion.derivable().is_some_and(|own| Some(own.claim.judgement) == language.asks.typing)
+        assertion.derivable().is_some_and(|own| {
+            let is_plain = own.under.is_none() && own.error.is_none() && !own.is_repeated;
+            Some(own.claim.judgement) == language.asks.typing
+                || derives_all && is_plain && !language.is_asked(own.claim.judgement)
+        })
     };
     let typed = clause.hypotheses.iter().filter(is_typing).map(|assertion| (assertion, true));
     for (assertion, is_typed) in typed.chain(clause.assertions().map(|assertion| (assertion, false))) {
@@ -68,11 +74,16 @@ fn subjects(typist: &mut Typist, clause: &Clause, typing: &Map, slots: &mut Slot
             continue;
         };
         let subject = &claim.inputs[language.judgement(claim.judgement).subject];
-        let open: Vec<Meta> = subject.metas().filter(|meta| slots[usize::from(meta.slot)].is_none()).collect();
+        let inputs = if is_typed { &claim.inputs[..] } else { std::slice::from_ref(subject) };
+        let open: Vec<Meta> =
+            inputs.iter().flat_map(Term::metas).filter(|meta| slots[usize::from(meta.slot)].is_none()).collect();
         if open.is_empty() || computes(subject) || !open.iter().all(|meta| clause.given.contains(meta)) {
             continue;
         }
-        let aim = subject.as_meta().and_then(|meta| Some((meta, aim(typist.generator, clause, meta)?)));
+        let aim = subject
+            .as_meta()
+            .filter(|meta| open.contains(meta))
+            .and_then(|meta| Some((meta, aim(typist.generator, clause, meta)?)));
         if is_typed {
             typist.satisfy(claim, slots, aim, size)?;
             continue;

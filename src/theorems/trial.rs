@@ -42,6 +42,9 @@ impl<'a> Trial<'a> {
     }
 
     pub fn judge(&mut self, clause: &Clause, case: &[Term]) -> Verdict {
+        if !case.iter().all(|term| self.language.grammar.has_distinct_labels(term)) {
+            return Verdict::Irrelevant;
+        }
         let mut start = Way { slots: vec![None; clause.metas.len()], unifier: Unifier::default() };
         for (meta, value) in clause.given.iter().zip(case) {
             start.slots[usize::from(meta.slot)] = Some(reduced(self.language, meta.sort, value.clone()));

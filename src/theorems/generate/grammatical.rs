@@ -63,7 +63,8 @@ impl Generator<'_> {
         let production = grammar.production(ctor);
         scope.extend(production.binders_over(at).map(|binder| children[binder.name].clone()));
         children[at] = self.vary(production.holes[at], &children[at], scope)?;
-        Some(grammar.node(ctor, children)).filter(|varied| grammar.contains(sort, varied))
+        Some(grammar.node(ctor, children))
+            .filter(|varied| grammar.contains(sort, varied) && grammar.has_distinct_labels(varied))
     }
 
     pub(super) fn in_scope(&self, sort: SortId, scope: &[Term]) -> Vec<Term> {
@@ -74,6 +75,16 @@ impl Generator<'_> {
     pub fn name(&mut self, sort: SortId) -> Option<Term> {
         let catalogue = self.catalogue.clone();
         Some(self.pick(catalogue.alternatives(sort))?.smallest.clone())
+    }
+
+    /// A name that is none of these.
+    pub(super) fn label(&mut self, sort: SortId, taken: &[Term]) -> Option<Term> {
+        let drawn = [self.name(sort)?, self.name(sort)?, self.name(sort)?];
+        if let Some(free) = drawn.iter().find(|name| !taken.contains(name)) {
+            return Some(free.clone());
+        }
+        let name = drawn[0].as_symbol()?.fresh(|name| taken.iter().any(|own| own.as_symbol() == Some(name)));
+        Some(if let Term::Name(..) = drawn[0] { Term::Name(name, Origin::NONE) } else { Term::variable(name) })
     }
 
     fn integer(&mut self) -> i64 {
@@ -138,6 +149,14 @@ impl Generator<'_> {
             let child = self.instance(&children[position], size, scope);
             scope.truncate(outer);
             children[position] = child?;
+        }
+        if let Some((at, rest)) =
+            grammar.sequence_of(ctor).and_then(|own| Some((own.distinct?, own.items(children.last()?))))
+        {
+            let taken: Vec<Term> = rest.map(|item| item[at].clone()).collect();
+            if taken.contains(&children[at]) {
+                children[at] = self.label(production.holes[at], &taken)?;
+            }
         }
         Some(grammar.node(ctor, children))
     }

@@ -4,6 +4,7 @@
 
 mod backward;
 mod catalogue;
+mod drawing;
 mod grammatical;
 
 use fastrand::Rng;
@@ -13,6 +14,7 @@ pub use self::backward::Typist;
 pub use self::catalogue::Catalogue;
 use crate::limits::Budget;
 use crate::rules::{JudgementId, Language, Rule, computes};
+use crate::syntax::computed::ANY;
 use crate::syntax::{Ctor, Grammar, MapKind, SortKind, Term};
 
 /// The largest size that can be asked for.
@@ -70,8 +72,9 @@ impl<'a> Generator<'a> {
         let rules = language.rules.iter().zip(self.plans.iter());
         let rules = rules.filter(|(rule, plan)| rule.conclusion.judgement == judgement && plan.is_some());
         let subjects: Vec<_> =
-            rules.map(|(rule, _)| &rule.conclusion.inputs[language.judgement(judgement).subject]).collect();
-        self.pick(&subjects).filter(|subject| !computes(subject)).map(|&subject| subject.clone())
+            rules.map(|(rule, _)| &rule.clause.inputs()[language.judgement(judgement).subject]).collect();
+        let is_shape = |subject: &&&Term| !computes(subject) && subject.metas().all(|meta| meta.sort != ANY);
+        self.pick(&subjects).filter(is_shape).map(|&subject| subject.clone())
     }
 
     /// A number below `bound`, the same on every platform.
