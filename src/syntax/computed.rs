@@ -163,7 +163,7 @@ impl Primitive {
         Some(match symbol {
             "+" => Primitive::Add,
             "-" => Primitive::Subtract,
-            "×" | "*" => Primitive::Multiply,
+            "×" | "*" | "·" | "•" => Primitive::Multiply,
             "/" | "div" => Primitive::Divide,
             "mod" | "%" => Primitive::Remainder,
             "=" | "==" => Primitive::Equal,

@@ -5,6 +5,8 @@ use smallvec::SmallVec;
 
 use super::computed::{self, ANY, Primitive};
 use super::form::{Form, Precedence};
+use super::lexer::OwnMarks;
+use super::operators::OperatorLevels;
 use super::spellings::Spellings;
 use super::table::Tables;
 use super::vocabulary::Vocabulary;
@@ -94,6 +96,20 @@ pub struct Sort {
     pub(super) free_spaces: u32,
     /// Whether it was made for a sequence inside a production or a pattern. No rule can use its name.
     pub is_generated: bool,
+    /// How its names must start, if only that tells them from those of another sort.
+    pub case: Option<Case>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Case {
+    Small,
+    Capital,
+}
+
+impl Case {
+    pub fn of(name: Symbol) -> Case {
+        if name.as_str().starts_with(char::is_uppercase) { Case::Capital } else { Case::Small }
+    }
 }
 
 /// The variable in child `name` is bound in the children of `scope`.
@@ -138,6 +154,8 @@ pub struct Grammar {
     pub(super) metavariables: FxHashMap<String, SortId>,
     pub(super) vocabulary: Vocabulary,
     pub(super) tables: Tables,
+    pub(super) operator_levels: OperatorLevels,
+    pub(super) own_marks: OwnMarks,
 }
 
 const GREEK: [(&str, &str); 12] = [
@@ -170,6 +188,7 @@ impl Sort {
             space: 0,
             free_spaces: 0,
             is_generated: false,
+            case: None,
         }
     }
 
@@ -247,6 +266,8 @@ impl Default for Grammar {
             metavariables: FxHashMap::default(),
             vocabulary: Vocabulary::default(),
             tables: Tables::default(),
+            operator_levels: OperatorLevels::default(),
+            own_marks: OwnMarks::default(),
         }
     }
 }

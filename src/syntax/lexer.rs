@@ -59,6 +59,16 @@ impl Token {
     }
 }
 
+/// What a grammar's productions have that the notation of rules and judgements would otherwise take.
+#[derive(Debug, Default)]
+pub struct OwnMarks {
+    /// Whether `[[` is two brackets in a judgement, and whether it is in a rule.
+    pub nests_brackets: bool,
+    pub doubles_brackets: bool,
+    /// The opener of each production like `p[b/a]`, with the sort after its stroke.
+    pub strokes: Vec<(&'static str, SortId)>,
+}
+
 pub(super) struct Lexer<'a> {
     grammar: &'a Grammar,
     mode: Mode,
@@ -187,6 +197,19 @@ impl<'a> Lexer<'a> {
         let run =
             |from: usize, part: fn(char) -> bool| rest[from..].find(|c| !part(c)).map_or(rest.len(), |n| from + n);
         let digits = |from| run(from, |character| character.is_ascii_digit());
+        if vocabulary.has_worded_symbols
+            && first.is_alphanumeric()
+            && let Some((length, key)) = vocabulary.symbol(rest, Scope::Notation)
+            && length > if first.is_ascii_digit() { digits(0) } else { run(0, is_word_part) }
+        {
+            return (Kind::Key(key), length);
+        }
+        let own = &self.grammar.own_marks;
+        if (rest.starts_with("[[") || rest.starts_with("]]"))
+            && (own.doubles_brackets || own.nests_brackets && self.mode == Mode::Notation)
+        {
+            return (Kind::Key(Symbol::new(&rest[..1])), 1);
+        }
         if first.is_ascii_digit() {
             return (Kind::Integer, digits(0));
         }
@@ -207,8 +230,10 @@ impl<'a> Lexer<'a> {
         {
             return (Kind::Key(Symbol::new(dots)), dots.len());
         }
-        let is_word = is_word_start(first)
-            || first == '\'' && self.mode == Mode::Notation && rest[1..].starts_with(is_word_start);
+        // `'a` is the name of a type, unless the language has a use of its own for the mark.
+        let is_quoted =
+            first == '\'' && self.mode == Mode::Notation && vocabulary.symbol(rest, Scope::Notation).is_none();
+        let is_word = is_word_start(first) || is_quoted && rest[1..].starts_with(is_word_start);
         if !(is_word && first.is_ascii()) {
             let own = if self.mode == Mode::Program { vocabulary.symbol(rest, Scope::Soft) } else { None };
             if let Some((length, key)) = own.or_else(|| vocabulary.symbol(rest, Scope::Notation)) {
@@ -324,7 +349,13 @@ impl<'a> Lexer<'a> {
                 "/" if matches!(tokens[at + 1].kind, Kind::Word(_) | Kind::Meta(..) | Kind::Address(_)) => {
                     let after = tokens[at + 2];
                     let in_square = openers.last() == Some(&"[") && (after.is("]") || after.is(","));
-                    if in_square || self.mode == Mode::Rule && after.is("}") {
+                    let is_own = |&(opener, sort): &(&str, SortId)| {
+                        let is_other =
+                            matches!(tokens[at + 1].kind, Kind::Meta(_, own) if !self.grammar.is_within(own, sort));
+                        openers.last() == Some(&opener) && !is_other
+                    };
+                    let is_production = self.grammar.own_marks.strokes.iter().any(is_own);
+                    if !is_production && (in_square || self.mode == Mode::Rule && after.is("}")) {
                         tokens[at].kind = Kind::Over;
                     }
                 }

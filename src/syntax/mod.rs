@@ -20,6 +20,7 @@ mod lexer;
 mod map;
 mod meter;
 mod normalise;
+mod operators;
 mod parser;
 mod printer;
 mod reading;

@@ -198,6 +198,7 @@ impl Reader<'_> {
     fn parse<T>(&self, tokens: &[Token], closers: usize, read: Read<T>) -> Parsed<T> {
         let mut parser = Parser::new(self.grammar, self.text, tokens, self.mode).with_closers(closers);
         parser.limits = self.limits;
+        parser.has_all_keywords |= Some(self.sort) != self.grammar.program;
         read(&mut parser)
     }
 

@@ -89,7 +89,7 @@ impl Leaf {
 }
 
 impl Grammar {
-    /// The brackets that group the terms of a family. Those that a production puts round a sequence do not.
+    /// The brackets that group the terms of a family. Those that a production puts round one, or round a sequence, do not.
     fn groups(&self, id: SortId) -> Vec<(Symbol, Symbol)> {
         let (sort, round) = (self.sort(id), (Symbol::new("("), Symbol::new(")")));
         if sort.family != id || sort.map().is_some() || sort.is_generated {
@@ -99,12 +99,14 @@ impl Grammar {
             let opener = sequence.brackets.map_or(sequence.item[0].0, |(opener, _)| Item::Token(opener));
             return if opener == Item::Token(round.0) { Vec::new() } else { vec![round] };
         }
-        let opens_sequence = |opener: Symbol| {
+        let is_taken = |opener: Symbol| {
             self.ctors().map(|ctor| &self.production(ctor).form).any(|form| {
-                form.items[0].0 == Item::Token(opener) && form.sort_at(1).is_some_and(|own| self.may_be_empty(own))
+                let encloses =
+                    |own: SortId| self.may_be_empty(own) || form.items.len() == 3 && self.sort(own).family == id;
+                form.items[0].0 == Item::Token(opener) && form.sort_at(1).is_some_and(encloses)
             })
         };
-        let declared = self.spellings.brackets.iter().copied().filter(|&(opener, _)| !opens_sequence(opener));
+        let declared = self.spellings.brackets.iter().copied().filter(|&(opener, _)| !is_taken(opener));
         [round].into_iter().chain(declared).collect()
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Symbol;
-use super::form::is_word_start;
+use super::form::{is_word_part, is_word_start};
 
 /// Symbols that are one token in every language. The first stands for the rest.
 const SAME: [&[&str]; 18] = [
@@ -12,7 +12,7 @@ const SAME: [&[&str]; 18] = [
     &["≥", ">="],
     &["≤", "<="],
     &["≠", "<>"],
-    &["×", "*"],
+    &["×", "*", "·", "•"],
     &["λ", "\\"],
     &["¬", "~"],
     &["∧", "/\\"],
@@ -48,6 +48,10 @@ pub struct Vocabulary {
     words: FxHashMap<&'static str, (Symbol, Scope)>,
     /// Longest first.
     symbols: Vec<(&'static str, Symbol, Scope)>,
+    /// The spellings that stand for themselves, since two productions differ in nothing else.
+    apart: Vec<&'static str>,
+    /// Whether a symbol starts as a word or a number does, as `call/cc` and `1st` do.
+    pub has_worded_symbols: bool,
 }
 
 fn usual(text: &'static str) -> &'static str {
@@ -66,6 +70,11 @@ pub fn stands_for(token: Symbol) -> Option<Symbol> {
 }
 
 impl Vocabulary {
+    /// Makes two spellings of one symbol two tokens.
+    pub fn keep_apart(&mut self, one: Symbol, other: Symbol) {
+        self.apart.push(if usual(other.as_str()) == other.as_str() { one.as_str() } else { other.as_str() });
+    }
+
     pub fn alias(&mut self, other: Symbol, main: Symbol) {
         let main = self.key(main).as_str();
         self.aliases.insert(usual(other.as_str()), main);
@@ -79,7 +88,8 @@ impl Vocabulary {
 
     /// The one token that all spellings of `text` are read as.
     pub fn key(&self, text: Symbol) -> Symbol {
-        let text = usual(text.as_str());
+        let text = text.as_str();
+        let text = if self.apart.contains(&text) { text } else { usual(text) };
         Symbol::new(self.aliases.get(text).unwrap_or(&text))
     }
 
@@ -94,12 +104,15 @@ impl Vocabulary {
         let mut spellings: Vec<_> = self.aliases.iter().filter(|(_, to)| **to == main).map(|(from, _)| *from).collect();
         spellings.push(main);
         let same = SAME.iter().filter(|same| spellings.contains(&same[0])).flat_map(|same| &same[1..]);
-        spellings.extend(same.collect::<Vec<_>>());
+        spellings.extend(same.filter(|spelling| !self.apart.contains(spelling)).collect::<Vec<_>>());
         for spelling in spellings {
             let scope = if spelling == text { scope } else { scope.min(Scope::Soft) };
             // A lone Greek letter, as in `λx`, needs no space after it.
             let is_letter = spelling.chars().count() == 1 && !spelling.is_ascii() && scope > Scope::Notation;
-            if spelling.starts_with(is_word_start) && !is_letter {
+            let is_word = spelling.starts_with(is_word_start) && spelling.chars().all(is_word_part);
+            let is_numeral = spelling.chars().all(|digit| digit.is_ascii_digit());
+            self.has_worded_symbols |= spelling.starts_with(char::is_alphanumeric) && !is_word && !is_numeral;
+            if is_word && !is_letter {
                 let entry = self.words.entry(spelling).or_insert((key, scope));
                 entry.1 = entry.1.max(scope);
             } else if let Some(entry) = self.symbols.iter_mut().find(|entry| entry.0 == spelling) {

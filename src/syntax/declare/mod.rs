@@ -2,6 +2,7 @@
 
 mod annotation;
 mod builtin;
+mod clashes;
 mod contexts;
 mod functions;
 mod sequences;
@@ -13,6 +14,7 @@ mod subsets;
 use std::rc::Rc;
 
 use super::form::{Form, pieces, unquoted};
+use super::lexer::OwnMarks;
 use super::spellings::Comment;
 use super::vocabulary::Scope;
 use super::{Grammar, Kind, Meta, Mode, Parser, SortId, Symbol, SyntaxError, Term, normalise};
@@ -154,7 +156,13 @@ impl<'a> Declarations<'a> {
     fn directive(&mut self, statement: &'a Statement) -> Defined<()> {
         let (keyword, rest) = statement.keyword();
         let words: Vec<&str> = rest.split_whitespace().map(unquoted).collect();
+        if matches!(keyword, "judgement" | "judgment" | "short" | "long" | "function" | "spell" | "write") {
+            self.refuse_sequences(rest, statement)?;
+        }
         let spellings = &mut self.grammar.spellings;
+        if let ("comments", [opener, ..]) = (keyword, &words[..]) {
+            spellings.comments.retain(|earlier| earlier.opener != *opener);
+        }
         let comment = |opener: &str, closer: Option<&str>, spaced| Comment {
             opener: opener.to_owned(),
             closer: closer.map(str::to_owned),
@@ -218,16 +226,7 @@ impl<'a> Declarations<'a> {
 
     fn reserve_tokens(&mut self, judgements: &[Form], asked: &[SortId]) {
         let grammar = &mut self.grammar;
-        let mut reachable: Vec<SortId> = grammar.program.iter().chain(asked).copied().collect();
-        let mut next = 0;
-        while let Some(&id) = reachable.get(next) {
-            let sort = grammar.sort(id);
-            let holes = sort.productions.iter().flat_map(|&ctor| &grammar.production(ctor).holes);
-            for part in holes.chain(&sort.includes).map(|&part| grammar.whole(part)) {
-                reachable.extend((!reachable.contains(&part)).then_some(part));
-            }
-            next += 1;
-        }
+        let reachable = grammar.reachable(grammar.program.iter().chain(asked).copied().collect());
         let mut tokens: Vec<(Symbol, Scope)> = Vec::new();
         for production in grammar.ctors().map(|ctor| grammar.production(ctor)) {
             let scope = if reachable.contains(&production.sort) { Scope::Program } else { Scope::Notation };
@@ -242,6 +241,7 @@ impl<'a> Declarations<'a> {
         grammar.vocabulary.release(tokens.iter().map(|(token, _)| *token));
         let spellings = &grammar.spellings;
         let brackets = spellings.brackets.iter().flat_map(|&(opener, closer)| [opener, closer]);
+        let mut forms: Vec<Form> = grammar.ctors().map(|ctor| grammar.production(ctor).form.clone()).collect();
         let mut soft: Vec<Symbol> =
             brackets.chain(spellings.separator).chain(spellings.definitions.iter().copied()).collect();
         for statement in
@@ -258,6 +258,7 @@ impl<'a> Declarations<'a> {
             let words =
                 pieces(&written, grammar).into_iter().filter(|(piece, _)| grammar.metavariable(piece).is_none());
             soft.extend(words.map(|(piece, _)| Symbol::new(unquoted(piece))));
+            forms.push(Form::read(&written, grammar));
         }
         tokens.extend(soft.into_iter().map(|token| (token, Scope::Soft)));
         tokens.extend(judgements.iter().flat_map(Form::tokens).map(|token| (token, Scope::Notation)));
@@ -266,6 +267,19 @@ impl<'a> Declarations<'a> {
         let signs = entries.filter_map(|entry| Some(entry.value?.0));
         let append = grammar.sorts.iter().find_map(|sort| sort.sequence()).map(|_| Symbol::new("++"));
         tokens.extend(functions.chain(signs).chain(append).map(|token| (token, Scope::Notation)));
+        for form in forms.iter().chain(judgements) {
+            grammar.narrow_comments(form);
+        }
+        let has = |text: &str| tokens.iter().any(|(token, _)| token.as_str() == text);
+        let stroke = |opener| {
+            let (form, at) = grammar.production_with(&[opener, "/"], 1)?;
+            Some((opener, form.sort_at(at + 3)?))
+        };
+        grammar.own_marks = OwnMarks {
+            nests_brackets: has("[") && !has("⟦"),
+            doubles_brackets: grammar.production_with(&["[", "["], 0).is_some(),
+            strokes: ["[", "{"].into_iter().filter_map(stroke).collect(),
+        };
         for (token, scope) in tokens {
             grammar.vocabulary.reserve(token, scope);
         }

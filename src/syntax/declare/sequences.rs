@@ -176,26 +176,7 @@ impl Grammar {
         for id in self.sort_ids() {
             let Some(sequence) = self.sort(id).sequence() else { continue };
             let Some(&(Item::Hole(_, last), _)) = sequence.item.last() else { continue };
-            let separator = sequence.separator_token().map(|token| self.vocabulary.key(token));
-            let mut level = 0;
-            for production in self.ctors().map(|ctor| self.production(ctor)) {
-                let form = &production.form;
-                if !form.open_left || self.sort(production.sort).family != self.sort(last).family {
-                    continue;
-                }
-                let operators = production.operator.map(|child| &self.sort(production.holes[child]).productions);
-                let mut forms: Vec<&Form> =
-                    operators.into_iter().flatten().map(|&own| &self.production(own).form).collect();
-                if forms.is_empty() && form.sort_at(1).is_none() == separator.is_some() {
-                    forms.push(form);
-                }
-                for form in forms {
-                    let token = form.tokens().next().map(|token| self.vocabulary.key(token));
-                    if token == separator {
-                        level = level.max(form.precedence.level + 1);
-                    }
-                }
-            }
+            let level = self.level_before(last, sequence.separator_token());
             if let SortKind::Sequence(sequence) = &mut self.sorts[usize::from(id.0)].kind {
                 sequence.level = level;
             }
@@ -235,6 +216,15 @@ impl Grammar {
 }
 
 impl Declarations<'_> {
+    /// For a form that is no production.
+    pub(super) fn refuse_sequences(&self, text: &str, statement: &Statement) -> Defined<()> {
+        let Some(Written { text, .. }) = self.grammar.find_sequence(&pieces(text, &self.grammar), statement)? else {
+            return Ok(());
+        };
+        Err(statement
+            .error(format!("only a production can spell out `{text}`; give it a sort of its own, and name that")))
+    }
+
     /// Makes `id` a sort of sequences if its one alternative is a sequence, alone or in brackets.
     pub(super) fn name_sequence(
         &mut self,

@@ -137,8 +137,11 @@ impl Declarations<'_> {
             }
         }
         let mut annotated = Vec::new();
-        for (header, id) in headers.into_iter().filter(|(header, _)| header.builtin().is_none()) {
+        for &(header, id) in headers.iter().filter(|(header, _)| header.builtin().is_none()) {
             let alternatives = &header.alternatives[usize::from(header.extends())..];
+            for alternative in alternatives {
+                self.check_notation(id, alternative)?;
+            }
             if !header.extends() {
                 self.sort_mut(id).written.clear();
                 self.subsets.retain(|(sort, _)| *sort != id);
@@ -175,9 +178,16 @@ impl Declarations<'_> {
                 return Err(alternative.line.error(endless(&alternative.text)));
             }
         }
+        self.grammar.list_operators();
         self.grammar.settle_sequences();
         self.list_members();
         self.grammar.find_spaces();
+        for (header, id) in headers.iter().rev() {
+            self.part_names(*id, header.statement)?;
+        }
+        for (ctor, alternative) in &annotated {
+            self.part_production(*ctor, &alternative.line)?;
+        }
         Ok(())
     }
 
@@ -335,6 +345,13 @@ impl Grammar {
                 Precedence::new(Fixity::Prefix, 90)
             }
             (true, true, _) if self.spellings.is_separated(form) => Precedence::new(Fixity::Right, 10),
+            // `i; c` can only group to the right.
+            (true, true, length)
+                if form.sort_at(0).is_some_and(|first| self.whole(first) != sort)
+                    && form.sort_at(length - 1) == Some(sort) =>
+            {
+                Precedence::new(Fixity::Right, floor + 1)
+            }
             (true, true, _) => Precedence::new(Fixity::Left, floor + 1),
             (false, true, _) => Precedence::new(Fixity::Prefix, floor),
         }

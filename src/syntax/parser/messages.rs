@@ -2,6 +2,7 @@
 
 use super::{Frame, Operand, Parser};
 use crate::syntax::form::{Form, Item};
+use crate::syntax::grammar::Case;
 use crate::syntax::table::{Build, Table};
 use crate::syntax::{Kind, Mode, SortId, Span, SyntaxError, position};
 
@@ -108,6 +109,15 @@ impl Parser<'_> {
         })?;
         let count = |key| self.tokens.iter().filter(|token| token.key() == key).count();
         (count(opener.key()) > count(spellings.closer_of(opener.key()?))).then_some(opener.span)
+    }
+
+    pub(super) fn wrong_case(&self, name: &Operand, sort: SortId, case: Case) -> Box<SyntaxError> {
+        let span = self.span(name.first, name.end);
+        let letter = if case == Case::Capital { "a capital" } else { "a small letter" };
+        let (noun, found) = (self.grammar.sort(sort).a_noun(), self.quote(span));
+        let mut error = SyntaxError::new(format!("{noun} starts with {letter}, and {found} does not"), span);
+        error.reached = self.peek().span.start;
+        error
     }
 
     pub(super) fn wrong_sort(&self, operand: &Operand, sort: SortId, within: Option<&Form>) -> Box<SyntaxError> {

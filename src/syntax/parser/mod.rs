@@ -53,6 +53,8 @@ pub struct Parser<'a> {
     attempts: usize,
     /// Whether `E[e]` fills a context. In a grammar's own patterns the brackets are a production's.
     pub(super) plugs: bool,
+    /// Whether a word may be a keyword that programs do not reserve.
+    pub(super) has_all_keywords: bool,
     /// The moves that going back on choices has cost.
     work: u64,
 }
@@ -84,6 +86,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             attempts: 0,
             plugs: true,
+            has_all_keywords: mode != Mode::Program,
             work: 0,
         }
     }

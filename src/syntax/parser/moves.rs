@@ -21,6 +21,8 @@ pub enum Move {
     /// Reads a token that is a term by itself.
     Take(usize),
     Descend(Hole),
+    /// Takes a term that an earlier reading found at this bracket.
+    Recall(usize),
     /// Reads a whole list in place of an item.
     Splice(usize),
     Dots(usize),
@@ -32,13 +34,15 @@ pub enum Move {
     Decline,
     // The rest fail.
     Stop,
+    /// An earlier reading failed here in the same way.
+    Repeat,
     /// An operator follows one of its own level, and neither groups.
     Chained,
     /// The finished term cannot be the left operand of the operator that leads to this state.
     Misfit(usize),
 }
 
-type Moves = SmallVec<[Move; 4]>;
+pub type Moves = SmallVec<[Move; 4]>;
 
 impl Parser<'_> {
     /// For a frame at the start of a term, or inside a form.
@@ -223,14 +227,15 @@ impl Parser<'_> {
     /// Whether the next token is a spelling of `token`.
     pub(super) fn is_at(&self, token: Symbol) -> bool {
         let key = self.grammar.vocabulary.key(token);
-        self.keys().any(|own| own == key)
+        let is_numeral = || self.peek().kind == Kind::Integer && self.peek().span.of(self.text) == token.as_str();
+        self.keys().any(|own| own == key) || is_numeral()
     }
 
     /// The keys that the next token can be taken as.
     fn keys(&self) -> impl Iterator<Item = Symbol> + use<> {
         let own = match self.peek().kind {
             Kind::Key(key) => Some(key),
-            Kind::Word(word) if self.mode != Mode::Program => Some(self.grammar.vocabulary.key(word)),
+            Kind::Word(word) if self.has_all_keywords => Some(self.grammar.vocabulary.key(word)),
             _ => None,
         };
         own.into_iter().chain(own.filter(|_| self.mode != Mode::Program).and_then(stands_for))

@@ -6,6 +6,7 @@ use super::run::Run;
 use super::{Operand, Parser};
 use crate::syntax::computed::{ANY, RANGE};
 use crate::syntax::form::{Fixity, Form};
+use crate::syntax::grammar::Case;
 use crate::syntax::table::{Build, Entry};
 use crate::syntax::{Children, Head, Mode, Origin, Parsed, SortId, SortKind, Symbol, SyntaxError, Term};
 
@@ -55,6 +56,10 @@ impl Parser<'_> {
             if let (Some(first), Some(sort)) = (children.first_mut(), entry.form.sort_at(0))
                 && let Some(name) = first.term.as_symbol()
             {
+                if let Some(case) = self.grammar.sort(sort).case.filter(|&case| case != Case::of(name)) {
+                    complaint = complaint.or_else(|| Some(self.wrong_case(first, sort, case)));
+                    continue;
+                }
                 first.term = match self.grammar.sort(sort).kind {
                     SortKind::Name => Term::Name(name, first.term.origin()),
                     SortKind::Variable => Term::Variable(name, first.term.origin()),
@@ -84,7 +89,9 @@ impl Parser<'_> {
         match term {
             _ if sort == ANY => true,
             Term::Unknown(..) => true,
-            Term::Name(..) if grammar.types == Some(whole) => self.mode == Mode::Notation,
+            Term::Name(..) if grammar.types == Some(whole) && !grammar.admits(whole, Head::NAME) => {
+                self.mode == Mode::Notation
+            }
             // A variable gets its name space from the hole that it is put in.
             Term::Variable(..) => grammar.admits(if self.mode == Mode::Rule { whole } else { sort }, Head::VARIABLE),
             _ if let Some(meta) = term.pattern_meta() => grammar.is_within(meta.sort, whole),

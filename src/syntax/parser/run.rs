@@ -1,9 +1,9 @@
 //! Reads one term. It takes the likeliest move at each token, and goes back to another when that leads nowhere.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parser;
-use super::moves::Move;
+use super::moves::{Move, Moves};
 use super::trail::Trail;
 use crate::limits::{Fuel, Limit};
 use crate::syntax::computed::ANY;
@@ -68,7 +68,6 @@ struct Choice {
     declined: Option<(usize, SortId)>,
     frames: usize,
     operands: usize,
-    spans: usize,
     warnings: usize,
     metas: usize,
     unknowns: u32,
@@ -108,6 +107,9 @@ pub struct Run {
     pub declined: Option<(usize, SortId)>,
     choices: Vec<Choice>,
     tried: FxHashSet<Place>,
+    /// For a family and an opening bracket, each term that starts there, with its end. So nested brackets that start
+    /// two ways are not read twice at each level. `None` if what is read there depends on what surrounds it.
+    bracketed: FxHashMap<(SortId, usize), Option<Vec<(Term, usize)>>>,
     has_gone_back: bool,
     frames_made: u32,
 }
@@ -141,6 +143,7 @@ impl Parser<'_> {
             declined: None,
             choices: Vec::new(),
             tried: FxHashSet::default(),
+            bracketed: FxHashMap::default(),
             has_gone_back: false,
             frames_made: 0,
         };
@@ -203,7 +206,11 @@ impl Parser<'_> {
     /// The first move that the next token allows. The others are kept as choices.
     fn pick_move(&mut self, run: &mut Run) -> Move {
         let is_holding = run.frame.state == Table::continuation(self.family(run.frame.sort));
-        let moves = if is_holding { self.moves_after_term(run) } else { self.moves_in_form(run) };
+        let moves = if is_holding {
+            self.moves_after_term(run)
+        } else {
+            self.recalled(run).unwrap_or_else(|| self.moves_in_form(run))
+        };
         for &other in moves.iter().skip(1).rev() {
             let choice = Choice {
                 other,
@@ -212,7 +219,6 @@ impl Parser<'_> {
                 declined: run.declined,
                 frames: run.frames.mark(),
                 operands: run.operands.mark(),
-                spans: self.spans.len(),
                 warnings: self.warnings.len(),
                 metas: self.metas.len(),
                 unknowns: self.unknowns,
@@ -222,6 +228,36 @@ impl Parser<'_> {
         moves.first().copied().unwrap_or(Move::Stop)
     }
 
+    /// The moves of a frame that starts at a bracket where an earlier one did, which has tried all that it could.
+    fn recalled(&self, run: &mut Run) -> Option<Moves> {
+        let family = self.family(run.frame.sort);
+        let is_bracket = || ["(", "[", "{", "⟨", "<"].iter().any(|bracket| self.peek().is(bracket));
+        let is_fresh = run.frame.state == Table::start(family) && !self.grammar.may_be_empty(family);
+        if !(is_fresh && run.is_tentative() && self.mode != Mode::Rule && is_bracket()) || self.starts_special(family) {
+            return None;
+        }
+        let Some(known) = run.bracketed.get(&(family, self.at)) else {
+            run.bracketed.insert((family, self.at), Some(Vec::new()));
+            return None;
+        };
+        Some((0..known.as_ref()?.len()).map(Move::Recall).chain([Move::Repeat]).collect())
+    }
+
+    /// Keeps a term that starts at a bracket, if it is the first that its frame has finished.
+    fn remember(&self, run: &mut Run, term: &Term) {
+        let state = &self.table.states[run.frame.state];
+        let Some(known) = run.bracketed.get_mut(&(self.family(run.frame.sort), run.frame.first)) else { return };
+        let form = &self.table.entry_at(run.frame.state).form;
+        if form.open_left {
+            return;
+        }
+        let is_closed = state.only_ends() && !form.open_right;
+        match known {
+            Some(terms) if is_closed && term.is_ground() => terms.push((term.clone(), self.at)),
+            _ => *known = None,
+        }
+    }
+
     fn go_back(&mut self, run: &mut Run, choice: Choice) -> Move {
         run.has_gone_back = true;
         run.frame = choice.frame;
@@ -229,7 +265,6 @@ impl Parser<'_> {
         run.frames.rewind(choice.frames);
         run.operands.rewind(choice.operands);
         self.at = choice.at;
-        self.spans.truncate(choice.spans);
         self.warnings.truncate(choice.warnings);
         self.metas.truncate(choice.metas);
         self.unknowns = choice.unknowns;
@@ -245,6 +280,14 @@ impl Parser<'_> {
             Move::Misfit(state) => {
                 let entry = self.table.entry_at(state);
                 return Err(self.wrong_sort(run.held(), entry.holes[0], Some(&entry.form)).into());
+            }
+            Move::Repeat => return Err(run.stop(0)),
+            Move::Recall(index) => {
+                let known = run.bracketed.get(&(self.family(run.frame.sort), first));
+                let (term, end) =
+                    known.and_then(|known| known.as_ref()?.get(index).cloned()).ok_or_else(|| run.stop(0))?;
+                self.at = end;
+                self.hold(run, term)?;
             }
             Move::Special => {
                 let term = self.special(run.frame.sort)?.ok_or_else(|| run.stop(first))?;
@@ -278,6 +321,7 @@ impl Parser<'_> {
             Move::Descend(hole) => self.descend(run, hole)?,
             Move::Finish(entry) => {
                 let term = self.reduce(run, entry)?;
+                self.remember(run, &term);
                 self.hold(run, term)?;
             }
             Move::Return => return Ok(self.ascend(run)?),

@@ -1,7 +1,7 @@
 //! Prints lists, and the ranges in those of a rule.
 
 use super::{Context, Printer, Task};
-use crate::syntax::computed::{ANY, ITEM, NO_ITEMS, PAIR, RANGE, UPDATE_EACH};
+use crate::syntax::computed::{ANY, ELEMENT, ITEM, NO_ITEMS, PAIR, RANGE, UPDATE_EACH};
 use crate::syntax::form::{ATOM, Item};
 use crate::syntax::{Ctor, MapKind, Sequence, SortId, Symbol, Term};
 
@@ -164,7 +164,7 @@ impl Printer<'_> {
                     let next = rest.children().last().filter(|next| next.ctor() == Some(RANGE));
                     is_between = rest.ctor() == Some(style.link)
                         && next.is_some_and(|next| next.children()[2] == self.grammar.shifted(to, 2))
-                        && !matches!(to, Term::Int(..));
+                        && self.shows_index(rest, to);
                     if !is_between {
                         pieces.push(self.end(cell, counter, to, style));
                     }
@@ -177,6 +177,17 @@ impl Printer<'_> {
             };
         }
         pieces
+    }
+
+    /// Whether a reader of this link would know that the range before it ends at `to`.
+    fn shows_index(&self, link: &Term, to: &Term) -> bool {
+        let own = self.grammar.shifted(to, 1);
+        let item = link.children().split_last().map_or(&[][..], |(_, item)| item);
+        match item.iter().flat_map(Term::subterms).find(|part| part.ctor() == Some(ELEMENT)) {
+            Some(element) => element.children()[1] == own,
+            // An index that the rule does not name has a number for its name.
+            None => own.as_meta().is_some_and(|meta| meta.name.as_str().ends_with(|last: char| last.is_ascii_digit())),
+        }
     }
 
     /// The item of a range at one index. Only a rule has ranges, and its patterns are shallow.

@@ -268,6 +268,20 @@ impl<'g> Printer<'g> {
         }
     }
 
+    /// The level that keeps a hole apart from a neighbour of its family, when what is between them is also an operator.
+    fn level_apart(&self, form: &Form, position: usize, sort: SortId) -> u16 {
+        let family = self.grammar.sort(sort).family;
+        let is_kin = |at: usize| form.sort_at(at).is_some_and(|own| self.grammar.sort(own).family == family);
+        // Between the hole at `at` and the next. An operator's own precedence parts its operands.
+        let level_after = |at: usize| match form.items.get(at + 1) {
+            _ if !is_kin(at) || at == 0 && form.open_left => 0,
+            Some((Item::Hole(..), _)) if is_kin(at + 1) => self.grammar.level_before(sort, None),
+            Some((Item::Token(token), _)) if is_kin(at + 2) => self.grammar.level_before(sort, Some(*token)),
+            _ => 0,
+        };
+        (position.saturating_sub(2)..=position).map(level_after).max().unwrap_or(0)
+    }
+
     /// The context of the hole at `position`.
     fn context(&self, form: &Form, own: Precedence, position: usize, sort: SortId, outer: Context) -> Context {
         let mut context = Context { beside: form.is_juxtaposition(), ..Context::open(sort) };
@@ -300,6 +314,10 @@ impl<'g> Printer<'g> {
         }
         let is_enclosed = |at: Option<usize>| matches!(at.and_then(|at| form.items.get(at)), Some((Item::Token(token), _)) if "()⟦⟧".contains(token.as_str()));
         let is_bare = !(is_enclosed(position.checked_sub(1)) && is_enclosed(Some(position + 1)));
+        let apart = self.level_apart(form, position, sort);
+        if apart > context.level {
+            (context.level, context.welcoming) = (apart, false);
+        }
         if self.parens && is_bare {
             (context.level, context.welcoming) = (ATOM, false);
         } else if leads && is_bare && own.level < ATOM && context.level == 0 && form.holes_after(position) {

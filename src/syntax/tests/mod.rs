@@ -1,5 +1,6 @@
 //! Grammars are read as they are written, and what is printed reads back.
 
+mod grammars;
 mod sequences;
 
 use super::{Declarations, Defined, Grammar, Mode, Parser, Statement, Term, normalise};

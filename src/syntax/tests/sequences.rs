@@ -100,6 +100,8 @@ fn patterns_print_as_they_are_written() {
     let cases = [
         (records(), "{l1 = v1, …, ln = vn}.lj"),
         (records(), "{l1 = v1, …, lj = ej', …, ln = en}"),
+        (records(), "f(v1, …, v_{j-1}, e, e_{j+1}', …, en')"),
+        (records(), "f(v1, …, e, …, en)"),
         (records(), "f(e0 + e1, …, e_{n-1} + en)"),
         (records(), "f(e1 + x1, …, en + x1)"),
         (records(), "[x1 ↦ v1, …, xn ↦ vn, x ↦ v]e"),
