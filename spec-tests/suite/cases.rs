@@ -102,6 +102,11 @@ fn core() {
 }
 
 #[test]
+fn logic() {
+    run(include_str!("../cases/logic.jsonl"));
+}
+
+#[test]
 fn notes() {
     run(include_str!("../cases/notes.jsonl"));
 }

@@ -15,6 +15,7 @@ mod explore;
 mod goals_and_equations;
 mod includes;
 mod limits;
+mod logic;
 mod mutation;
 mod namesakes;
 mod notation;

@@ -25,6 +25,9 @@ pub use source::{OPTIONS, Origin, Origins, Source, with_line_feeds};
 /// The name of a fence that holds a unification problem, which needs no language.
 pub const UNIFY: &str = "unify";
 
+/// The language of Horn clauses. Its programs are rules themselves, so no block defines it.
+pub const LOGIC: &str = "logic";
+
 /// A Markdown file, reduced to what runs.
 ///
 /// Its lines and bytes are counted with the includes in place. [`Chapter::place`] tells where a line is written.

@@ -1,6 +1,6 @@
 //! Judges the names on a chapter's fences, so that no example is skipped for a slip in its name.
 
-use super::{Chapter, ChapterError, UNIFY};
+use super::{Chapter, ChapterError, LOGIC, UNIFY};
 
 /// Fences with these names are only shown, whatever they hold.
 const PLAIN: &[&str] = &[
@@ -44,7 +44,11 @@ impl Chapter {
     /// The fences whose names do not fit, given the `languages` that are loaded besides this chapter's own.
     pub fn check_names(&self, languages: &[String]) -> Vec<ChapterError> {
         let own = self.definitions.iter().map(|definition| &definition.language);
-        let known: Vec<&str> = languages.iter().chain(own).map(String::as_str).chain([UNIFY]).collect();
+        let mut known: Vec<&str> = languages.iter().chain(own).map(String::as_str).chain([UNIFY]).collect();
+        // In a chapter with no logic program, a listing may have that name.
+        if self.examples.iter().any(|example| example.language == LOGIC) {
+            known.push(LOGIC);
+        }
         let nearest = |name: &str| known.iter().chain(&["syntax", "rules"]).copied().find(|word| is_near(name, word));
         let mut errors = Vec::new();
         for example in self.examples.iter().filter(|example| !known.contains(&example.language.as_str())) {

@@ -14,6 +14,9 @@ pub enum Kind {
     Variables,
     Unifier,
     Unknowns,
+    /// The answers to a logic program's goal.
+    Answers,
+    Atoms,
     Verdict,
     Rule,
     Subterm,
@@ -31,7 +34,7 @@ pub enum Kind {
     Choice,
 }
 
-const KINDS: [(&str, Kind); 21] = [
+const KINDS: [(&str, Kind); 23] = [
     ("value", Kind::Value),
     ("store", Kind::Store),
     ("output", Kind::Output),
@@ -42,6 +45,8 @@ const KINDS: [(&str, Kind); 21] = [
     ("variables", Kind::Variables),
     ("unifier", Kind::Unifier),
     ("unknowns", Kind::Unknowns),
+    ("answers", Kind::Answers),
+    ("atoms", Kind::Atoms),
     ("verdict", Kind::Verdict),
     ("rule", Kind::Rule),
     ("subterm", Kind::Subterm),

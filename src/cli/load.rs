@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Refusal;
-use crate::chapter::{Chapter, ChapterError, Contents, Seen};
+use crate::chapter::{Chapter, ChapterError, Contents, LOGIC, Seen};
 use crate::disk::{Book, Disk, FileError, Loader};
 use crate::query::Library;
 use crate::report::{Fault, Place};
@@ -104,13 +104,22 @@ impl Languages {
         self.find(name, files).ok_or_else(|| {
             let problem =
                 name.map_or("name the language with -l".to_owned(), |name| format!("no language is called `{name}`"));
-            Refusal::Usage(format!("{problem}; the languages are {}", self.library.languages().join(", ")))
+            Refusal::Usage(format!("{problem}; the languages are {}", self.names().join(", ")))
         })
+    }
+
+    /// Each name that `-l` takes.
+    pub fn names(&self) -> Vec<String> {
+        let mut names = self.library.languages();
+        if self.library.is_logic(LOGIC) {
+            names.push(LOGIC.to_owned());
+        }
+        names
     }
 
     fn find(&self, name: Option<&str>, files: &[&Path]) -> Option<String> {
         let (bystanders, others): (Vec<_>, Vec<_>) =
-            self.library.languages().into_iter().partition(|language| self.library.is_bystander(language));
+            self.names().into_iter().partition(|language| self.library.is_bystander(language));
         let called = |known: &[String], name: &str| {
             let exact = known.iter().find(|language| *language == name);
             exact.or_else(|| known.iter().find(|language| language.eq_ignore_ascii_case(name))).cloned()

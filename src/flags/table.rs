@@ -126,7 +126,7 @@ pub static FLAGS: &[Flag] = &[
         name: "approx",
         takes: Takes::Value("N"),
         commands: &[Denote],
-        help: "Reads each outermost loop as its Nth approximant",
+        help: "Reads each outermost loop as its Nth approximant, or applies clauses N times",
         set: |to, value| put(&mut to.request.approx, Some(number(value)?)),
     },
     Flag {
@@ -139,8 +139,8 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "vars",
         takes: Takes::Value("NAMES"),
-        commands: &[Unify],
-        help: "The names that are variables, such as 'a, b'",
+        commands: &[Unify, Parse, Run, Derive, Denote],
+        help: "The names that are variables in equations or clauses, such as 'a, b'",
         set: |to, value| text(&mut to.request.vars, value),
     },
     Flag {

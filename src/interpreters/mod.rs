@@ -6,6 +6,7 @@
 pub mod hofl;
 pub mod imp;
 pub mod l2;
+pub mod logic;
 pub mod machine;
 pub mod store;
 mod tree;

@@ -1,7 +1,7 @@
 //! The playground's form. Its commands and fields are those of the command line.
 
 use super::edition::Edition;
-use crate::chapter::UNIFY;
+use crate::chapter::{LOGIC, UNIFY};
 use crate::flags::{FLAGS, Flag, QUESTIONS, Takes, programs_of};
 use crate::render::html::{each, element, escape, unless_empty};
 
@@ -44,7 +44,8 @@ impl Edition {
         let options = |names: &[String]| each(names, |name| option(name, name));
         let variants =
             unless_empty(&options(&variants), |options| format!("<optgroup label=\"more\">{options}</optgroup>"));
-        let languages = options(&principal) + &variants + &option(UNIFY, UNIFY);
+        let logic = if self.library.is_logic(LOGIC) { option(LOGIC, LOGIC) } else { String::new() };
+        let languages = options(&principal) + &variants + &logic + &option(UNIFY, UNIFY);
         let commands = each(QUESTIONS, |question| {
             let (name, programs) = (question.name, programs_of(question.command));
             format!("<option title=\"{}\" data-programs=\"{programs}\">{name}</option>", escape(question.about))

@@ -181,6 +181,10 @@ impl Session<'_> {
 }
 
 fn approximant(n: u64) -> String {
-    let raised = |digit: u8| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(usize::from(digit - b'0'));
-    format!("Γ{}(⊥)", n.to_string().bytes().filter_map(raised).collect::<String>())
+    format!("Γ{}(⊥)", raised(n))
+}
+
+/// A number as an exponent.
+pub fn raised(n: u64) -> String {
+    n.to_string().bytes().filter_map(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(usize::from(digit - b'0'))).collect()
 }

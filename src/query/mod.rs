@@ -16,6 +16,7 @@ mod goals;
 mod lacks;
 mod layers;
 mod library;
+mod logic;
 mod mark;
 #[cfg(test)]
 mod properties;
@@ -45,6 +46,7 @@ use crate::limits::Watch;
 fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Option<StepSink>) -> Report {
     let language = match (request.command, &request.language) {
         (Command::Unify, _) => return unify::answer(request, watch),
+        (_, Some(name)) if library.is_logic(name) => return logic::answer(request, watch),
         (Command::Theorems, Some(name)) => return library.search_live(request, name, watch, &mut |_, _| {}),
         (_, Some(name)) => library.language(name),
         (_, None) => Err(Stop::usage(format!("name a language; the languages are {}", library.languages().join(", ")))),
@@ -54,6 +56,9 @@ fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Opti
         Err(stop) => return stop.end(Report::default()),
     };
     let mut session = Session::new(library, request, &language, watch);
+    if request.vars.is_some() {
+        session.report.warnings.push("--vars has a meaning only for `unify` and in `logic`".to_owned());
+    }
     let asked = match request.command {
         command if request.show == Some(Layout::Goals) && command != Command::Derive => {
             Err(Stop::usage("`--show goals` goes with `derive`; try `--show outline`"))

@@ -35,7 +35,7 @@ fn read_and_solve(request: &Request, watch: Option<Watch>) -> Asked<Report> {
 
 /// Solves `equations`, and prints the set after each rule.
 pub fn solve(terms: &mut Terms, equations: &[Equation], budget: &mut Budget) -> Result<Solved, Limit> {
-    let mut paper = Paper { used: 0, limit: budget.limits.output };
+    let mut paper = Paper::new(budget.limits.output);
     let variables = terms.variables(equations.iter().flat_map(|&(left, right)| [left, right]));
     let mut shown = Unification {
         variables: variables.iter().map(|&variable| terms.print(variable)).collect(),
@@ -74,7 +74,7 @@ pub fn clash(terms: &Terms, Step { rule, on: (left, right), .. }: Step) -> Fault
 }
 
 /// Counts what is printed, so that a term too long for the output is never written out.
-struct Paper {
+pub struct Paper {
     used: usize,
     limit: usize,
 }
@@ -83,7 +83,11 @@ impl Paper {
     /// What stands around a term: ` ≟ ` or a comma, and in JSON a quote.
     const MARGIN: usize = 4;
 
-    fn term(&mut self, terms: &Terms, term: TermId) -> Result<String, Limit> {
+    pub fn new(limit: usize) -> Self {
+        Paper { used: 0, limit }
+    }
+
+    pub fn term(&mut self, terms: &Terms, term: TermId) -> Result<String, Limit> {
         self.used = self.used.saturating_add(terms.length(term)).saturating_add(Self::MARGIN);
         if self.used > self.limit { Err(Limit::Output(self.limit)) } else { Ok(terms.print(term)) }
     }

@@ -142,7 +142,7 @@ impl Repl<'_> {
                 let lines = self.memory().definitions.pairs(" = ");
                 lines.iter().for_each(|line| self.console.print(&format!("{line}\n")));
             }
-            Entry::Language("") => self.console.print(&(self.languages.library.languages().join(", ") + "\n")),
+            Entry::Language("") => self.console.print(&(self.languages.names().join(", ") + "\n")),
             Entry::Language(name) => self.language = self.languages.choose(Some(name), &[])?,
             Entry::Store("") => {
                 let store = self.memory().store.as_store();

@@ -5,6 +5,7 @@ mod solve;
 mod terms;
 mod tokens;
 
-pub use parse::{Problem, read};
+pub use parse::{Problem, read, variables_among};
 pub use solve::{Equation, Rule, Solver, Step};
-pub use terms::{Infix, Shape, TermId, Terms};
+pub use terms::{EMPTY_LIST, Infix, LINK, Shape, TermId, Terms};
+pub use tokens::is_in_name;

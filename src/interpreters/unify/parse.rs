@@ -34,6 +34,25 @@ pub fn read(text: &str, chosen: Option<&str>, budget: &Budget) -> Parsed<Problem
     problem
 }
 
+/// The variables, sorted, given the names that stand without arguments. `chosen` lists them, in place of the convention.
+pub fn variables_among<'a>(names: impl Iterator<Item = &'a String> + Clone, chosen: Option<&str>) -> Vec<String> {
+    let mut variables: Vec<String> = match chosen {
+        Some(chosen) => {
+            let chosen = latex::printed(chosen);
+            let listed = chosen.split(|letter: char| letter.is_whitespace() || ",;{}".contains(letter));
+            listed.filter(|name| !name.is_empty()).map(str::to_owned).collect()
+        }
+        None if names.clone().any(|name| is_capital(name)) => names.filter(|name| is_capital(name)).cloned().collect(),
+        None => names.filter(|name| name.starts_with(|first| ('u'..='z').contains(&first))).cloned().collect(),
+    };
+    variables.sort();
+    variables
+}
+
+fn is_capital(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
 fn read_plain(text: &str, chosen: Option<&str>, budget: &Budget) -> Parsed<Problem> {
     let mut tokens = Tokens::new(text);
     let next = tokens.next()?;
@@ -107,24 +126,14 @@ impl Reader<'_> {
             }
             token = next;
         }
-        let is_capital = |name: &&String| name.starts_with(char::is_uppercase);
-        let names = bare.keys();
-        if let Some(chosen) = chosen {
-            let chosen = latex::printed(chosen);
-            let listed = chosen.split(|letter: char| letter.is_whitespace() || ",;{}".contains(letter));
-            self.variables = listed.filter(|name| !name.is_empty()).map(str::to_owned).collect();
-            self.variables.sort();
+        self.variables = variables_among(bare.keys(), chosen);
+        if chosen.is_some() {
             let absent = self.variables.iter().filter(|&name| !bare.contains_key(name));
             self.problem.warnings.extend(absent.map(|name| format!("`{name}` is in --vars, but in no equation")));
         } else {
-            self.variables = names.clone().filter(is_capital).cloned().collect();
-            if self.variables.is_empty() {
-                self.variables =
-                    names.filter(|name| name.starts_with(|first| ('u'..='z').contains(&first))).cloned().collect();
-            }
             let warning =
                 |name| format!("`{name}` has arguments, so it is read as a function symbol despite its capital");
-            self.problem.warnings.extend(applied.keys().find(is_capital).map(warning));
+            self.problem.warnings.extend(applied.keys().find(|name| is_capital(name)).map(warning));
         }
         match self.variables.iter().find_map(|name| applied.get_key_value(name)) {
             Some((name, span)) => Err(SyntaxError::new(

@@ -27,6 +27,10 @@ pub struct Infix {
     pub groups_right: bool,
 }
 
+/// The symbols of a list, which is printed as `[a, b]` or `[a | rest]`.
+pub const EMPTY_LIST: &str = "[]";
+pub const LINK: &str = "[|]";
+
 struct Entry {
     shape: Shape,
     /// One bit for each variable inside. Variables share bits, so only a clear bit is certain.
@@ -80,8 +84,22 @@ impl Terms {
         &self.entry(term).shape
     }
 
-    fn arguments(&self, term: TermId) -> &[TermId] {
+    pub fn arguments(&self, term: TermId) -> &[TermId] {
         if let Shape::Apply(_, arguments) = self.shape(term) { arguments } else { &[] }
+    }
+
+    /// The name of each variable and symbol.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|Entry { shape: Shape::Variable(name) | Shape::Apply(name, _), .. }| &**name)
+    }
+
+    /// Whether two terms with one root have different symbols just below it, and so have no unifier.
+    pub fn clash_at_once(&self, left: TermId, right: TermId) -> bool {
+        let differ = |(&left, &right)| match (self.shape(left), self.shape(right)) {
+            (Shape::Apply(f, _), Shape::Apply(g, _)) => f != g,
+            _ => false,
+        };
+        self.arguments(left).iter().zip(self.arguments(right)).any(differ)
     }
 
     /// About how many bytes the set takes.
@@ -100,7 +118,7 @@ impl Terms {
         pending.reverse();
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         while let Some(term) = pending.pop() {
-            if seen.insert(term) {
+            if self.entry(term).variables != 0 && seen.insert(term) {
                 match self.shape(term) {
                     Shape::Variable(_) => found.push(term),
                     Shape::Apply(_, arguments) => pending.extend(arguments.iter().rev()),
@@ -152,6 +170,8 @@ impl Terms {
             Text(&'a str),
             /// A term, and the lowest precedence that needs no parentheses there.
             Term(TermId, u8),
+            /// What follows an element of a list.
+            Tail(TermId),
         }
         let mut text = String::new();
         let mut pending = vec![Piece::Term(term, 0)];
@@ -159,6 +179,16 @@ impl Terms {
             let (term, lowest) = match piece {
                 Piece::Text(part) => {
                     text.push_str(part);
+                    continue;
+                }
+                Piece::Tail(rest) => {
+                    match (self.shape(rest), self.arguments(rest)) {
+                        (Shape::Apply(name, _), []) if &**name == EMPTY_LIST => text.push(']'),
+                        (Shape::Apply(name, _), &[first, rest]) if &**name == LINK => {
+                            pending.extend([Piece::Tail(rest), Piece::Term(first, 0), Piece::Text(", ")]);
+                        }
+                        _ => pending.extend([Piece::Text("]"), Piece::Term(rest, 0), Piece::Text(" | ")]),
+                    }
                     continue;
                 }
                 Piece::Term(term, lowest) => (term, lowest),
@@ -173,6 +203,9 @@ impl Terms {
                     pending.push(Piece::Term(right, infix.precedence + u8::from(!infix.groups_right)));
                     pending.extend([" ", infix.symbol, " "].map(Piece::Text));
                     pending.push(Piece::Term(left, infix.precedence + 1));
+                }
+                (&[first, rest], _) if &**name == LINK => {
+                    pending.extend([Piece::Tail(rest), Piece::Term(first, 0), Piece::Text("[")]);
                 }
                 ([], _) => text.push_str(name),
                 ([first, rest @ ..], _) => {

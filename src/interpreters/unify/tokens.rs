@@ -46,7 +46,7 @@ pub struct Tokens<'a> {
     at: usize,
 }
 
-fn is_in_name(letter: char) -> bool {
+pub fn is_in_name(letter: char) -> bool {
     letter.is_alphanumeric() || matches!(letter, '_' | '\'') || is_combining_mark(letter)
 }
 

@@ -73,6 +73,7 @@ impl Marker<'_> {
                 let read = |text| sorted(unifier::bindings(text).iter().map(|own| own.replace(' ', "")).collect());
                 read(one) == read(other)
             }
+            Kind::Answers | Kind::Atoms => self.is_same_in_logic(kind, one, other)?,
             Kind::Unknowns => {
                 let names = unknowns::names(self.judgement());
                 let read = |text| {

@@ -3,6 +3,7 @@
 mod endings;
 mod facts;
 mod hints;
+mod logic;
 mod posing;
 mod terms;
 #[cfg(all(test, feature = "publish"))]
@@ -149,6 +150,8 @@ impl<'a> Marker<'a> {
             Kind::Subterm => self.session()?.mark_subterm(truth, answer),
             Kind::Variables => self.session()?.mark_variables(truth, answer),
             Kind::Unifier => unifier::mark(self.request, truth, answer),
+            Kind::Answers => self.mark_answers(answer),
+            Kind::Atoms => self.mark_atoms(answer),
             Kind::Unknowns => self.mark_unknowns(answer),
             Kind::Rule => self.mark_rule(answer),
             Kind::Line => self.mark_line(answer),

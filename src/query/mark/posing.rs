@@ -39,6 +39,8 @@ pub fn expects(kind: &Kind) -> &'static str {
         Kind::Variables => "a set such as `{x, y}`, or `none`",
         Kind::Unifier => "a substitution such as `{x = a, y = g(a)}`, or `none`",
         Kind::Unknowns => "a term for each unknown, as in `n = 1, T = int`, or `none`",
+        Kind::Answers => "an answer such as `x = 0, y = s(0)`, with `;` between several, or `none`",
+        Kind::Atoms => "a set of atoms such as `{p, q(a)}`",
         Kind::Rule => "the name of a rule",
         Kind::Line => "the number of a line, or `none`",
         Kind::Trace => "a line `-> …  [RULE, RULE]` for each step",
@@ -55,6 +57,7 @@ impl Marker<'_> {
     pub fn usual(&self) -> Option<Question> {
         let is_drawn = matches!(self.request.show, Some(Layout::Tree | Layout::Outline | Layout::List));
         let kind = match self.request.command {
+            _ if self.kind_in_logic().is_some() => self.kind_in_logic()?,
             Command::Steps => Kind::Trace,
             Command::Derive if self.request.show.is_none() => Kind::Derivation,
             _ if is_drawn => Kind::Derivation,
@@ -66,6 +69,7 @@ impl Marker<'_> {
     /// What the command gives, apart from its working.
     pub(super) fn kind_of_result(&self) -> Option<Kind> {
         Some(match self.request.command {
+            _ if self.kind_in_logic().is_some() => self.kind_in_logic()?,
             _ if self.request.all => return None,
             Command::Ask if self.has_unknowns() => Kind::Unknowns,
             Command::Ask => Kind::Verdict,
@@ -111,6 +115,10 @@ impl Marker<'_> {
             (Kind::Variables, _) => "Which variables are free in it?",
             (Kind::Unifier, _) => "What is the most general unifier?",
             (Kind::Unknowns, _) => "For which values of the unknowns does it hold?",
+            (Kind::Answers, _) if self.request.all => "Give every answer to the goal.",
+            (Kind::Answers, _) => "Give an answer to the goal.",
+            (Kind::Atoms, _) => "Which atoms are in the set?",
+            (Kind::Verdict, Command::Run | Command::Derive) if self.language.is_none() => "Has the goal an answer?",
             (Kind::Verdict, Command::Parse) => "Is it a program of the language?",
             (Kind::Verdict, Command::Type) if self.request.is.is_some() => "Does it have this type?",
             (Kind::Verdict, Command::Type) => "Does it have a type?",
@@ -173,6 +181,10 @@ impl Marker<'_> {
                 failing.map(|theorem| theorem.name.clone())
             }
             Kind::Cells | Kind::Steps | Kind::Uses(_) => Some(self.count(kind)?.to_string()),
+            Kind::Answers | Kind::Atoms if self.kind_in_logic().as_ref() != Some(kind) => None,
+            Kind::Answers if truth.status == Status::Refuted => Some("none".to_owned()),
+            Kind::Answers => (truth.status == Status::Ok).then(|| super::logic::listed_answers(truth)),
+            Kind::Atoms => truth.value.clone(),
             Kind::Unknowns if self.request.command != Command::Ask || !self.has_unknowns() => None,
             Kind::Unknowns => Some(match truth.answers.iter().flatten().next() {
                 Some(Bindings(found)) if found.len() == 1 => found[0].1.clone(),

@@ -21,6 +21,40 @@ fn marks(language: &str, asked: &str, program: &str, answers: &[(&str, Status, &
 }
 
 #[test]
+fn an_answer_to_a_goal_is_right_up_to_the_variables_that_it_leaves_open() {
+    let asking = |goal: &str| format!("sum(0, y, y). sum(s(x), y, s(z)) :- sum(x, y, z). ?- {goal}.");
+    let open = [
+        ("z = s(y)", Ok, ""),
+        ("{y ↦ v, z ↦ s(v)}", Ok, ""),
+        ("y = 0, z = s(0)", Refuted, "leave open"),
+        ("z = y", Refuted, "no derivation"),
+        ("none", Refuted, ""),
+        ("idk", SyntaxError, ""),
+        ("z = s(", SyntaxError, ""),
+    ];
+    marks("logic", "run", &asking("sum(s(0), y, z)"), &open);
+    let (first, second) = ("x = 0, y = s(0)", "y = 0, x = s(0)");
+    marks("logic", "derive", &asking("sum(x, y, s(0))"), &[(first, Ok, ""), (second, Ok, "")]);
+    let every = [(&*format!("{second}; {first}"), Ok, ""), (first, Unfinished, ""), ("x = 0, y = 0", Refuted, "")];
+    marks("logic", "run --all", &asking("sum(x, y, s(0))"), &every);
+    marks("logic", "run", &asking("sum(s(0), y, 0)"), &[("none", Ok, ""), ("0", Refuted, "")]);
+    marks("logic", "run", &asking("sum(0, 0, 0)"), &[("yes", Ok, ""), ("no", Refuted, "")]);
+}
+
+#[test]
+fn a_set_of_atoms_is_right_if_it_has_the_same_instances() {
+    let answers = [
+        ("{q(Z), p(a)}", Ok, ""),
+        ("p(a), q(a), q(X)", Ok, ""),
+        ("{p(a), q(a)}", Refuted, "more than that"),
+        ("{p(X), q(X)}", Refuted, "not in the set"),
+        ("∅", Refuted, "more than that"),
+        ("idk", SyntaxError, ""),
+    ];
+    marks("logic", "denote", "p(a). q(X) :- p(Y).", &answers);
+}
+
+#[test]
 fn a_type_is_right_up_to_the_names_of_its_variables() {
     marks(
         "hofl",

@@ -89,7 +89,7 @@ impl Word {
     pub fn mark(self, kind: &Kind, truth: &Report) -> Option<Marked> {
         let is_yes = truth.status.exit_code() == 0;
         let is_result = matches!(kind, Kind::Value | Kind::Store | Kind::Term | Kind::TidyTerm);
-        let may_not_exist = matches!(kind, Kind::Type | Kind::Unifier | Kind::Unknowns);
+        let may_not_exist = matches!(kind, Kind::Type | Kind::Unifier | Kind::Unknowns | Kind::Answers);
         let exists = if *kind == Kind::Type { truth.ty.is_some() } else { is_yes };
         let verdict =
             |is_right: bool, reason: &str| if is_right { Ok("that is so".to_owned()) } else { Err(wrong(reason)) };
