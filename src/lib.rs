@@ -54,7 +54,7 @@ mod unicode;
 mod web;
 
 pub use limits::{Fuel, Limits};
-pub use query::{Engine, Library, Request};
+pub use query::{Engine, Equivalence, Library, Request};
 pub use report::{Command, Layout, Report, Status};
 
 // The binary and the harness of examples are crates of their own. These two are for them, and are no promise.

@@ -14,6 +14,7 @@ mod equiv;
 mod explore;
 mod goals_and_equations;
 mod includes;
+mod labelled;
 mod limits;
 mod logic;
 mod mutation;

@@ -14,7 +14,7 @@ use crate::report::{Report, Status};
 use crate::{embedded, examples};
 
 /// The keys of a request that an interpreter needs in order to answer it.
-const ASKED: [&str; 14] = [
+const ASKED: [&str; 15] = [
     "command",
     "language",
     "as",
@@ -29,6 +29,7 @@ const ASKED: [&str; 14] = [
     "parens",
     "approx",
     "all",
+    "by",
 ];
 /// The keys of a report that do not depend on how Rulebook words or shows things.
 const ANSWERED: [&str; 11] = [

@@ -23,7 +23,7 @@ const STATE_COST: u64 = 20;
 pub struct Graph<'a> {
     language: &'a Language,
     states: IndexSet<Goal, FxBuildHasher>,
-    /// The states by a hash that ignores bound names. It stays empty if the language has no binders.
+    /// The states by a hash that ignores bound names. It leaves out those that have no binder.
     by_shape: FxHashMap<u64, SmallVec<[State; 2]>>,
     has_binders: bool,
     sharing: Sharing,
@@ -64,6 +64,11 @@ impl<'a> Graph<'a> {
         self.labels[label as usize].as_ref()
     }
 
+    /// The number of a label, which is given one if it is new.
+    pub fn number_label(&mut self, label: Option<Term>) -> Label {
+        self.labels.insert_full(label).0 as Label
+    }
+
     pub fn errors(&self, state: State) -> impl Iterator<Item = &Rc<Raised>> {
         let first = self.errors.partition_point(|(source, _)| *source < state);
         self.errors[first..].iter().take_while(move |(source, _)| *source == state).map(|(_, raised)| raised)
@@ -87,7 +92,11 @@ impl<'a> Graph<'a> {
         let (grammar, new) = (&self.language.grammar, self.states.len() as State);
         budget.spend(STATE_COST)?;
         budget.hold(if new == State::MAX { usize::MAX } else { self.bytes() })?;
-        if self.has_binders {
+        let mut shared = goal.clone();
+        for input in &mut shared.inputs {
+            *input = self.sharing.share(grammar, input);
+        }
+        if self.has_binders && shared.inputs.iter().any(|input| self.sharing.may_bind(input)) {
             budget.spend(goal.inputs.iter().map(size).sum())?;
             let nameless: SmallVec<[Term; 2]> = goal.inputs.iter().map(|input| grammar.nameless(input)).collect();
             let alike = self.by_shape.entry(FxBuildHasher.hash_one(&nameless)).or_default();
@@ -98,10 +107,6 @@ impl<'a> Graph<'a> {
                 }
             }
             alike.push(new);
-        }
-        let mut shared = goal.clone();
-        for input in &mut shared.inputs {
-            *input = self.sharing.share(grammar, input);
         }
         self.states.insert(shared);
         Ok(new)
@@ -115,7 +120,7 @@ impl<'a> Graph<'a> {
         for step in successors(self.language, goal, budget)? {
             match step {
                 Move::To { label, next } => {
-                    let label = self.labels.insert_full(label).0 as Label;
+                    let label = self.number_label(label);
                     edges.push(Edge { label, target: self.state(&next, budget)? });
                 }
                 Move::Error(raised) if errors.iter().any(|known| known.message == raised.message) => {}

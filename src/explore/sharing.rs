@@ -1,11 +1,11 @@
 //! Keeps one copy of each subterm. Neighbouring states differ in little, so a state then costs a few nodes.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use crate::syntax::{Children, Grammar, Term};
 
 /// About what a node takes, with its place in the table.
-const NODE_BYTES: usize = 170;
+const NODE_BYTES: usize = 180;
 /// About what an entry of a map takes.
 const ENTRY_BYTES: usize = 48;
 /// A new version of a large map copies about this many entries, and shares the rest.
@@ -13,7 +13,8 @@ const COPIED_ENTRIES: usize = 16;
 
 #[derive(Default)]
 pub struct Sharing {
-    terms: FxHashSet<Term>,
+    /// Each node and map, and whether it may hold a binder.
+    terms: FxHashMap<Term, bool>,
     pub bytes: usize,
 }
 
@@ -38,19 +39,37 @@ impl Sharing {
                     Term::Node(ctor, _, origin) => grammar.node_at(*ctor, std::mem::take(children), *origin),
                     _ => (*node).clone(),
                 };
-                self.bytes += NODE_BYTES + built.as_map().map_or(0, |map| map.len().min(COPIED_ENTRIES) * ENTRY_BYTES);
-                self.terms.insert(built.clone());
+                self.keep(grammar, &built);
                 finished = Some(built);
                 open.pop();
             };
         }
     }
 
+    /// False only if the term, which must have been shared, has no binder.
+    pub fn may_bind(&self, term: &Term) -> bool {
+        term.identity().is_some() && self.terms.get(term).is_none_or(|binds| *binds)
+    }
+
     /// The copy that is kept, if there is one. A leaf is its own copy.
     fn kept(&self, term: &Term) -> Option<Term> {
         match term {
-            Term::Node(..) | Term::Map(_) => self.terms.get(term).cloned(),
+            Term::Node(..) | Term::Map(_) => self.terms.get_key_value(term).map(|(kept, _)| kept.clone()),
             _ => Some(term.clone()),
         }
+    }
+
+    fn keep(&mut self, grammar: &Grammar, term: &Term) {
+        let is_binder = |term: &Term| !grammar.binders_of(term).is_empty();
+        let binds = match term.as_map() {
+            // Too large to look through, for each new version.
+            Some(map) if map.len() > 8 * COPIED_ENTRIES => true,
+            Some(_) => term.parts().into_iter().any(|value| {
+                value.size() > 1000 || value.subterms().any(|part| is_binder(part) || part.as_map().is_some())
+            }),
+            None => is_binder(term) || term.children().iter().any(|child| self.may_bind(child)),
+        };
+        self.bytes += NODE_BYTES + term.as_map().map_or(0, |map| map.len().min(COPIED_ENTRIES) * ENTRY_BYTES);
+        self.terms.insert(term.clone(), binds);
     }
 }

@@ -35,7 +35,7 @@ impl System {
         size_of_val(&self.edges[..]) + size_of_val(&self.ends[..])
     }
 
-    /// The transitions of a state, sorted. A state that is not expanded has none.
+    /// The transitions of a state. A state that is not expanded has none.
     pub fn edges(&self, state: State) -> &[Edge] {
         let state = state as usize;
         let Some(&end) = self.ends.get(state) else { return &[] };
@@ -49,6 +49,28 @@ impl System {
         edges.dedup();
         self.edges.extend(edges);
         self.ends.push(self.edges.len());
+    }
+
+    /// The system of `states` states in which each known transition goes the other way.
+    pub fn reversed(&self, states: usize) -> System {
+        let mut ends = vec![0; states];
+        for edge in &self.edges {
+            ends[edge.target as usize] += 1;
+        }
+        // Each state's end starts at the start of its edges, and moves on as they are put in.
+        let mut start = 0;
+        for end in &mut ends {
+            start += std::mem::replace(end, start);
+        }
+        let mut edges = self.edges.clone();
+        for source in 0..self.expanded() as State {
+            for edge in self.edges(source) {
+                let end = &mut ends[edge.target as usize];
+                edges[*end] = Edge { label: edge.label, target: source };
+                *end += 1;
+            }
+        }
+        System { edges, ends }
     }
 
     /// Whether some state comes back. It peels off the states that nothing leads to, and sees if any is left.

@@ -109,6 +109,20 @@ pub static FLAGS: &[Flag] = &[
         set: |to, _| put(&mut to.request.count, true),
     },
     Flag {
+        name: "by",
+        takes: Takes::OneOf("RELATION", &["strong", "weak", "trace"]),
+        commands: &[Equiv],
+        help: "How programs with labelled steps are compared [default: strong]",
+        set: |to, value| put(&mut to.request.by, Some(word(value)?)),
+    },
+    Flag {
+        name: "rounds",
+        takes: Takes::Nothing,
+        commands: &[Equiv],
+        help: "Tabulates the classes of states after each round of the test for bisimilarity",
+        set: |to, _| put(&mut to.request.rounds, true),
+    },
+    Flag {
         name: "show",
         takes: Takes::OneOf("LAYOUT", &["tree", "outline", "list", "goals", "equations"]),
         commands: &[Type, Steps, Derive, Canonical, Ask],

@@ -66,6 +66,13 @@ impl<'a> Session<'a> {
         }
         self.report.ty = None;
         let terms = programs.each_ref().map(|program| program.term().clone());
+        if !language.label_sorts(judgement).is_empty() {
+            let goals = terms.map(|term| language.goal(judgement, &term, &base));
+            return self.compare_transitions(goals, &self.preamble(&base));
+        }
+        if request.by.is_some() || request.rounds {
+            return Err(self.lacks("labels on its steps, so --by and --rounds have no meaning"));
+        }
         if language.grammar.alpha_equal(&terms[0], &terms[1]) {
             self.report.summary = Some("equivalent: they are the same program, up to bound names".to_owned());
             return Ok(());

@@ -2,6 +2,7 @@
 
 mod advice;
 mod ask;
+mod bisimilar;
 pub mod check;
 mod configuration;
 mod denote;
@@ -33,7 +34,7 @@ pub mod unify;
 pub use layers::founds;
 pub use library::Library;
 pub use mark::{Marker, Posed};
-pub use request::{Engine, Request};
+pub use request::{Engine, Equivalence, Request};
 
 use crate::report::Report;
 pub use crate::report::{Command, Layout};

@@ -16,6 +16,19 @@ pub enum Engine {
     Fast,
 }
 
+/// How `equiv` compares programs whose steps have labels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Equivalence {
+    /// Strong bisimilarity.
+    Strong,
+    /// Weak bisimilarity, which does not see silent steps.
+    Weak,
+    /// Having the same finite sequences of labels.
+    Trace,
+}
+
 /// A command with its programs and flags. A field is named after its flag.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -50,6 +63,10 @@ pub struct Request {
     pub all: bool,
     /// Counts the states and transitions of a graph, and does not list them.
     pub count: bool,
+    /// How programs with labelled steps are compared. By default, by strong bisimilarity.
+    pub by: Option<Equivalence>,
+    /// Tabulates the classes of states after each round of the test for bisimilarity.
+    pub rounds: bool,
     /// Prints every grouping.
     pub parens: bool,
     /// Shows the derivation, laid out this way.

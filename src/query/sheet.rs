@@ -74,11 +74,13 @@ impl Library {
                 &[request.command, Command::Type][..]
             }
             Command::Run | Command::Steps | Command::Derive | Command::Type | Command::Canonical => &[request.command],
+            Command::Ask => &[Command::Ask],
+            Command::Graph => &[Command::Steps],
             _ => &[],
         };
         let mut names: Vec<String> = Vec::new();
         for &command in commands {
-            let mut request = Request { command, show: Some(Layout::Outline), ..request.clone() };
+            let mut request = Request { command, show: Some(Layout::Outline), all: false, ..request.clone() };
             request.limits.fuel = Fuel::Units(TRACING_FUEL);
             let report = self.answer(&request);
             let steps = report.steps.iter().flatten().map(|step| &step.derivation);

@@ -78,12 +78,14 @@ pub struct Transition {
 impl Configuration {
     /// The term, in brackets with its store and output if it has any.
     pub(crate) fn text(&self) -> String {
-        let mut parts = vec![self.term.clone()];
-        parts.extend(self.store.iter().filter(|store| !store.0.is_empty()).map(Bindings::as_store));
+        // After a last step only the store is left.
+        let mut parts: Vec<String> = Some(self.term.clone()).filter(|term| !term.is_empty()).into_iter().collect();
+        let is_shown = |store: &&Bindings| !store.0.is_empty() || self.term.is_empty();
+        parts.extend(self.store.iter().filter(is_shown).map(Bindings::as_store));
         if !self.output.is_empty() {
             parts.push(format!("printed {}", self.output.join(" ")));
         }
-        if parts.len() == 1 { self.term.clone() } else { format!("⟨{}⟩", parts.join(", ")) }
+        if parts.len() == 1 { parts.concat() } else { format!("⟨{}⟩", parts.join(", ")) }
     }
 }
 

@@ -145,6 +145,9 @@ pub struct Report {
     /// The verdict of `canonical`, `equiv`, `check` or `theorems`, in words.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub summary: Option<String>,
+    /// A formula of Hennessy-Milner logic that holds of the first of two programs, and not of the second.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub formula: Option<String>,
     /// The store on which two programs differ.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Bindings>,

@@ -47,6 +47,8 @@ pub struct Asks {
     /// The relation that `run` takes, where the language names one.
     pub run: Option<JudgementId>,
     pub canonical: Option<JudgementId>,
+    /// The label of a step that cannot be seen from outside.
+    pub silent: Option<Term>,
     pub input: Option<Stream>,
     pub output: Option<Stream>,
 }
@@ -206,6 +208,13 @@ impl Language {
     pub fn subject_sort(&self, id: JudgementId) -> SortId {
         let judgement = self.judgement(id);
         judgement.inputs[judgement.subject].sort
+    }
+
+    /// The sorts of the outputs that make up a step's label.
+    pub fn label_sorts(&self, id: JudgementId) -> Vec<SortId> {
+        let judgement = self.judgement(id);
+        let is_label = |output: &usize| self.is_step(id) && judgement.replaces(*output, &self.grammar).is_none();
+        (0..judgement.outputs.len()).filter(is_label).map(|output| judgement.outputs[output].sort).collect()
     }
 
     pub fn is_value(&self, term: &Term) -> bool {

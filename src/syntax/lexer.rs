@@ -125,7 +125,11 @@ impl<'a> Lexer<'a> {
                     let (kind, length) = self.token(rest, first);
                     // A comment that opens a line does not indent what follows it.
                     let column = margin.filter(|_| indent.is_none()).unwrap_or(column);
-                    tokens.push(Token { kind, span: span(length), column, indent: *indent.get_or_insert(column) });
+                    let token = Token { kind, span: span(length), column, indent: *indent.get_or_insert(column) };
+                    match self.overlined(kind) {
+                        Some(kinds) => tokens.extend(kinds.map(|kind| Token { kind, ..token })),
+                        None => tokens.push(token),
+                    }
                     length
                 }
                 Ok(length) => {
@@ -252,6 +256,18 @@ impl<'a> Lexer<'a> {
             |&(at, letter): &(usize, char)| !letter.is_ascii() && vocabulary.symbol(&rest[at..], Scope::Soft).is_some();
         let length = rest[..length].char_indices().skip(1).find(is_keyword).map_or(length, |(at, _)| at);
         (self.word(&rest[..length]), length)
+    }
+
+    /// A name with a line over any of its letters, as the token that the line stands for and then the bare name.
+    fn overlined(&mut self, kind: Kind) -> Option<[Kind; 2]> {
+        let (Some(sign), Kind::Word(word)) = (self.grammar.spellings.overline, kind) else { return None };
+        let mut bare: String = word.as_str().chars().flat_map(nfd).collect();
+        let length = bare.len();
+        bare.retain(|character| !matches!(character, '\u{304}' | '\u{305}'));
+        if bare.len() == length {
+            return None;
+        }
+        Some([Kind::Key(self.grammar.vocabulary.key(sign)), self.word(&Normal::new(&bare).text)])
     }
 
     fn word(&mut self, word: &str) -> Kind {

@@ -32,6 +32,8 @@ pub struct Spellings {
     pub brackets: Vec<(Symbol, Symbol)>,
     /// The token between statements, which may also trail one.
     pub separator: Option<Symbol>,
+    /// The token that a line over a name stands for, before that name.
+    pub overline: Option<Symbol>,
     /// A token that may be left out, and the token after which it may.
     pub implied: Vec<(Symbol, Symbol)>,
     /// The words that may close a production.

@@ -40,10 +40,15 @@ enum Unfit {
 
 /// An answer without its presentation. Messages, positions, rules' names and derivations all quote the rules.
 fn meaning(report: Report) -> Report {
-    let Report { status, term, ty, environment, value, store, output, steps, .. } = report;
-    let configuration = |Step { term, store, output, .. }| Step { term, store, output, ..Step::default() };
+    let Report { status, term, ty, environment, value, store, output, steps, mut answers, outcomes, graph, .. } =
+        report;
+    let configuration =
+        |Step { term, store, output, label, .. }| Step { term, store, output, label, ..Step::default() };
     let steps = steps.map(|steps| steps.into_iter().map(configuration).collect());
-    Report { status, term, ty, environment, value, store, output, steps, ..Report::default() }
+    if let Some(answers) = &mut answers {
+        answers.sort_by(|one, other| one.0.cmp(&other.0));
+    }
+    Report { status, term, ty, environment, value, store, output, steps, answers, outcomes, graph, ..Report::default() }
 }
 
 /// Whether an example of one section passes, and what its answer means.

@@ -88,6 +88,9 @@ fn links(graph: &Graph, count: usize) -> Vec<Link> {
 }
 
 fn lines(state: &Configuration) -> Vec<String> {
+    if state.term.is_empty() {
+        return wrapped(&state.text());
+    }
     let mut lines = wrapped(&state.term);
     if let Some(store) = state.store.as_ref().filter(|store| !store.0.is_empty()) {
         lines.extend(wrapped(&store.as_store()));

@@ -164,6 +164,7 @@ impl Typesetter<'_> {
             ("free", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", ")))),
             ("states", report.graph.as_ref().map(|graph| graph.state_count.to_string())),
             ("transitions", report.graph.as_ref().map(|graph| graph.transition_count.to_string())),
+            ("formula", report.formula.clone()),
             ("witness", report.witness.as_ref().map(store)),
         ];
         let answers = report.answers.as_deref().unwrap_or_default();

@@ -83,6 +83,7 @@ pub fn results(report: &Report) -> Vec<(&'static str, String)> {
     };
     parts.extend(report.answers.iter().flatten().map(|values| ("answer: ", Some(answer_line(values)))));
     parts.extend(report.outcomes.iter().flatten().map(|each| ("outcome: ", Some(outcome(each)))));
+    parts.push(("formula: ", report.formula.clone()));
     if let Some(graph) = &report.graph {
         parts.push(("states: ", Some(graph.state_count.to_string())));
         parts.push(("transitions: ", Some(graph.transition_count.to_string())));

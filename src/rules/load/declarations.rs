@@ -11,7 +11,7 @@ pub struct Judgements<'a> {
     /// The statement by which each judgement is asked.
     asked: Vec<(JudgementId, &'a Statement)>,
     pub requirements: Vec<(JudgementId, Statement)>,
-    /// The `start`, `end` and `error` statements, which are read once the grammar is whole.
+    /// The `start`, `end`, `error` and `silent` statements, which are read once the grammar is whole.
     pub ends: Vec<Statement>,
 }
 
@@ -27,7 +27,9 @@ impl<'a> Judgements<'a> {
                 self.asks.steps = Some((self.ask(name, statement)?, Some(declarations.sort_named(values, statement)?)));
             }
             ("steps", ["asks", name]) => self.asks.steps = Some((self.ask(name, statement)?, None)),
-            ("start" | "end" | "error", [first, ..]) if *first != "requires" => self.ends.push(statement.clone()),
+            ("start" | "end" | "error" | "silent", [first, ..]) if *first != "requires" => {
+                self.ends.push(statement.clone())
+            }
             ("steps", _) => return Err(statement.error("write this as `steps asks JUDGEMENT until METAVARIABLE`")),
             ("type", ["asks", name]) => self.asks.typing = Some(self.ask(name, statement)?),
             ("run", ["asks", name]) => self.asks.run = Some(self.ask(name, statement)?),

@@ -1,4 +1,4 @@
-//! Reads `start`, `end` and `error`.
+//! Reads `start`, `end`, `error` and `silent`.
 
 use std::rc::Rc;
 
@@ -29,6 +29,9 @@ impl Language {
         if keyword == "error" {
             return self.read_error(rest, statement);
         }
+        if keyword == "silent" {
+            return self.read_silent(rest, statement);
+        }
         let usage = || statement.error(format!("write this as `{keyword} JUDGEMENT: CONFIGURATION`"));
         let (name, rest) = rest.split_once(':').ok_or_else(usage)?;
         let id = self.judgements.iter().position(|own| own.name == name.trim()).map(JudgementId);
@@ -46,6 +49,20 @@ impl Language {
         let value = value.map(|text| self.read_part(&statement.with(text), &mut metas, |parser| parser.any_term()));
         let clause = self.end_clause(&inputs, &premises, value.transpose()?.as_slice(), &metas, statement)?;
         self.terminals.push(Terminal { clause, error: None });
+        Ok(())
+    }
+
+    fn read_silent(&mut self, text: &str, statement: &Statement) -> Defined<()> {
+        let sorts = self.asks.steps.map(|(step, _)| self.label_sorts(step)).unwrap_or_default();
+        let [sort] = sorts[..] else {
+            return Err(statement.error("`silent` needs `steps` to ask a judgement with one label, as in `p ─μ→ p'`"));
+        };
+        let label = self.grammar.read_notation(text, sort);
+        let label = label.map_err(|error| statement.error(format!("in `{text}`: {}", error.message)))?;
+        if !label.is_ground() {
+            return Err(statement.error("nothing can be left as `?` here"));
+        }
+        self.asks.silent = Some(label);
         Ok(())
     }
 

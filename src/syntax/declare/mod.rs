@@ -177,6 +177,7 @@ impl<'a> Declarations<'a> {
             ("comments", [opener, closer]) => spellings.comments.push(comment(opener, Some(closer), false)),
             ("brackets", [opener, closer]) => spellings.brackets.push((Symbol::new(opener), Symbol::new(closer))),
             ("separator", [token]) => spellings.separator = Some(Symbol::new(token)),
+            ("overline", [token]) => spellings.overline = Some(Symbol::new(token)),
             ("definitions", [_, ..]) => {
                 let is_worded =
                     |sign: &&str| sign.contains(char::is_alphabetic) && !sign.chars().all(char::is_alphabetic);
@@ -316,11 +317,12 @@ fn uncomputed(pattern: Term, statement: &Statement) -> Defined<Term> {
     Ok(pattern)
 }
 
-const USAGE: [&str; 16] = [
+const USAGE: [&str; 17] = [
     "program METAVARIABLE",
     "comments OPENER [CLOSER | spaced]",
     "brackets OPENER CLOSER",
     "separator TOKEN",
+    "overline TOKEN",
     "definitions SIGN…",
     "implied TOKEN after TOKEN…",
     "symbol TOKEN also TOKEN…",
