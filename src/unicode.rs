@@ -6,6 +6,14 @@ pub use browser::*;
 #[cfg(not(all(feature = "web", target_arch = "wasm32")))]
 pub use tables::*;
 
+pub const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉₊₋₌ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ";
+pub const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁᵂ";
+
+/// The character that a subscript or a superscript is a small form of.
+pub fn unscripted(script: char) -> char {
+    nfkc(script).next().map_or(script, |plain| if plain == '−' { '-' } else { plain })
+}
+
 #[cfg(not(all(feature = "web", target_arch = "wasm32")))]
 mod tables {
     use unicode_normalization::UnicodeNormalization;

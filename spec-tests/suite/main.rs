@@ -20,6 +20,7 @@ mod logic;
 mod mutation;
 mod namesakes;
 mod notation;
+mod pictures;
 mod publishing;
 mod relations;
 mod released;

@@ -21,8 +21,11 @@ const STANDARD_INPUT: &str = "-";
 
 pub fn run(mut invocation: Invocation, console: &mut Console) -> Result<u8, Refusal> {
     let is_picture = matches!(invocation.format, Format::Dot | Format::Svg);
-    if is_picture && (invocation.request.command != Command::Graph || invocation.request.count) {
-        return Err(Refusal::Usage("--format dot and svg go with `graph`, without --count".to_owned()));
+    let is_graph = invocation.request.command == Command::Graph && !invocation.request.count;
+    let is_drawn = invocation.request.draw && invocation.format == Format::Svg;
+    if is_picture && !is_graph && !is_drawn {
+        let advice = "--format dot and svg go with `graph`, without --count; svg also goes with --draw";
+        return Err(Refusal::Usage(advice.to_owned()));
     }
     if invocation.standalone && matches!(invocation.format, Format::Text | Format::Json) {
         return Err(Refusal::Usage("--standalone needs --format latex, typst or html".to_owned()));
@@ -103,6 +106,9 @@ pub fn answer(library: &Library, invocation: &Invocation, console: &mut Console)
         render::fit_outline(&mut report, request.limits.output);
         console.complain(&text::warnings(&report));
     }
+    if format.is_typeset() {
+        library.tokenise(&mut report);
+    }
     match format {
         Format::Text if lists_theorems => console.print(&text::verdict(&report, style)),
         Format::Text => console.print(&text::answer(&report, style)),
@@ -111,9 +117,9 @@ pub fn answer(library: &Library, invocation: &Invocation, console: &mut Console)
             console.print(&json::render(&report).replacen('{', "],", 1));
             console.print("\n");
         }
-        Format::Json => console.print(&format.render(&report, library, false)),
+        Format::Json => console.print(&format.render(&report, false)),
         Format::Latex | Format::Typst | Format::Html | Format::Dot | Format::Svg => {
-            let document = format.render(&report, library, *standalone);
+            let document = format.render(&report, *standalone);
             console.print(&document);
             for warning in format.warnings(&document) {
                 console.complain(&format!("warning: {warning}\n"));

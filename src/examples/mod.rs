@@ -93,7 +93,10 @@ fn check_section<'a>(library: &Library, example: &Example, section: &'a Section)
     };
     let mut report = library.answer(&request);
     render::fit_outline(&mut report, request.limits.output);
-    let actual = tidied(&format.render(&report, library, standalone));
+    if format.is_typeset() {
+        library.tokenise(&mut report);
+    }
+    let actual = tidied(&format.render(&report, standalone));
     let expected = tidied(&section.expected);
     let verdict = if blames_a_chapter(library, &report) {
         Verdict::Broken(format!("the language's definition is wrong\n{actual}"))

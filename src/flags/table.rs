@@ -35,7 +35,7 @@ pub static FLAGS: &[Flag] = &[
         name: "format",
         takes: Takes::OneOf("FORMAT", &["text", "json", "latex", "typst", "html", "dot", "svg"]),
         commands: &[],
-        help: "How the answer is written; dot and svg are for `graph`",
+        help: "How the answer is written; dot is for `graph`, and svg for `graph` and --draw",
         set: |to, value| put(&mut to.format, word(value)?),
     },
     Flag {
@@ -58,6 +58,13 @@ pub static FLAGS: &[Flag] = &[
         commands: &[Parse, Subst],
         help: "Shows all grouping",
         set: |to, _| put(&mut to.request.parens, true),
+    },
+    Flag {
+        name: "draw",
+        takes: Takes::Nothing,
+        commands: &[Parse, Subst, Fv, Run, Steps, Derive],
+        help: "Draws the term's tree, or the store as cells and pointers",
+        set: |to, _| put(&mut to.request.draw, true),
     },
     Flag {
         name: "env",

@@ -73,8 +73,9 @@ fn bounded(request: &Request) -> Request {
 fn ask(library: &Library, request: &Request) -> Report {
     let mut report = library.answer(request);
     render::fit_outline(&mut report, request.limits.output);
+    library.tokenise(&mut report);
     let formats = [Format::Json, Format::Latex, Format::Typst, Format::Html];
-    formats[Format::Text.render(&report, library, false).len() % formats.len()].render(&report, library, false);
+    formats[Format::Text.render(&report, false).len() % formats.len()].render(&report, false);
     assert!(
         report.status.exit_code() == 0 || report.error.is_some() || report.summary.is_some(),
         "a failure has no reason"

@@ -99,7 +99,8 @@ fn answer(library: &Library, chapter: &Chapter, example: &Example) -> Result<Vec
     if let Some(fault) = examples::describe("rulebook", chapter, example, &outcomes) {
         return Err(fault);
     }
-    let answers = outcomes.into_iter().map(|outcome| {
+    let answers = outcomes.into_iter().map(|mut outcome| {
+        library.tokenise(&mut outcome.report);
         let asked = examples::invocation(example, outcome.section)?;
         let export = (asked.format != Format::Text).then_some((asked.format, outcome.actual));
         let (request, report) = (asked.request, outcome.report);

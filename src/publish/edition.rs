@@ -169,7 +169,7 @@ impl Edition {
     pub fn typeset<T>(&self, page: &Page, language: &str, write: impl FnOnce(Typesetter) -> T) -> T {
         let none = Sheet::default();
         let sheet = self.sheets.get(language).unwrap_or(&none);
-        write(Typesetter { sheet, address: &|rule| self.catalogue.address(&page.root, rule) })
+        write(Typesetter::new(sheet, &|rule| self.catalogue.address(&page.root, rule)))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::answers::Answer;
 use super::edition::{Edition, Page};
 use crate::chapter::Section;
-use crate::query::Command;
+use crate::query::{Command, Setting};
 use crate::render::html::{each, element, escape, unless_empty};
 use crate::report::{Report, Status};
 use crate::web::exercise::Panel;
@@ -17,7 +17,8 @@ impl Edition {
         let number = format!("<a class=\"rb-number\" href=\"#{id}\">{noun} {}{}</a>", page.number, index + 1);
         let head =
             element("div", "rb-head", &format!("{number} {}", element("span", "rb-language", &example.language)));
-        let program = self.typeset(page, &example.language, |typesetter| typesetter.program(&example.program));
+        let tokens = self.library.tokens(Some(&example.language), [(example.program.as_str(), Setting::Source)]);
+        let program = self.typeset(page, &example.language, |it| it.with(&tokens).program(&example.program));
         let program = unless_empty(&program, |program| element("pre", "rb-program", program));
         let sections = each(example.sections.iter().zip(&page.answers[index]), |(section, answer)| {
             let is_said = page.answers[index].iter().any(|other| says_result_of(&other.report, &answer.report));

@@ -110,7 +110,7 @@ impl Edition {
                         format!(
                             "<tr><th scope=\"row\">{}</th><td class=\"rb-math\">{}</td><td>{} {}</td><td>{}</td></tr>",
                             typesetter.rule_name(&rule.name),
-                            typesetter.pattern(&rule.conclusion),
+                            typesetter.formula(&rule.conclusion),
                             home.number,
                             escape(&home.title),
                             self.uses(page, rule),

@@ -7,7 +7,7 @@ use super::{Command, Layout, goals};
 use crate::limits::{Fuel, Limit};
 use crate::report::{Status, Step};
 use crate::rules::{End, Ending, Goal, JudgementId, ProofId, Run, Solver, Stepper};
-use crate::syntax::Term;
+use crate::syntax::{MapKind, Term};
 
 impl<'a> Session<'a> {
     /// The judgement that evaluates a program: the one that `run` is told to ask, or small steps, or else big ones.
@@ -35,6 +35,9 @@ impl<'a> Session<'a> {
 
     pub(super) fn evaluate(&mut self, sink: Option<StepSink>) -> Asked<()> {
         let (language, request) = (self.language, self.request);
+        if request.draw && language.grammar.map_sort(MapKind::Store).is_none() {
+            return Err(self.lacks("store to draw; `parse --draw` draws a term"));
+        }
         let subject = self.subject()?;
         let (judgement, situation) = (self.evaluation(&subject)?, self.situation(subject.term())?);
         self.admit(&subject, &situation, Some(judgement))?;
@@ -81,6 +84,7 @@ impl<'a> Session<'a> {
         };
         self.display.printer.refill();
         self.report.output = output.iter().map(|item| self.display.term(item)).collect::<Result<_, _>>()?;
+        self.report.pointers = self.pointers(term.as_ref(), store.as_ref())?;
         self.report.store = store.map(|store| self.bindings(&store)).transpose()?;
         let term = term.map(|term| self.display.term(&term)).transpose()?;
         *(if stop.is_none() { &mut self.report.value } else { &mut self.report.term }) = term;
@@ -121,9 +125,15 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn configuration(&mut self, goal: &Goal) -> Result<Step, Limit> {
+<<<<<<< HEAD
         let store = self.language.store_before(goal).filter(|_| !self.language.has_several_terms(goal.judgement));
         let store = store.map(|store| self.bindings(store)).transpose()?;
         Ok(Step { term: self.display.configuration(goal)?, store, ..Step::default() })
+=======
+        let store = self.language.store_before(goal).map(|store| self.bindings(store)).transpose()?;
+        let pointers = self.pointers(Some(self.language.subject(goal)), self.language.store_before(goal))?;
+        Ok(Step { term: self.display.term(self.language.subject(goal))?, store, pointers, ..Step::default() })
+>>>>>>> 529c318 (Draw syntax trees with their binders, and stores with their pointers)
     }
 
     fn step(

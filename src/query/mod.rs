@@ -19,6 +19,7 @@ mod layers;
 mod library;
 mod logic;
 mod mark;
+mod pictures;
 #[cfg(test)]
 mod properties;
 mod request;
@@ -28,6 +29,7 @@ mod starts;
 mod stop;
 mod terms;
 mod theorems;
+mod tokens;
 mod typing;
 pub mod unify;
 
@@ -35,6 +37,7 @@ pub use layers::founds;
 pub use library::Library;
 pub use mark::{Marker, Posed};
 pub use request::{Engine, Equivalence, Request};
+pub use tokens::Setting;
 
 use crate::report::Report;
 pub use crate::report::{Command, Layout};

@@ -69,6 +69,8 @@ pub struct Request {
     pub rounds: bool,
     /// Prints every grouping.
     pub parens: bool,
+    /// Adds what pictures need: a term's tree, or the pointers into each store.
+    pub draw: bool,
     /// Shows the derivation, laid out this way.
     pub show: Option<Layout>,
     /// The engine for `run`. By default the fast one, where it applies.

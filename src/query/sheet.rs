@@ -47,6 +47,7 @@ impl Session<'_> {
             keywords: grammar.keywords(),
             grammar: declared().filter(|_| only.is_empty()).map(|id| sort_text(grammar, id)).collect(),
             rules: rules.into_iter().map(text).collect(),
+            ..Sheet::default()
         });
         Ok(())
     }

@@ -9,7 +9,7 @@ impl Session<'_> {
         let subject = self.subject()?;
         self.display.printer.parens = self.request.parens;
         self.report.term = Some(self.display.term(subject.term())?);
-        Ok(())
+        Ok(self.draw_tree(subject.term())?)
     }
 
     pub(super) fn substitute(&mut self) -> Asked<()> {
@@ -31,8 +31,10 @@ impl Session<'_> {
             Stop::usage(format!("{} cannot stand for a variable", grammar.sort(replacement.sort).a_noun()))
         })?;
         self.display.printer.parens = request.parens;
-        self.report.term = Some(self.display.term(&grammar.substitute(subject.term(), name, replacement.term()))?);
-        Ok(())
+        let result = grammar.substitute(subject.term(), name, replacement.term());
+        self.report.term = Some(self.display.term(&result)?);
+        self.draw_tree(subject.term())?;
+        Ok(self.draw_tree(&result)?)
     }
 
     pub(super) fn free_variables(&mut self) -> Asked<()> {
@@ -41,6 +43,6 @@ impl Session<'_> {
             self.language.grammar.free_variables(subject.term()).iter().map(ToString::to_string).collect();
         names.sort();
         self.report.free = Some(names);
-        Ok(())
+        Ok(self.draw_tree(subject.term())?)
     }
 }

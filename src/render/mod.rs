@@ -4,6 +4,8 @@ mod export;
 mod graph;
 pub mod html;
 pub mod json;
+mod picture;
+mod pieces;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -60,9 +62,14 @@ pub enum Format {
 }
 
 impl Format {
+    /// Whether it needs the report's tokens.
+    pub fn is_typeset(self) -> bool {
+        matches!(self, Format::Html | Format::Latex | Format::Typst)
+    }
+
     /// The report in this format, ending in a line break. `standalone` asks for a whole document.
-    pub fn render(self, report: &Report, library: &Library, standalone: bool) -> String {
-        self.export(report, library, standalone).unwrap_or_else(|| text::plain(report))
+    pub fn render(self, report: &Report, standalone: bool) -> String {
+        self.export(report, standalone).unwrap_or_else(|| text::plain(report))
     }
 
     /// What the reader should know about a `document` in this format: each character that will not be drawn.
@@ -76,22 +83,26 @@ impl Format {
     }
 
     /// The report in any format but text, which the browser's engine is smaller without.
-    pub fn export(self, report: &Report, library: &Library, standalone: bool) -> Option<String> {
-        let sheet = || sheet_of(report.language.as_deref(), library);
+    pub fn export(self, report: &Report, standalone: bool) -> Option<String> {
         Some(match self {
             Format::Json => json::render(report) + "\n",
             Format::Text => return None,
             Format::Dot => report.graph.as_ref().map(graph::dot).unwrap_or_default(),
-            Format::Svg => report.graph.as_ref().map(|found| graph::svg(found) + "\n").unwrap_or_default(),
-            Format::Html => html::render(report, &sheet(), standalone),
-            Format::Latex => export::render(&export::Latex, report, &sheet(), standalone),
-            Format::Typst => export::render(&export::Typst, report, &sheet(), standalone),
+            Format::Svg => {
+                let svg = report.graph.as_ref().map(graph::svg).or_else(|| Some(picture::all(report)?.svg()));
+                svg.map(|svg| svg + "\n").unwrap_or_default()
+            }
+            Format::Html => html::render(report, standalone),
+            Format::Latex => export::render(&export::Latex, report, standalone),
+            Format::Typst => export::render(&export::Typst, report, standalone),
         })
     }
 }
 
-/// The sheet of a language, which tells its keywords and metavariables from other words.
+/// The sheet of a language, ready to be typeset.
 pub fn sheet_of(language: Option<&str>, library: &Library) -> Sheet {
     let request = Request { command: Command::Rules, language: language.map(str::to_owned), ..Request::default() };
-    library.answer(&request).sheet.unwrap_or_default()
+    let mut report = library.answer(&request);
+    library.tokenise(&mut report);
+    report.sheet.unwrap_or_default()
 }

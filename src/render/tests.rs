@@ -148,20 +148,26 @@ fn a_related_place_on_another_line_gets_its_own_excerpt() {
     assert_lines(&Report::failure(Status::SyntaxError, fault), &lines);
 }
 
+/// A value of L1, with its tokens.
+fn valued(text: &str) -> Report {
+    let mut report = Report { language: Some("l1".into()), value: Some(text.into()), ..Report::default() };
+    Library::builtin().tokenise(&mut report);
+    report
+}
+
 #[test]
 fn exports_set_names_as_text() {
-    let report = Report { value: Some("if a_b then número τ0' else x1 ≤ -2".into()), ..Report::default() };
-    let sheet = Sheet { keywords: ["if", "then", "else"].map(String::from).into(), ..Sheet::default() };
+    let report = valued("if a_b then número τ0' else x1 ≤ -2");
     let latex = r"$\textsf{if} \; \textit{a\_b} \; \textsf{then} \; \textit{número} \; \tau'_{0} \; \textsf{else} \; \textit{x1} \leq {-} 2$";
-    assert!(export::render(&export::Latex, &report, &sheet, false).contains(latex));
-    let typst = export::render(&export::Typst, &report, &sheet, false);
+    assert!(export::render(&export::Latex, &report, false).contains(latex));
+    let typst = export::render(&export::Typst, &report, false);
     assert!(["word(\"a_b\")", "word(\"número\")", "sans(\"if\")", "τ'_(0)"].iter().all(|part| typst.contains(part)));
 }
 
 #[test]
 fn exports_escape_markup_in_messages() {
     let report = Report::failure(Status::Stuck, Fault::new(r"\input{x} #read $ 50%"));
-    let written = |markup| export::render(markup, &report, &Sheet::default(), false);
+    let written = |markup| export::render(markup, &report, false);
     assert!(written(&export::Latex).contains(r"\textbackslash{}input\{x\} \#read \$ 50\%"));
     assert!(written(&export::Typst).contains(r"\\input{x} \#read \$ 50%"));
 }
@@ -172,12 +178,13 @@ fn latex_draws_symbols_by_table_and_by_their_parts() {
         ("⊸ ◇ ∥ ⊓ ▷ ⊒ ∣", r"$\multimap \Diamond \parallel \sqcap \rhd \sqsupseteq \mid$"),
         ("≢⋢", r"$\not\equiv \not\sqsubseteq$"),
         ("𝒟,𝔄,ℝ,𝐱", r"$\mathcal{D},\allowbreak \mathfrak{A},\allowbreak \mathbb{R},\allowbreak \mathbf{x}$"),
-        ("eᵢ₋₁", r"$e_{i-1}$"),
+        ("eᵢ₊₁", r"$e_{i+1}$"),
+        ("1 <= 2", r"$1 \mathrel{{<}{=}} 2$"),
         ("x\u{304}", r"$\bar{x}$"),
         ("ṭẽ", r"$\textit{\d{t}\~{e}}$"),
     ] {
-        let report = Report { value: Some(text.into()), ..Report::default() };
-        let document = export::render(&export::Latex, &report, &Sheet::default(), false);
+        let report = valued(text);
+        let document = export::render(&export::Latex, &report, false);
         assert!(document.contains(latex) && Format::Latex.warnings(&document).is_empty(), "{document}");
     }
 }
@@ -185,15 +192,17 @@ fn latex_draws_symbols_by_table_and_by_their_parts() {
 #[test]
 fn a_character_that_cannot_be_drawn_is_warned_of_once() {
     let report = Report::failure(Status::Stuck, Fault::new(r"`中 + 中` \texttt{U+0041}"));
-    let latex = export::render(&export::Latex, &report, &Sheet::default(), false);
+    let latex = export::render(&export::Latex, &report, false);
     assert_eq!(Format::Latex.warnings(&latex), ["pdflatex has no symbol for `中`, so it is shown as U+4E2D"]);
     assert!(latex.contains("\n% Warning: pdflatex has no symbol for U+4E2D.\n"));
-    assert_eq!(Format::Typst.warnings(&export::render(&export::Typst, &report, &Sheet::default(), false)).len(), 1);
+    assert_eq!(Format::Typst.warnings(&export::render(&export::Typst, &report, false)).len(), 1);
 }
 
 #[test]
 fn an_exported_tree_lists_premises_before_their_conclusion() {
-    let latex = export::render(&export::Latex, &sum(Layout::Tree), &Sheet::default(), true);
+    let mut report = sum(Layout::Tree);
+    Library::builtin().tokenise(&mut report);
+    let latex = export::render(&export::Latex, &report, true);
     let commands: Vec<_> = latex.lines().filter_map(|line| line.strip_prefix("  \\")?.get(..8)).collect();
     assert_eq!(commands, ["infer{0}", "hypo{\\rh", "infer{1}", "hypo{3 =", "infer{3}"]);
     assert!(latex.starts_with("\\documentclass") && latex.contains("ebproof") && latex.ends_with("\\end{document}\n"));

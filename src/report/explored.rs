@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Bindings, Status};
+use super::{Bindings, Formula, Status};
 
 /// One way in which a program can end.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -77,19 +77,27 @@ pub struct Transition {
 
 impl Configuration {
     /// The term, in brackets with its store and output if it has any.
-    pub(crate) fn text(&self) -> String {
+    pub(crate) fn formula(&self) -> Formula<'_> {
         // After a last step only the store is left.
-        let mut parts: Vec<String> = Some(self.term.clone()).filter(|term| !term.is_empty()).into_iter().collect();
+        let mut parts = if self.term.is_empty() { Vec::new() } else { vec![Formula::from(&self.term)] };
         let is_shown = |store: &&Bindings| !store.0.is_empty() || self.term.is_empty();
-        parts.extend(self.store.iter().filter(is_shown).map(Bindings::as_store));
+        parts.extend(self.store.iter().filter(is_shown).map(Bindings::braced));
         if !self.output.is_empty() {
-            parts.push(format!("printed {}", self.output.join(" ")));
+            parts.push(Formula::fill("printed _", [Formula::join(&self.output, " ")]));
         }
-        if parts.len() == 1 { parts.concat() } else { format!("⟨{}⟩", parts.join(", ")) }
+        if parts.len() == 1 { parts.remove(0) } else { Formula::fill("⟨_⟩", [Formula::join(parts, ", ")]) }
+    }
+
+    pub(crate) fn text(&self) -> String {
+        self.formula().to_string()
     }
 }
 
 impl Graph {
+    pub(crate) fn counts(&self) -> [(&'static str, usize); 2] {
+        [("states", self.state_count), ("transitions", self.transition_count)]
+    }
+
     /// The transitions that leave a state.
     pub fn transitions_from(&self, state: usize) -> &[Transition] {
         let all = self.transitions.as_deref().unwrap_or_default();

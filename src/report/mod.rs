@@ -2,12 +2,16 @@
 
 mod asked;
 mod explored;
+mod pictures;
+mod tokens;
 mod walk;
 
 use serde::{Serialize, Serializer};
 
 pub use self::asked::{Command, Layout};
 pub use self::explored::{Configuration, Graph, Outcome, Transition};
+pub use self::pictures::{Occurrence, Pointer, SyntaxNode, SyntaxTree};
+pub(crate) use self::tokens::{Formula, Kind, Token, Tokens, quotations};
 use crate::limits::Limit;
 
 /// How a request ended.
@@ -87,9 +91,18 @@ impl Bindings {
         self.0.iter().map(|(name, value)| format!("{name}{joint}{value}")).collect()
     }
 
+    /// The same as one formula, with commas between.
+    pub(crate) fn listed(&self, joint: &'static str) -> Formula<'_> {
+        Formula::join(self.0.iter().map(|(name, value)| Formula::join([name, value], joint)), ", ")
+    }
+
     /// `{l ↦ 3, m ↦ 4}`.
+    pub(crate) fn braced(&self) -> Formula<'_> {
+        Formula::set([self.listed(" ↦ ")])
+    }
+
     pub(crate) fn as_store(&self) -> String {
-        format!("{{{}}}", self.pairs(" ↦ ").join(", "))
+        self.braced().to_string()
     }
 }
 
@@ -128,6 +141,12 @@ pub struct Report {
     /// The last store.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub store: Option<Bindings>,
+    /// Where the result and the last store name cells, if pictures are asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pointers: Option<Vec<Pointer>>,
+    /// The program's tree, if pictures are asked for. `subst` adds that of its result.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub trees: Vec<SyntaxTree>,
     /// What the program printed.
     pub output: Vec<String>,
     /// The free variables, sorted.
@@ -183,6 +202,9 @@ pub struct Report {
     /// Why the answer is no, or unknown.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<Fault>,
+    /// Those of its formulas, once it is to be typeset.
+    #[serde(skip)]
+    pub(crate) tokens: Tokens,
 }
 
 impl Report {
@@ -275,6 +297,9 @@ pub struct Step {
     /// The store after the step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub store: Option<Bindings>,
+    /// Where the term and the store name cells, if pictures are asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pointers: Option<Vec<Pointer>>,
     /// What this step printed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub output: Vec<String>,
@@ -429,6 +454,9 @@ pub struct Sheet {
     pub grammar: Vec<SortText>,
     /// The rules, grouped by judgement.
     pub rules: Vec<RuleText>,
+    /// Those of its productions and rules, once it is to be typeset.
+    #[serde(skip)]
+    pub(crate) tokens: Tokens,
 }
 
 /// A sort of a grammar.
@@ -441,6 +469,12 @@ pub struct SortText {
     pub noun: String,
     /// Its productions. A built-in sort, such as the integers, has none.
     pub productions: Vec<String>,
+}
+
+impl SortText {
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &String> {
+        self.names.iter().chain(&self.productions)
+    }
 }
 
 /// An inference rule.

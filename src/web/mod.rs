@@ -12,10 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::chapter::{Chapter, DefinitionKind};
 use crate::limits::{Limits, Watch};
-use crate::query::{Layout, Library, Request};
+use crate::query::{Layout, Library, Request, Setting};
 use crate::render::html::Typesetter;
 use crate::render::{self, Format, sheet_of};
-use crate::report::{Fault, Place, Report, RuleText, Sheet, Status};
+use crate::report::{Fault, Place, Report, RuleText, Sheet, SortText, Status};
 
 /// The engine's version, as it stands in the bytes of a WebAssembly module.
 pub const STAMP: &str = concat!("rulebook-engine(", env!("RULEBOOK_ENGINE"), ")");
@@ -102,8 +102,7 @@ impl Session {
             Ok(message) => self.answer(message, allowance),
             Err(error) => {
                 let fault = Fault::new(format!("the request cannot be read: {error}"));
-                let content =
-                    render::html::render(&Report::failure(Status::SyntaxError, fault), &Sheet::default(), false);
+                let content = render::html::render(&Report::failure(Status::SyntaxError, fault), false);
                 Reply { status: Status::SyntaxError, content, place: None }
             }
         };
@@ -148,17 +147,19 @@ impl Session {
             true => sheets.entry(language.clone()).or_insert_with(|| sheet_of(Some(&language), library)),
             false => &unknown,
         };
-        let typesetter = Typesetter { sheet, address: &|rule| self.catalogue.address(&root, rule) };
+        library.tokenise(&mut report);
+        let address = |rule: &RuleText| self.catalogue.address(&root, rule);
+        let typesetter = Typesetter::new(sheet, &address);
         let part = match want {
             Want::Report => None,
             Want::Mark(_) => Some(typesetter.mark(&report)),
             Want::Export(format) => {
                 render::fit_outline(&mut report, request.limits.output);
-                format.export(&report, library, false)
+                format.export(&report, false)
             }
             Want::Step(number) => (report.steps.as_ref())
                 .and_then(|steps| steps.get(number.checked_sub(1)?)?.derivation.as_ref())
-                .map(|derivation| typesetter.derivation(derivation, Layout::Tree)),
+                .map(|derivation| typesetter.with(&report.tokens).derivation(derivation, Layout::Tree)),
             Want::Block(number) => (chapters.iter().filter(|_| report.status == Status::Ok))
                 .filter(|chapter| chapter.definitions[0].language == language)
                 .nth(number.saturating_sub(1))
@@ -195,7 +196,12 @@ pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index
     let definition = &chapter.definitions[index];
     match definition.kind {
         DefinitionKind::Syntax => {
-            typesetter.grammar(&library.productions(chapter, definition)) + &typesetter.statements(&definition.text)
+            let sorts = library.productions(chapter, definition);
+            let productions = sorts.iter().flat_map(SortText::formulas).map(String::as_str);
+            let texts = productions.chain(definition.text.lines().map(str::trim)).map(|text| (text, Setting::Rule));
+            let tokens = library.tokens(Some(&definition.language), texts);
+            let typesetter = typesetter.with(&tokens);
+            typesetter.grammar(&sorts) + &typesetter.statements(&definition.text)
         }
         DefinitionKind::Rules => {
             let removed = definition.text.lines().filter_map(|line| line.trim().strip_prefix("remove "));

@@ -3,7 +3,7 @@
 /** @typedef {import("./engine.js").Request} Request */
 
 const NUMBERS = ["approx", "seed", "cases"];
-const SWITCHES = ["unchecked", "parens", "all", "count", "rounds"];
+const SWITCHES = ["unchecked", "parens", "draw", "all", "count", "rounds"];
 export const PROGRAMS = ["program", "second"];
 
 /**

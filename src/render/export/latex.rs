@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::notation::{Face, Name, Piece};
 use super::symbols::{self, command};
 use super::{Markup, Node, Page, Row, Rule};
+use crate::render::pieces::{Face, Name, Piece};
 
 pub struct Latex;
 
@@ -31,14 +31,29 @@ impl Latex {
             Face::Upright => "textrm",
         };
         let mut markup = letter.unwrap_or_else(|| format!("\\{face}{{{}}}", self.text(name.stem)));
-        if let Some(accent) = name.accent {
-            markup = format!("\\{}{{{markup}}}", accent.latex);
+        for mark in name.accents.chars() {
+            markup = match symbols::accent(mark) {
+                Some(accent) => format!("\\{}{{{markup}}}", accent.latex),
+                None => markup + &self.symbol(&mark.to_string()),
+            };
         }
         markup += &"'".repeat(name.primes);
         for (sign, script) in [('^', &name.superscript), ('_', &name.subscript)] {
-            markup.extend((!script.is_empty()).then(|| format!("{sign}{{{script}}}")));
+            if !script.is_empty() {
+                markup += &format!("{sign}{{{}}}", self.script(script));
+            }
         }
         markup
+    }
+
+    /// Each character in a group of its own, so that no space comes between them.
+    fn grouped(&self, text: &str) -> String {
+        text.split_inclusive(|_| true).map(|character| format!("{{{}}}", self.symbol(character))).collect()
+    }
+
+    fn script(&self, text: &str) -> String {
+        let is_plain = text.chars().all(|character| character.is_ascii_alphanumeric() || "+-=".contains(character));
+        if is_plain { text.to_owned() } else { self.grouped(text) }
     }
 
     fn symbol(&self, symbol: &str) -> String {
@@ -47,7 +62,11 @@ impl Latex {
             "!" | "?" => format!("{{{symbol}}}"),
             "::=" | ":=" | "::" => format!("\\mathrel{{{symbol}}}"),
             "," | ";" => format!("{symbol}\\allowbreak"),
-            _ if "()[]+-*/=<>:.|@".contains(symbol) => symbol.to_owned(),
+            _ if symbol.chars().count() > 1 => format!("\\mathrel{{{}}}", self.grouped(symbol)),
+            "\\" => "\\backslash".to_owned(),
+            _ if "()[]+-*/=<>:.|@".contains(symbol) || symbol.starts_with(|it: char| it.is_ascii_alphanumeric()) => {
+                symbol.to_owned()
+            }
             _ => symbol.parse().ok().and_then(command).unwrap_or_else(|| format!("\\text{{{}}}", self.text(symbol))),
         }
     }
@@ -89,7 +108,8 @@ impl Markup for Latex {
             Piece::Number(digits) => (*digits).to_owned(),
             Piece::Symbol(symbol) => self.symbol(symbol),
             Piece::Sign => "{-}".to_owned(),
-            Piece::Space => "\\;".to_owned(),
+            Piece::Space(_) => "\\;".to_owned(),
+            Piece::Text(text) => format!("\\text{{{}}}", self.text(text)),
         });
         let mut markup = String::new();
         let mut line_start = 0;

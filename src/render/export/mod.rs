@@ -1,18 +1,21 @@
 //! Lays a report out for a typesetter. LaTeX and Typst share the layout and differ in their markup.
 
 mod latex;
-mod notation;
+mod spacing;
 mod symbols;
 mod typst;
 
 use std::collections::BTreeSet;
 
 pub use latex::Latex;
-use notation::{Piece, Setting, Vocabulary};
 pub use typst::Typst;
 
+use super::pieces::{Piece, pieces};
 use super::text;
-use crate::report::{Derivation, GoalLine, Inference, Layout, Report, Sheet, State, Status, Step, Table, Unification};
+use crate::report::{
+    Derivation, Formula, GoalLine, Inference, Layout, Report, Sheet, State, Status, Step, Table, Tokens, Unification,
+    quotations,
+};
 
 /// A tree whose text form is wider or deeper than this would be unreadable once scaled to a page.
 const WIDEST_TREE: usize = 320;
@@ -79,43 +82,46 @@ pub struct Rule {
     long: bool,
 }
 
-/// The report in `markup`. `sheet` tells the language's keywords and metavariables from other words.
-pub fn render(markup: &dyn Markup, report: &Report, sheet: &Sheet, standalone: bool) -> String {
-    let vocabulary = Vocabulary { sheet, setting: Setting::Program };
-    let mut layout = Document { markup, vocabulary, blocks: Vec::new(), page: Page::Portrait };
+/// The report in `markup`.
+pub fn render(markup: &dyn Markup, report: &Report, standalone: bool) -> String {
+    let mut layout = Document { markup, tokens: &report.tokens, blocks: Vec::new(), page: Page::Portrait };
     layout.report(report);
     markup.document(&layout.blocks.join("\n"), standalone.then_some(layout.page))
 }
 
 struct Document<'a> {
     markup: &'a dyn Markup,
-    vocabulary: Vocabulary<'a>,
+    tokens: &'a Tokens,
     blocks: Vec<String>,
     page: Page,
 }
 
-impl Document<'_> {
-    fn math(&self, text: &str) -> String {
-        self.markup.math(&self.vocabulary.pieces(text))
+impl<'a> Document<'a> {
+    fn math<'f>(&self, formula: impl Into<Formula<'f>>) -> String {
+        self.markup.math(&spacing::spaced(pieces(&self.tokens.of(formula))))
+    }
+
+    fn marks(&self, marks: &str) -> String {
+        self.math(Formula::marks(marks))
     }
 
     /// Both languages set a formula between dollars.
-    fn inline(&self, text: &str) -> String {
-        if text.trim().is_empty() { String::new() } else { format!("${}$", self.math(text)) }
+    fn inline<'f>(&self, formula: impl Into<Formula<'f>>) -> String {
+        let math = self.math(formula);
+        if math.is_empty() { math } else { format!("${math}$") }
     }
 
     /// A sentence in which terms stand between backquotes.
     fn sentence(&self, text: &str) -> String {
-        let paired = text.matches('`').count().is_multiple_of(2);
-        let part = |(index, part)| if paired && index % 2 == 1 { self.inline(part) } else { self.markup.text(part) };
-        text.split('`').enumerate().map(part).collect()
+        let part = |(part, is_term): (&str, bool)| if is_term { self.inline(part) } else { self.markup.text(part) };
+        quotations(text).into_iter().map(part).collect()
     }
 
     fn say(&mut self, text: &str) {
         self.blocks.push(self.markup.paragraph(&self.sentence(text)));
     }
 
-    fn state(&mut self, label: &str, formula: &str) {
+    fn state<'f>(&mut self, label: &str, formula: impl Into<Formula<'f>>) {
         self.blocks.push(self.markup.paragraph(&(self.markup.text(label) + &self.inline(formula))));
     }
 
@@ -123,11 +129,11 @@ impl Document<'_> {
         self.blocks.extend((!rows.is_empty()).then(|| self.markup.lines(rows)));
     }
 
-    fn row(&self, lead: &str, formula: &str, note: &str) -> Row {
-        Row { lead: self.math(lead), indent: 0, formula: self.math(formula), note: self.sentence(note) }
+    fn row<'f>(&self, lead: &str, formula: impl Into<Formula<'f>>, note: &str) -> Row {
+        Row { lead: self.marks(lead), indent: 0, formula: self.math(formula), note: self.sentence(note) }
     }
 
-    fn report(&mut self, report: &Report) {
+    fn report(&mut self, report: &'a Report) {
         self.trace(report.start.iter().chain(report.steps.iter().flatten()), report.layout);
         match (&report.goals, &report.unification, &report.derivation) {
             (Some(goals), ..) => self.goals(goals),
@@ -137,9 +143,10 @@ impl Document<'_> {
         }
         if let Some(graph) = &report.graph {
             let rows = graph.states.iter().flatten().enumerate().map(|(number, state)| {
-                self.row(&number.to_string(), &state.text(), &text::ways_on(graph, number).join("  "))
+                self.row(&number.to_string(), state.formula(), &text::ways_on(graph, number).join("  "))
             });
             self.lines(&rows.collect::<Vec<_>>());
+            graph.counts().iter().for_each(|(label, count)| self.say(&format!("{label}: {count}")));
         }
         if let Some(Table { header, rows }) = &report.table {
             let cells = |row: &Vec<String>| row.iter().map(|cell| self.inline(cell)).collect::<Vec<_>>();
@@ -151,21 +158,21 @@ impl Document<'_> {
             theorem.notes.iter().for_each(|note| self.say(note));
         }
         report.sheet.iter().for_each(|sheet| self.sheet(sheet));
-        text::results(report).iter().for_each(|(label, formula)| self.state(label, formula));
+        text::results(report).into_iter().for_each(|(label, formula)| self.state(label, formula));
         match report.error.as_ref().map(|error| &error.message).or(report.summary.as_ref()) {
             Some(summary) if report.status == Status::Ok => self.say(summary),
             Some(reason) => self.say(&format!("{}: {reason}", report.status.name())),
             None => {}
         }
         report.error.iter().flat_map(|error| &error.notes).for_each(|note| self.say(note));
-        report.witness.iter().for_each(|witness| self.state("witness: ", &witness.as_store()));
+        report.witness.iter().for_each(|witness| self.state("witness: ", witness.braced()));
     }
 
-    fn trace<'a>(&mut self, steps: impl Iterator<Item = &'a Step>, layout: Option<Layout>) {
+    fn trace(&mut self, steps: impl Iterator<Item = &'a Step>, layout: Option<Layout>) {
         let mut rows = Vec::new();
         for step in steps {
             let arrow = if step.rules.is_empty() { "" } else { step.arrow.as_deref().unwrap_or("→") };
-            rows.push(self.row(arrow, &text::configuration(step), &step.rules.join(", ")));
+            rows.push(self.row(arrow, text::configuration(step), &step.rules.join(", ")));
             if let Some(derivation) = &step.derivation {
                 self.lines(&std::mem::take(&mut rows));
                 self.derivation(derivation, layout);
@@ -175,22 +182,20 @@ impl Document<'_> {
     }
 
     fn goals(&mut self, goals: &[GoalLine]) {
-        self.vocabulary.setting = Setting::Goal;
         self.lines(&goals.iter().map(|line| self.goal_line(line)).collect::<Vec<_>>());
-        self.vocabulary.setting = Setting::Program;
     }
 
     fn goal_line(&self, line: &GoalLine) -> Row {
-        let unifier = line.unifier.pairs(" = ").join(", ");
+        let unifier = line.unifier.listed(" = ");
         let mut parts: Vec<String> = line.goals.iter().map(|goal| self.math(goal)).collect();
         if parts.is_empty() {
-            parts.push(self.math("□"));
+            parts.push(self.marks("□"));
         }
         let goals = parts.join(&format!(",{}", self.markup.gap()));
-        let arrow = match unifier.chars().count() {
-            0 => self.math(&line.arrow),
-            1..=LONGEST_SUBSCRIPT => self.markup.subscripted(&self.math(&line.arrow), &self.math(&unifier)),
-            _ => self.math(&format!("{} [{unifier}]", line.arrow)),
+        let arrow = match unifier.to_string().chars().count() {
+            0 => self.marks(&line.arrow),
+            1..=LONGEST_SUBSCRIPT => self.markup.subscripted(&self.marks(&line.arrow), &self.math(unifier)),
+            _ => self.math(Formula::fill("_ [_]", [Formula::marks(&line.arrow), unifier])),
         };
         let formula = if arrow.is_empty() { goals } else { arrow + self.markup.gap() + &goals };
         let note = [line.rule.as_deref(), line.note.as_deref()].into_iter().flatten().collect::<Vec<_>>().join("; ");
@@ -201,15 +206,13 @@ impl Document<'_> {
         let origin = |from| format!("from `{from}`");
         let origins = equations.iter().filter_map(|it| Some(self.row("", &it.equation, &origin(it.from.as_ref()?))));
         self.lines(&origins.collect::<Vec<_>>());
-        let set = |equations: &[String]| format!("{{{}}}", equations.join(", "));
-        let start: Vec<String> = equations.iter().map(|it| it.equation.clone()).collect();
-        let mut rows = vec![self.row("", &set(&start), "")];
+        let mut rows = vec![self.row("", Formula::set(equations.iter().map(|it| &it.equation)), "")];
         rows.extend(steps.iter().map(|step| {
-            let result = step.equations.as_deref().map_or("fail".to_owned(), set);
-            self.row("→", &result, &format!("{}: `{}`", step.rule, step.on))
+            let result = step.equations.as_ref().map_or_else(|| Formula::marks("fail"), Formula::set);
+            self.row("→", result, &format!("{}: `{}`", step.rule, step.on))
         }));
         self.lines(&rows);
-        mgu.iter().for_each(|mgu| self.state("mgu: ", &mgu.as_store()));
+        mgu.iter().for_each(|mgu| self.state("mgu: ", mgu.braced()));
     }
 
     fn derivation(&mut self, derivation: &Derivation, layout: Option<Layout>) {
@@ -245,25 +248,25 @@ impl Document<'_> {
         }
     }
 
-    fn rule<'a>(&self, name: &str, premises: impl Iterator<Item = &'a String>, conclusion: &str) -> Rule {
+    fn rule<'p>(&self, name: &str, premises: impl Iterator<Item = &'p String>, conclusion: &str) -> Rule {
         let premises: Vec<&String> = premises.collect();
         let long =
             premises.iter().map(|it| it.as_str()).chain([conclusion]).any(|it| it.chars().count() > LONG_FORMULA);
-        let premises = premises.iter().map(|premise| self.math(premise)).collect();
+        let premises = premises.into_iter().map(|premise| self.math(premise)).collect();
         Rule { name: self.markup.text(name), premises, conclusion: self.math(conclusion), long }
     }
 
-    fn sheet(&mut self, sheet: &Sheet) {
-        self.vocabulary.setting = Setting::Rule;
+    fn sheet(&mut self, sheet: &'a Sheet) {
+        let outer = std::mem::replace(&mut self.tokens, &sheet.tokens);
         if !sheet.grammar.is_empty() {
             self.blocks.push(self.markup.heading(&self.markup.text(&sheet.title)));
         }
-        let bar = format!("{0}{1}{0}", self.markup.gap(), self.math("|"));
+        let bar = format!("{0}{1}{0}", self.markup.gap(), self.marks("|"));
         let sorts = sheet.grammar.iter().map(|sort| {
-            let mut row = self.row("", &sort.names.join(", "), &sort.noun);
+            let mut row = self.row("", Formula::join(&sort.names, ", "), &sort.noun);
             let productions: Vec<String> = sort.productions.iter().map(|production| self.math(production)).collect();
             if !productions.is_empty() {
-                row.formula = format!("{} {} {}", row.formula, self.math("::="), productions.join(&bar));
+                row.formula = format!("{} {} {}", row.formula, self.marks("::="), productions.join(&bar));
             }
             row
         });
@@ -272,7 +275,7 @@ impl Document<'_> {
             let rules = group.iter().map(|rule| self.rule(&rule.name, rule.premises.iter(), &rule.conclusion));
             self.blocks.push(self.markup.rules(&rules.collect::<Vec<_>>()));
         }
-        self.vocabulary.setting = Setting::Program;
+        self.tokens = outer;
     }
 }
 

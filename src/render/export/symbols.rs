@@ -1,9 +1,6 @@
 //! What pdflatex draws each character with, given `amssymb` and `stmaryrd`. A table holds pairs: symbol, command.
 
-use crate::unicode::{nfd, nfkc};
-
-pub const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉₊₋₌ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ";
-pub const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁᵂ";
+use crate::unicode::{SUBSCRIPTS, SUPERSCRIPTS, nfd, nfkc, unscripted};
 
 const ARROWS: &str = r"
     → \to  ← \leftarrow  ↔ \leftrightarrow  ↑ \uparrow  ↓ \downarrow  ↕ \updownarrow  ↦ \mapsto  ⟼ \longmapsto
@@ -96,14 +93,13 @@ const EARLY_LETTERS: [(&str, &str); 4] =
     [("ℬℰℱℋℐℒℳℛℯℊℴ", "mathcal"), ("ℭℌℑℜℨ", "mathfrak"), ("ℂℍℕℙℚℝℤ", "mathbb"), ("ℎ", "mathit")];
 
 /// A combining mark over a variable, with the name that each typesetter gives it.
-#[derive(Debug, PartialEq, Eq)]
 pub struct Accent {
-    pub mark: char,
+    mark: char,
     pub latex: &'static str,
     pub typst: &'static str,
 }
 
-pub const ACCENTS: &[Accent] = &[
+const ACCENTS: &[Accent] = &[
     Accent { mark: '\u{302}', latex: "hat", typst: "hat" },
     Accent { mark: '\u{303}', latex: "tilde", typst: "tilde" },
     Accent { mark: '\u{304}', latex: "bar", typst: "macron" },
@@ -125,14 +121,13 @@ fn find(table: &'static str, symbol: char) -> Option<&'static str> {
     after.split_whitespace().next()
 }
 
+pub fn accent(mark: char) -> Option<&'static Accent> {
+    ACCENTS.iter().find(|accent| accent.mark == mark)
+}
+
 /// Whether mathematical typesetting makes its own space around a symbol.
 pub fn is_spaced(symbol: char) -> bool {
     "=<>:+-*".contains(symbol) || [ARROWS, RELATIONS, OPERATORS].iter().any(|table| find(table, symbol).is_some())
-}
-
-/// The character that a subscript or a superscript is a small form of.
-pub fn unscripted(script: char) -> char {
-    nfkc(script).next().filter(char::is_ascii).unwrap_or('-')
 }
 
 /// The formula that draws a character outside ASCII.

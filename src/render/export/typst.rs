@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::notation::{Face, Name, Piece};
 use super::{Markup, Node, Page, Row, Rule, symbols};
+use crate::render::pieces::{Face, Name, Piece};
 
 pub struct Typst;
 
@@ -23,12 +23,17 @@ fn name(name: &Name) -> String {
     };
     let letter = name.letter().filter(|letter| letter.is_ascii_alphabetic() || ('Α'..='ω').contains(letter));
     let mut markup = letter.map_or_else(|| format!("{face}({})", quoted(name.stem)), String::from);
-    if let Some(accent) = name.accent {
+    for accent in name.accents.chars().filter_map(symbols::accent) {
         markup = format!("{}({markup})", accent.typst);
     }
     markup += &"'".repeat(name.primes);
     for (sign, script) in [('^', &name.superscript), ('_', &name.subscript)] {
-        markup.extend((!script.is_empty()).then(|| format!("{sign}({script})")));
+        if script.chars().all(|digit| digit.is_ascii_digit()) && !script.is_empty() {
+            markup += &format!("{sign}({script})");
+        } else if !script.is_empty() {
+            markup +=
+                &format!("{sign}({})", script.split_inclusive(|_| true).map(symbol).collect::<Vec<_>>().join(" "));
+        }
     }
     markup
 }
@@ -36,7 +41,8 @@ fn name(name: &Name) -> String {
 /// Brackets are escaped, since a matched pair would grow, would not break across lines, and could start a call.
 fn symbol(symbol: &str) -> String {
     match symbol {
-        "::" => "class(\"relation\", \"::\")".to_owned(),
+        ":=" | "::=" => symbol.to_owned(),
+        _ if symbol.chars().count() > 1 => format!("class(\"relation\", {})", quoted(symbol)),
         "!" | "|" | "?" | "@" => format!("class(\"normal\", \\{symbol})"),
         _ if "()[]{}⟨⟩⟦⟧⟪⟫⌊⌋⌈⌉⦃⦄⦇⦈⟅⟆⌜⌝⌞⌟/".contains(symbol) => {
             format!("\\{symbol}")
@@ -80,9 +86,10 @@ impl Markup for Typst {
                 Piece::Number(digits) => (*digits).to_owned(),
                 Piece::Symbol(sign) => symbol(sign),
                 Piece::Sign => "class(\"unary\", -)".to_owned(),
-                Piece::Space => "thick".to_owned(),
+                Piece::Space(_) => "thick".to_owned(),
+                Piece::Text(text) => quoted(text),
             };
-            let is_word = written.contains('"') && matches!(piece, Piece::Name(_));
+            let is_word = written.contains('"') && matches!(piece, Piece::Name(_) | Piece::Text(_));
             let joins = markup.ends_with(char::is_alphanumeric) && written.starts_with(char::is_alphanumeric);
             if !markup.is_empty() && (joins || !(is_word || after_word)) {
                 markup.push(' ');

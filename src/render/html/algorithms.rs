@@ -1,7 +1,7 @@
 //! Typesets the working of an algorithm: a goal-oriented derivation, a unification, a table of approximants.
 
-use super::{MOST_ROWS, Typesetter, each, element, escape, omitted, pairs, table, unless_empty};
-use crate::report::{GoalLine, Table, Unification};
+use super::{MOST_ROWS, Typesetter, each, element, escape, omitted, table, unless_empty};
+use crate::report::{GoalLine, Table, Unification, quotations};
 
 /// Items between commas, set apart since each may hold commas of its own. `none` stands for no item at all.
 fn listed(items: Vec<String>, none: &str) -> String {
@@ -14,11 +14,11 @@ impl Typesetter<'_> {
         let rows = each(lines.iter().take(MOST_ROWS), |line| {
             let goals = listed(line.goals.iter().map(|goal| self.abbreviated(goal)).collect(), "□");
             let reason =
-                each(&line.rule, |rule| self.rule_name(rule) + " ") + &self.abbreviated(&pairs(&line.unifier, " = "));
+                each(&line.rule, |rule| self.rule_name(rule) + " ") + &self.abbreviated(line.unifier.listed(" = "));
             let reason = unless_empty(&reason, |reason| element("div", "rb-reason", reason));
             let note = each(&line.note, |note| {
-                let parts = note.split('`').enumerate();
-                let parts = each(parts, |(index, part)| if index % 2 == 1 { self.formula(part) } else { escape(part) });
+                let parts =
+                    each(quotations(note), |(part, is_term)| if is_term { self.formula(part) } else { escape(part) });
                 format!(" {}", element("span", "rb-item rb-muted", &parts))
             });
             format!("<li><span class=\"rb-arrow\">{}</span><div>{reason}{goals}{note}</div></li>", escape(&line.arrow))

@@ -1,6 +1,5 @@
 //! Typesets the reason for a failure, with the text at fault underlined.
 
-use super::notation::around;
 use super::{Typesetter, badge, each, element, escape, notes, sentence};
 use crate::report::{Fault, Place, Status};
 
@@ -17,7 +16,7 @@ impl Typesetter<'_> {
     }
 
     pub(super) fn excerpt(self, place: &Place) -> String {
-        let [left, wrong, right] = around(&place.excerpt, place.underline).map(|part| self.program(part));
+        let [left, wrong, right] = self.around(&place.excerpt, place.underline);
         let wrong = if wrong.is_empty() { " " } else { &wrong };
         let file = each(&place.file, |file| format!("{}, ", escape(file)));
         let label = each(&place.label, |label| format!(": {}", sentence(label)));

@@ -9,7 +9,7 @@ impl Typesetter<'_> {
         let Some(states) = graph.states.as_ref().filter(|states| !states.is_empty()) else { return String::new() };
         let rows = each(states.iter().enumerate().take(MOST_ROWS), |(number, state)| {
             let ways = escape(&text::ways_on(graph, number).join("  "));
-            let state = self.code(&state.text());
+            let state = self.code(state.formula());
             format!("<tr><th scope=\"row\">{number}</th><td>{state}</td><td><samp>{ways}</samp></td></tr>")
         });
         let list = table("rb-states", &["state", "configuration", "steps"], &rows) + &omitted(states.len(), "states");

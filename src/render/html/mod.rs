@@ -7,26 +7,29 @@ mod fault;
 mod graph;
 mod mark;
 mod notation;
+mod pictures;
 mod rules;
 mod statements;
 #[cfg(test)]
 mod tests;
 mod trace;
 
-use crate::report::{Bindings, Command, Layout, Report, RuleText, Sheet, Status, Theorem};
+use crate::report::{Bindings, Command, Formula, Layout, Report, RuleText, Sheet, Status, Theorem, Tokens, quotations};
 
 /// Typesets the reports and rules of one language.
 #[derive(Clone, Copy)]
 pub struct Typesetter<'a> {
-    /// Tells keywords and metavariables from other words, and what each rule's name stands for.
+    /// Tells what each rule's name stands for.
     pub sheet: &'a Sheet,
+    /// Those of the formulas that it is given. A report and a sheet bring their own.
+    pub tokens: &'a Tokens,
     /// The address at which a rule is stated, if it has one.
     pub address: &'a dyn Fn(&RuleText) -> Option<String>,
 }
 
 /// A report by itself, with no book to link to. `standalone` asks for a whole document with its style sheet.
-pub fn render(report: &Report, sheet: &Sheet, standalone: bool) -> String {
-    let body = Typesetter { sheet, address: &|_| None }.report(report);
+pub fn render(report: &Report, standalone: bool) -> String {
+    let body = Typesetter::new(&Sheet::default(), &|_| None).report(report);
     if !standalone {
         return body + "\n";
     }
@@ -83,12 +86,10 @@ pub fn table(class: &str, header: &[impl AsRef<str>], rows: &str) -> String {
 
 /// A sentence in which terms stand between backquotes.
 pub fn sentence(text: &str) -> String {
-    if text.matches('`').count() % 2 == 1 {
-        return escape(text);
-    }
-    each(text.split('`').enumerate(), |(index, part)| {
-        if index % 2 == 1 { format!("<samp>{}</samp>", escape(part)) } else { escape(part) }
-    })
+    each(
+        quotations(text),
+        |(part, is_term)| if is_term { format!("<samp>{}</samp>", escape(part)) } else { escape(part) },
+    )
 }
 
 fn notes(lines: &[String]) -> String {
@@ -108,25 +109,25 @@ fn omitted(total: usize, noun: &str) -> String {
     }
 }
 
-fn pairs(bindings: &Bindings, between: &str) -> String {
-    let pairs: Vec<_> = bindings.0.iter().map(|(name, value)| format!("{name}{between}{value}")).collect();
-    pairs.join(", ")
-}
+impl<'a> Typesetter<'a> {
+    pub fn new(sheet: &'a Sheet, address: &'a dyn Fn(&RuleText) -> Option<String>) -> Self {
+        Typesetter { sheet, tokens: &sheet.tokens, address }
+    }
 
-fn store(bindings: &Bindings) -> String {
-    format!("{{{}}}", pairs(bindings, " ↦ "))
-}
+    /// The same typesetter, for the formulas that these are the tokens of.
+    pub fn with(self, tokens: &'a Tokens) -> Self {
+        Typesetter { tokens, ..self }
+    }
 
-fn substitution(bindings: &Bindings) -> String {
-    format!("[{}]", pairs(bindings, " = "))
-}
+    pub fn report(self, report: &'a Report) -> String {
+        self.with(&report.tokens).answer(report)
+    }
 
-impl Typesetter<'_> {
     /// The working, then the result, then what went wrong.
-    pub fn report(self, report: &Report) -> String {
+    fn answer(self, report: &'a Report) -> String {
         let parts = [
             Some(each(&report.warnings, |warning| element("p", "rb-caution", &sentence(warning)))),
-            report.sheet.as_ref().map(|sheet| self.sheet(sheet, |_| None)),
+            report.sheet.as_ref().map(|sheet| self.with(&sheet.tokens).sheet(sheet, |_| None)),
             report.start.as_ref().map(|start| self.trace(start, report.steps.as_deref().unwrap_or_default())),
             report.derivation.as_ref().filter(|_| report.goals.is_none()).map(|derivation| match report.layout {
                 Some(Layout::Equations) => String::new(),
@@ -138,6 +139,7 @@ impl Typesetter<'_> {
             report.table.as_ref().map(algorithms::approximants),
             report.theorems.as_ref().map(|theorems| element("ul", "rb-theorems", &each(theorems, |t| self.theorem(t)))),
             Some(self.results(report)),
+            Some(pictures::pictures(report)),
             report.summary.as_ref().map(|summary| {
                 let is_verdict = report.error.is_none() && report.theorems.is_none() && report.table.is_none();
                 let badge = if is_verdict { badge(report.status) + " " } else { String::new() };
@@ -154,26 +156,30 @@ impl Typesetter<'_> {
         let unifier = report.unification.as_ref().and_then(|unification| unification.mgu.as_ref());
         let filled = |bindings: &&Bindings| !bindings.0.is_empty();
         let rows = [
-            (term, report.term.clone().filter(|_| report.start.is_none())),
-            ("unifier", unifier.map(substitution)),
-            ("value", report.value.clone()),
-            ("type", report.ty.clone()),
-            ("where", report.environment.as_ref().filter(filled).map(|types| pairs(types, " : "))),
-            ("store", report.store.as_ref().filter(|it| filled(it) || report.value.is_none()).map(store)),
-            ("output", Some(report.output.join(" ")).filter(|output| !output.is_empty())),
-            ("free", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", ")))),
-            ("states", report.graph.as_ref().map(|graph| graph.state_count.to_string())),
-            ("transitions", report.graph.as_ref().map(|graph| graph.transition_count.to_string())),
-            ("formula", report.formula.clone()),
-            ("witness", report.witness.as_ref().map(store)),
+            (term, report.term.as_ref().map(Formula::from).filter(|_| report.start.is_none())),
+            ("unifier", unifier.map(|mgu| Formula::fill("[_]", [mgu.listed(" = ")]))),
+            ("value", report.value.as_ref().map(Formula::from)),
+            ("type", report.ty.as_ref().map(Formula::from)),
+            ("where", report.environment.as_ref().filter(filled).map(|types| types.listed(" : "))),
+            ("store", report.store.as_ref().filter(|it| filled(it) || report.value.is_none()).map(Bindings::braced)),
+            ("output", Some(Formula::join(&report.output, " ")).filter(|output| !output.is_empty())),
+            ("free", report.free.as_ref().map(Formula::set)),
+            ("states", report.graph.as_ref().map(|graph| Formula::from(graph.state_count.to_string()))),
+            ("transitions", report.graph.as_ref().map(|graph| Formula::from(graph.transition_count.to_string()))),
+            ("formula", report.formula.as_ref().map(Formula::from)),
+            ("witness", report.witness.as_ref().map(Bindings::braced)),
         ];
         let answers = report.answers.as_deref().unwrap_or_default();
         let outcomes = report.outcomes.as_deref().unwrap_or_default();
         let members = answers.iter().map(|values| ("answer", Some(super::text::answer_line(values))));
         let members = members.chain(outcomes.iter().map(|outcome| ("outcome", Some(super::text::outcome(outcome)))));
-        let rows = each(rows.into_iter().chain(members.take(MOST_ROWS)), |(label, text)| {
-            text.map_or_else(String::new, |text| format!("<div><dt>{label}</dt><dd>{}</dd></div>", self.code(&text)))
-        });
+        let row = |label: &str, html: String| format!("<div><dt>{label}</dt><dd>{html}</dd></div>");
+        let counts = report.graph.iter().flat_map(|graph| graph.counts());
+        let counts = each(counts, |(label, count)| row(label, format!("<samp>{count}</samp>")));
+        let rows = counts
+            + &each(rows.into_iter().chain(members.take(MOST_ROWS)), |(label, text)| {
+                each(text, |text| row(label, self.code(text)))
+            });
         unless_empty(&rows, |rows| element("dl", "rb-results", rows))
             + &omitted(answers.len() + outcomes.len(), "results")
     }

@@ -1,145 +1,131 @@
-//! Typesets a line of a language's notation: keywords in bold, metavariables in italics with their subscripts.
+//! Typesets a formula's tokens: keywords in bold, and names in italics with their subscripts.
 
 use std::ops::Range;
 
 use super::{Typesetter, each, element, escape, unless_empty};
+use crate::render::pieces::{Face, Name, Piece, pieces};
+use crate::report::{Formula, Kind, Token};
 
 /// The length past which a term is abbreviated, and how much of its two ends is then kept.
 const LONG_TERM: usize = 44;
 const HEAD: usize = 20;
 const TAIL: usize = 12;
+/// The least that is worth hiding.
+const SHORTEST_HIDDEN: usize = 8;
 /// The length past which an environment shows only its newest binding.
 const LONG_ENVIRONMENT: usize = 22;
-/// The length past which a text is not worth marking word by word.
-const PLAIN: usize = 20_000;
+/// The number of tokens past which a formula is not worth marking word by word.
+const PLAIN: usize = 8000;
 
-fn is_word(character: char) -> bool {
-    // `λ` is a letter that is written against its variable. The range holds the combining accents, as in `x̂`.
-    (character.is_alphanumeric() && character != 'λ') || matches!(character, '_' | '\'' | '\u{300}'..='\u{36f}')
+fn length(tokens: &[Token]) -> usize {
+    tokens.iter().map(|token| token.text.chars().count()).sum()
 }
 
-/// Cuts a text into words and the stretches between them.
-fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let word = is_word(text.chars().next()?);
-        let (piece, rest) = text.split_at(text.find(|next| is_word(next) != word).unwrap_or(text.len()));
-        text = rest;
-        Some(piece)
-    })
-}
-
-/// The first place outside all brackets at which `symbol` stands.
-fn outermost(text: &str, symbol: &str) -> Option<usize> {
-    let mut depth = 0_usize;
-    text.char_indices().find_map(|(at, character)| {
-        match character {
-            '(' | '⟨' | '[' | '{' => depth += 1,
-            ')' | '⟩' | ']' | '}' => depth = depth.saturating_sub(1),
-            _ => {}
+/// How many tokens come before the first space that is at least `least` characters in.
+fn first_space<'t>(tokens: impl Iterator<Item = &'t Token<'t>>, least: usize) -> Option<usize> {
+    let mut passed = 0;
+    for (index, token) in tokens.enumerate() {
+        if passed >= least && token.kind == Kind::Space {
+            return Some(index);
         }
-        (depth == 0 && text[at..].starts_with(symbol)).then_some(at)
+        passed += token.text.chars().count();
+    }
+    None
+}
+
+/// The tokens to hide in the middle of a long term. They lie between two spaces.
+fn middle(term: &[Token]) -> Option<Range<usize>> {
+    let start = first_space(term.iter(), HEAD)? + 1;
+    let end = term.len() - 1 - first_space(term.iter().rev(), TAIL)?;
+    (length(term) > LONG_TERM && length(term.get(start..end)?) >= SHORTEST_HIDDEN).then_some(start..end)
+}
+
+/// The bindings to hide in a long environment.
+fn older(environment: &[Token]) -> Option<Range<usize>> {
+    let end = environment.iter().rposition(|token| token.text == ",")?;
+    (length(environment) > LONG_ENVIRONMENT).then_some(0..end)
+}
+
+/// A name whose primes stand above its subscript. By custom a Greek capital stays upright.
+fn name(Name { stem, face, accents, subscript, superscript, primes }: &Name) -> String {
+    let class = if *primes == 0 { "" } else { " class=\"rb-primed\"" };
+    let html = escape(stem)
+        + accents
+        + &"′".repeat(*primes)
+        + &unless_empty(&escape(subscript), |index| format!("<sub{class}>{}</sub>", index.replace('-', "−")))
+        + &unless_empty(&escape(superscript), |power| format!("<sup>{power}</sup>"));
+    match face {
+        Face::Keyword => format!("<b>{html}</b>"),
+        Face::Variable if !stem.starts_with(|first| ('Α'..='Ω').contains(&first)) => format!("<var>{html}</var>"),
+        _ => html,
+    }
+}
+
+/// Tokens as mathematics.
+pub(super) fn math(tokens: &[Token]) -> String {
+    if tokens.len() > PLAIN {
+        return typed(tokens);
+    }
+    each(pieces(tokens), |piece| match piece {
+        Piece::Name(word) => name(&word),
+        Piece::Symbol("-") => "−".to_owned(),
+        Piece::Sign => "-".to_owned(),
+        Piece::Number(text) | Piece::Symbol(text) | Piece::Space(text) | Piece::Text(text) => escape(text),
     })
 }
 
-/// The bytes to hide in the middle of a long term. They start and end at spaces.
-fn middle(term: &str) -> Option<Range<usize>> {
-    if term.chars().count() <= LONG_TERM {
-        return None;
-    }
-    let (start, _) = term.char_indices().skip(HEAD).find(|&(_, character)| character == ' ')?;
-    let (end, _) = term.char_indices().rev().skip(TAIL).find(|&(_, character)| character == ' ')?;
-    (start + 8 < end).then_some(start + 1..end)
+/// Tokens as they are typed, with the keywords marked.
+fn typed(tokens: &[Token]) -> String {
+    each(tokens, |token| match token.kind {
+        Kind::Keyword if tokens.len() <= PLAIN => format!("<b>{}</b>", escape(token.text)),
+        _ => escape(token.text),
+    })
 }
 
-fn with_minus(text: &str) -> String {
-    text.replace(" - ", " − ")
-}
-
-/// A name in italics. By custom a Greek capital stays upright.
-fn variable(html: &str) -> String {
-    if html.starts_with(|first| ('Α'..='Ω').contains(&first)) {
-        html.to_owned()
-    } else {
-        format!("<var>{html}</var>")
-    }
-}
-
-/// A name without its final digits and primes.
-fn stem(word: &str) -> &str {
-    word.trim_end_matches('\'').trim_end_matches(|last: char| last.is_ascii_digit())
-}
-
-/// A name whose digits are a subscript, with its primes above them.
-fn indexed(word: &str) -> String {
-    let (stem, unprimed) = (stem(word), word.trim_end_matches('\''));
-    let (digits, primes) = (&unprimed[stem.len()..], "′".repeat(word.len() - unprimed.len()));
-    let class = if primes.is_empty() { "" } else { " class=\"rb-primed\"" };
-    variable(&(escape(stem) + &primes + &unless_empty(digits, |digits| format!("<sub{class}>{digits}</sub>"))))
+fn hiding(tokens: &[Token], hidden: Option<Range<usize>>) -> String {
+    let Some(Range { start, end }) = hidden else { return math(tokens) };
+    math(&tokens[..start]) + &element("span", "rb-long", &math(&tokens[start..end])) + &math(&tokens[end..])
 }
 
 impl Typesetter<'_> {
-    fn words(self, text: &str, other: impl Fn(&str) -> String) -> String {
-        if text.len() > PLAIN {
-            return escape(text);
-        }
-        each(pieces(text), |piece| {
-            if !piece.starts_with(|first: char| first.is_alphabetic() && is_word(first)) {
-                escape(piece)
-            } else if self.sheet.keywords.iter().any(|word| word == piece) {
-                format!("<b>{}</b>", escape(piece))
-            } else {
-                other(piece)
-            }
-        })
-    }
-
     /// A part of a program, with its keywords marked.
-    pub fn program(self, text: &str) -> String {
-        self.words(text, escape)
+    pub fn program<'f>(self, program: impl Into<Formula<'f>>) -> String {
+        typed(&self.tokens.of(program))
     }
 
-    pub(super) fn code(self, text: &str) -> String {
-        format!("<samp>{}</samp>", self.program(text))
-    }
-
-    /// A part of a rule or a production.
-    pub fn pattern(self, text: &str) -> String {
-        self.words(&with_minus(text), |word| {
-            let bare = stem(word).trim_end_matches('\u{302}');
-            if self.sheet.metavariables.iter().any(|name| name == bare) { indexed(word) } else { escape(word) }
+    /// The same in three parts: before, in and after a range that counts characters.
+    pub(super) fn around(self, program: &str, (start, end): (usize, usize)) -> [String; 3] {
+        let byte = |index: usize| program.char_indices().nth(index).map_or(program.len(), |(at, _)| at);
+        let (start, end, tokens) = (byte(start), byte(end.max(start)), self.tokens.of(program));
+        [0..start, start..end, end..program.len()].map(|range| {
+            let (mut inside, mut at) = (Vec::new(), 0);
+            for token in &tokens {
+                let common = at.max(range.start)..range.end.min(at + token.text.len());
+                if !common.is_empty() {
+                    inside.push(Token { text: &program[common], ..*token });
+                }
+                at += token.text.len();
+            }
+            typed(&inside)
         })
     }
 
-    /// A judgement about a real program.
-    pub(super) fn formula(self, text: &str) -> String {
-        self.words(&with_minus(text), |word| match stem(word).chars().count() {
-            1 => indexed(word),
-            _ => variable(&escape(word)),
-        })
+    pub(super) fn code<'f>(self, program: impl Into<Formula<'f>>) -> String {
+        format!("<samp>{}</samp>", self.program(program))
+    }
+
+    /// A judgement, an equation, or a part of a rule or of a production.
+    pub fn formula<'f>(self, formula: impl Into<Formula<'f>>) -> String {
+        math(&self.tokens.of(formula))
     }
 
     /// A judgement whose long parts are marked, so that the page can hide them until they are asked for.
-    pub(super) fn abbreviated(self, judgement: &str) -> String {
-        let (environment, claim) = judgement.split_at(judgement.find('⊢').unwrap_or(0));
-        let older = environment.rfind(", ").filter(|_| environment.chars().count() > LONG_ENVIRONMENT);
-        let sign = outermost(claim, " : ").or_else(|| outermost(claim, " → "));
-        let (subject, result) = claim.split_at(sign.unwrap_or(claim.len()));
-        self.hiding(environment, older.map(|end| 0..end))
-            + &self.hiding(subject, middle(subject))
-            + &self.hiding(result, middle(result))
+    pub(super) fn abbreviated<'f>(self, judgement: impl Into<Formula<'f>>) -> String {
+        let tokens = self.tokens.of(judgement);
+        let parts = tokens.split_inclusive(|token| matches!(token.kind, Kind::Division | Kind::EnvironmentEnd));
+        each(parts, |part| {
+            let is_environment = part.last().is_some_and(|last| last.kind == Kind::EnvironmentEnd);
+            hiding(part, if is_environment { older(part) } else { middle(part) })
+        })
     }
-
-    fn hiding(self, text: &str, hidden: Option<Range<usize>>) -> String {
-        let Some(Range { start, end }) = hidden else { return self.formula(text) };
-        self.formula(&text[..start])
-            + &element("span", "rb-long", &self.formula(&text[start..end]))
-            + &self.formula(&text[end..])
-    }
-}
-
-/// Cuts a text before and after a range that counts characters.
-pub(super) fn around(text: &str, (start, end): (usize, usize)) -> [&str; 3] {
-    let byte = |index: usize| text.char_indices().nth(index).map_or(text.len(), |(at, _)| at);
-    let (start, end) = (byte(start), byte(end.max(start)));
-    [&text[..start], &text[start..end], &text[end..]]
 }

@@ -1,7 +1,7 @@
 //! Typesets rules and grammars.
 
 use super::{Typesetter, each, element, escape, scrolling, unless_empty};
-use crate::report::{RuleText, Sheet, SortText};
+use crate::report::{Formula, RuleText, Sheet, SortText};
 
 impl Typesetter<'_> {
     /// Each rule as premises over a bar, with the name beside it. `anchor` gives the `id` of one that has it here.
@@ -11,9 +11,9 @@ impl Typesetter<'_> {
         anchor: impl Fn(&RuleText) -> Option<String>,
     ) -> String {
         let rules = each(rules, |rule| {
-            let premises = each(&rule.premises, |premise| format!("<span>{}</span> ", self.pattern(premise)));
+            let premises = each(&rule.premises, |premise| format!("<span>{}</span> ", self.formula(premise)));
             let premises = element("div", "rb-premises", &premises);
-            let conclusion = element("div", "rb-conclusion", &self.pattern(&rule.conclusion));
+            let conclusion = element("div", "rb-conclusion", &self.formula(&rule.conclusion));
             let id = each(anchor(rule), |id| format!(" id=\"{}\"", escape(&id)));
             format!("<div class=\"rb-rule\"{id}>{premises}{conclusion}{}</div>", self.rule_name(&rule.name))
         });
@@ -36,11 +36,14 @@ impl Typesetter<'_> {
             } else {
                 let production = |text: &String| match text.as_str() {
                     "..." => "<span class=\"rb-production\">…</span> ".to_owned(),
-                    text => element("span", "rb-production", &self.pattern(text)) + " ",
+                    text => element("span", "rb-production", &self.formula(text)) + " ",
                 };
                 ("::=", each(&sort.productions, production) + &noun)
             };
-            format!("<span>{}</span><span>{sign}</span><div>{body}</div>", self.pattern(&sort.names.join(", ")))
+            format!(
+                "<span>{}</span><span>{sign}</span><div>{body}</div>",
+                self.formula(Formula::join(&sort.names, ", "))
+            )
         });
         unless_empty(&rows, |rows| scrolling(&element("div", "rb-grammar", rows)))
     }

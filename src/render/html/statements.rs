@@ -1,9 +1,12 @@
 //! Typesets the theorems that a `syntax` block states.
 
+use super::notation::math;
 use super::{Typesetter, each, element, escape};
+use crate::report::{Kind, Token};
 
 impl Typesetter<'_> {
     /// Each `theorem` or `claim` line of a block as a heading, over the indented lines that follow it.
+    /// It needs the tokens of each line, trimmed.
     pub fn statements(self, block: &str) -> String {
         let mut lines =
             block.lines().filter(|line| !line.trim().is_empty() && !line.trim().starts_with("//")).peekable();
@@ -21,7 +24,9 @@ impl Typesetter<'_> {
         let mut html = String::new();
         let mut has_hypothesis = false;
         for line in lines.map(str::trim) {
-            let (word, parts) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+            let word = line.split_whitespace().next().unwrap_or_default();
+            let tokens = self.tokens.of(line);
+            let start = tokens.iter().position(|token| token.kind == Kind::Space).map_or(tokens.len(), |at| at + 1);
             let label = match word {
                 "and" if html.is_empty() => "if",
                 "then" if !has_hypothesis => "always",
@@ -32,19 +37,20 @@ impl Typesetter<'_> {
                 "then" => has_hypothesis = false,
                 _ => {}
             }
-            html += &self.clause(label, parts);
+            html += &clause(label, &tokens[start..]);
         }
         html
     }
+}
 
-    fn clause(self, word: &str, parts: &str) -> String {
-        let parts = parts.split('\t').flat_map(|part| part.split("  ")).map(str::trim).filter(|part| !part.is_empty());
-        let parts = each(parts.enumerate(), |(index, part)| {
-            let and = if index > 0 { "<i>and</i> " } else { "" };
-            element("span", "rb-part", &format!("{and}{}", self.pattern(part))) + " "
-        });
-        format!("<i>{}</i><div>{parts}</div>", escape(word))
-    }
+/// Two spaces or a tab part the formulas of a line.
+fn clause(word: &str, tokens: &[Token]) -> String {
+    let parts = tokens.split(|token| token.kind == Kind::Space && token.text != " ");
+    let parts = each(parts.filter(|part| !part.is_empty()).enumerate(), |(index, part)| {
+        let and = if index > 0 { "<i>and</i> " } else { "" };
+        element("span", "rb-part", &format!("{and}{}", math(part))) + " "
+    });
+    format!("<i>{}</i><div>{parts}</div>", escape(word))
 }
 
 fn heading(line: &str) -> Option<String> {

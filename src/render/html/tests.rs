@@ -1,14 +1,19 @@
 //! What the typesetter promises about any report.
 
 use super::Typesetter;
+use crate::query::{Library, Setting};
 use crate::report::*;
 
 const HOSTILE: &str = "</script><img onerror=\"x\">\n\n`<img>`";
 
 fn typeset(run: impl Fn(Typesetter) -> String) -> String {
-    let words = |text: &str| text.split(' ').map(str::to_owned).collect();
-    let sheet = Sheet { metavariables: words("e T"), keywords: words("if fn"), ..Sheet::default() };
-    run(Typesetter { sheet: &sheet, address: &|_| None })
+    run(Typesetter::new(&Sheet::default(), &|_| None))
+}
+
+/// Typesets a text of L1, given the tokens of its lines.
+fn in_l1(setting: Setting, text: &str, run: impl Fn(Typesetter, &str) -> String) -> String {
+    let tokens = Library::builtin().tokens(Some("l1"), text.lines().map(|line| (line.trim(), setting)));
+    run(Typesetter::new(&Sheet::default(), &|_| None).with(&tokens), text)
 }
 
 fn chain(length: usize) -> Derivation {
@@ -19,28 +24,34 @@ fn chain(length: usize) -> Derivation {
 #[test]
 fn a_metavariable_gets_its_subscript_and_primes() {
     assert_eq!(
-        typeset(|it| it.pattern("if e1' < Dom")),
+        in_l1(Setting::Rule, "if e1' < Dom", |it, text| it.formula(text)),
         "<b>if</b> <var>e′<sub class=\"rb-primed\">1</sub></var> &lt; Dom"
     );
 }
 
 #[test]
 fn a_conclusion_with_no_hypothesis_is_not_labelled_then() {
-    let html = typeset(|it| it.statements("theorem it\n  then 1\n  or 2\n  if 3\n  then 4\n  then 5"));
+    let html = in_l1(Setting::Rule, "theorem it\n  then 1\n  or 2\n  if 3\n  then 4\n  then 5", |it, text| {
+        it.statements(text)
+    });
     let labels: Vec<_> = html.split("<i>").skip(1).filter_map(|rest| rest.split('<').next()).collect();
     assert_eq!(labels, ["always", "or", "if", "then", "always"]);
 }
 
 #[test]
 fn a_statement_has_a_heading_and_its_parts_are_joined_by_and() {
-    let html = typeset(|it| it.statements("program e\nclaim a<b is false\n  if  1 < 2    3\nsymbol x\n  then 4"));
+    let html =
+        in_l1(Setting::Rule, "program e\nclaim a<b is false\n  if  1 < 2    3\nsymbol x\n  then 4", |it, text| {
+            it.statements(text)
+        });
     let parts = "<span class=\"rb-part\">1 &lt; 2</span> <span class=\"rb-part\"><i>and</i> 3</span> ";
     assert!(html.ends_with(&format!("<p><b>False claim</b> (a&lt;b)</p><i>if</i><div>{parts}</div></div>")), "{html}");
 }
 
 #[test]
 fn a_long_environment_keeps_its_newest_binding() {
-    let html = typeset(|it| it.abbreviated("1:2 → 3, 4:5 → 6, 7:8 → 9, 0:1 ⊢ 2 : 3"));
+    let html =
+        in_l1(Setting::Judgement, "1:2 → 3, 4:5 → 6, 7:8 → 9, 0:1 ⊢ 2 : 3", |it, text| it.abbreviated(text));
     assert_eq!(html, "<span class=\"rb-long\">1:2 → 3, 4:5 → 6, 7:8 → 9</span>, 0:1 ⊢ 2 : 3");
 }
 
@@ -66,6 +77,7 @@ fn no_text_of_a_report_becomes_markup() {
         term: text(),
         store: bindings(),
         output: vec![text()],
+        pointers: Some(vec![Pointer { from: None, at: (2, 99), to: text() }]),
         redex: Some((3, 12)),
         derivation: derivation.clone(),
     };
@@ -100,10 +112,12 @@ fn no_text_of_a_report_becomes_markup() {
         error: Some(Fault { place, notes: vec![text()], ..Fault::new(text()) }),
         ..Report::default()
     };
-    let mut html = typeset(|it| it.report(&report));
+    let mut html = super::render(&report, false);
     report.goals =
         Some(vec![GoalLine { arrow: text(), goals: vec![text()], note: Some(text()), ..GoalLine::default() }]);
-    html += &typeset(|it| it.report(&report));
+    Library::builtin().tokenise(&mut report);
+    html += &super::render(&report, false);
+    let html = html.replace("</div>\n", "</div>");
     assert!(html.contains("&lt;img"));
     assert!(!html.contains("<img") && !html.contains("</script") && !html.contains('\n'), "{html}");
 }

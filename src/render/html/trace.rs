@@ -1,8 +1,9 @@
 //! Typesets a trace as a table, with each redex and each change to the store marked.
 
-use super::notation::around;
+use super::pictures::figure;
 use super::{MOST_ROWS, Typesetter, each, element, escape, omitted};
-use crate::report::{Bindings, Layout, Step};
+use crate::render::picture;
+use crate::report::{Bindings, Formula, Layout, Step};
 
 impl Typesetter<'_> {
     pub(super) fn trace(self, start: &Step, steps: &[Step]) -> String {
@@ -12,7 +13,7 @@ impl Typesetter<'_> {
             let before = index.checked_sub(1).map(|previous| all[previous]);
             let term = match all.get(index + 1).and_then(|next| next.redex) {
                 Some(redex) => {
-                    let [left, redex, right] = around(&step.term, redex).map(|part| self.program(part));
+                    let [left, redex, right] = self.around(&step.term, redex);
                     format!("{left}<span class=\"rb-redex\">{redex}</span>{right}")
                 }
                 None => self.program(&step.term),
@@ -25,15 +26,19 @@ impl Typesetter<'_> {
             });
             let rules: Vec<_> = step.rules.iter().map(|rule| self.rule_name(rule)).collect();
             let rules = element("td", "rb-by", &rules.join(", "));
+            let columns = if has_store { 4 } else { 3 };
+            let has_cells = step.store.as_ref().is_some_and(|store| !store.0.is_empty());
+            let cells = each(picture::step(step, before).filter(|_| has_cells), |picture| {
+                format!("<tr class=\"rb-drawn\"><td colspan=\"{columns}\">{}</td></tr>", figure(&picture))
+            });
             let why = each(&step.derivation, |derivation| {
-                let columns = if has_store { 4 } else { 3 };
                 format!(
                     "<tr class=\"rb-why\"><td colspan=\"{columns}\">{}</td></tr>",
                     self.derivation(derivation, Layout::Tree)
                 )
             });
             format!(
-                "<tbody><tr><th scope=\"row\">{index}</th><td class=\"rb-term\"><samp>{term}</samp>{printed}</td>{store}{rules}</tr>{why}</tbody>"
+                "<tbody><tr><th scope=\"row\">{index}</th><td class=\"rb-term\"><samp>{term}</samp>{printed}</td>{store}{rules}</tr>{cells}{why}</tbody>"
             )
         });
         let store = if has_store { "<th scope=\"col\">store</th>" } else { "" };
@@ -46,7 +51,7 @@ impl Typesetter<'_> {
         // The braces and commas go with their cells, so that no line holds one alone.
         let cells = each(after.0.iter().enumerate(), |(index, (name, value))| {
             let changed = before.is_some_and(|before| before.get(name) != Some(value));
-            let cell = self.program(&format!("{name} ↦ {value}"));
+            let cell = self.program(Formula::join([name, value], " ↦ "));
             let cell = if changed { element("span", "rb-changed", &cell) } else { cell };
             let (opener, closer) =
                 (if index == 0 { "{" } else { "" }, if index + 1 == after.0.len() { "}" } else { "," });

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::padded;
-use crate::report::{Configuration, Graph, Outcome, Status, Transition};
+use crate::report::{Configuration, Formula, Graph, Outcome, Status, Transition};
 
 /// Transitions line up after the states that are no wider than this.
 const WIDEST_ALIGNED: usize = 60;
@@ -39,19 +39,19 @@ pub fn ways_on(graph: &Graph, number: usize) -> Vec<String> {
 }
 
 /// `3, {l ↦ 1}`, or how the run failed.
-pub fn outcome(Outcome { status, value, term, message, store, output }: &Outcome) -> String {
-    let mut parts = Vec::new();
+pub fn outcome(Outcome { status, value, term, message, store, output }: &Outcome) -> Formula<'_> {
+    let (mut parts, name) = (Vec::new(), Formula::marks(status.name()));
     match (status, term, message) {
-        (Status::Ok, ..) => parts.extend(value.clone()),
-        (_, _, Some(message)) => parts.push(format!("error \"{message}\"")),
-        (_, Some(term), _) => parts.push(format!("{} at {term}", status.name())),
-        _ => parts.push(status.name().to_owned()),
+        (Status::Ok, ..) => parts.extend(value.iter().map(Formula::from)),
+        (_, _, Some(message)) => parts.push(Formula::fill("error \"_\"", [message.into()])),
+        (_, Some(term), _) => parts.push(Formula::fill("_ at _", [name.clone(), term.into()])),
+        _ => parts.push(name.clone()),
     }
     if let Some(store) = store.as_ref().filter(|store| !store.0.is_empty() || parts.is_empty()) {
-        parts.push(store.as_store());
+        parts.push(store.braced());
     }
     if !output.is_empty() {
-        parts.push(format!("printed {}", output.join(" ")));
+        parts.push(Formula::fill("printed _", [Formula::join(output, " ")]));
     }
-    if parts.is_empty() { status.name().to_owned() } else { parts.join(", ") }
+    if parts.is_empty() { name } else { Formula::join(parts, ", ") }
 }

@@ -5,14 +5,16 @@ mod explored;
 mod fault;
 mod reference;
 mod solving;
+mod syntax_tree;
 
 use unicode_width::UnicodeWidthStr;
 
 pub use derivation::tree;
 pub use explored::{outcome, ways_on};
 pub use reference::{finding, theorem};
+pub use syntax_tree::outline;
 
-use crate::report::{Bindings, Command, Layout, Report, Status, Step};
+use crate::report::{Bindings, Command, Formula, Layout, Report, Status, Step, SyntaxTree};
 
 /// The columns that a tree may fill.
 const WIDTH: usize = 100;
@@ -36,9 +38,17 @@ pub fn warnings(report: &Report) -> String {
 
 /// The work, then what came of it. The failure comes after the work because a trace is printed as it grows.
 pub fn answer(report: &Report, style: Style) -> String {
-    let results: String = results(report).iter().map(|(label, text)| line(label, Some(text))).collect();
-    let verdict = verdict(report, style);
+    let counts = report.graph.iter().flat_map(|graph| graph.counts());
+    let counts: String = counts.map(|(label, count)| format!("{label}: {count}\n")).collect();
+    let results: String = results(report).iter().map(|(label, text)| line(label, Some(&text.to_string()))).collect();
+    let (results, verdict) = (counts + &results + &trees(report), verdict(report, style));
     work(report) + &if report.status == Status::Ok { results + &verdict } else { verdict + &results }
+}
+
+/// Each tree comes under its term, unless that is the only one.
+fn trees(Report { trees, .. }: &Report) -> String {
+    let heading = |tree: &SyntaxTree| line("tree of ", Some(tree.term.as_str()).filter(|_| trees.len() > 1));
+    trees.iter().map(|tree| heading(tree) + &outline(tree)).collect()
 }
 
 fn work(report: &Report) -> String {
@@ -60,41 +70,41 @@ fn work(report: &Report) -> String {
 /// The parts of the result that the work does not show, each after its label. The first may have no label.
 ///
 /// A tree, an outline and a trace hold their own result, and `check` reads the last two back as they are.
-pub fn results(report: &Report) -> Vec<(&'static str, String)> {
+pub fn results(report: &Report) -> Vec<(&'static str, Formula<'_>)> {
     let Report { start, derivation, goals, unification, table, .. } = report;
     let bare = start.is_none() && derivation.is_none() && goals.is_none() && unification.is_none() && table.is_none();
     let apart = bare || matches!(report.layout, Some(Layout::List | Layout::Goals | Layout::Equations));
     let label = |label| if bare { "" } else { label };
-    let filled = report.store.as_ref().filter(|bindings| !bindings.0.is_empty()).map(Bindings::as_store);
+    let filled = report.store.as_ref().filter(|bindings| !bindings.0.is_empty()).map(Bindings::braced);
     let mut parts = match report.command {
         Command::Run if report.status != Status::Ok => vec![("store: ", filled)],
         _ if report.status != Status::Ok || !apart => vec![],
-        Command::Parse | Command::Subst => vec![("", report.term.clone())],
-        Command::Fv => vec![("", report.free.as_ref().map(|names| format!("{{{}}}", names.join(", "))))],
+        Command::Parse | Command::Subst => vec![("", report.term.as_ref().map(Formula::from))],
+        Command::Fv => vec![("", report.free.as_ref().map(Formula::set))],
         Command::Type => {
-            let types = report.environment.as_ref().map(|types| types.pairs(" : ").join(", "));
-            vec![(label("type: "), report.ty.clone()), ("where ", types)]
+            let types = report.environment.as_ref().map(|types| types.listed(" : "));
+            vec![(label("type: "), report.ty.as_ref().map(Formula::from)), ("where ", types)]
         }
         Command::Run | Command::Derive | Command::Denote => match &report.value {
-            Some(value) => vec![(label("value: "), Some(value.clone())), ("store: ", filled)],
-            None => vec![(label("store: "), report.store.as_ref().map(Bindings::as_store))],
+            Some(value) => vec![(label("value: "), Some(value.into())), ("store: ", filled)],
+            None => vec![(label("store: "), report.store.as_ref().map(Bindings::braced))],
         },
         _ => vec![],
     };
     parts.extend(report.answers.iter().flatten().map(|values| ("answer: ", Some(answer_line(values)))));
     parts.extend(report.outcomes.iter().flatten().map(|each| ("outcome: ", Some(outcome(each)))));
-    parts.push(("formula: ", report.formula.clone()));
+    parts.push(("formula: ", report.formula.as_ref().map(Formula::from)));
     if let Some(graph) = &report.graph {
-        parts.push(("states: ", Some(graph.state_count.to_string())));
-        parts.push(("transitions: ", Some(graph.transition_count.to_string())));
+        parts.push(("states: ", Some(Formula::from(graph.state_count.to_string()))));
+        parts.push(("transitions: ", Some(Formula::from(graph.transition_count.to_string()))));
     }
-    parts.push(("output: ", Some(report.output.join(" "))));
+    parts.push(("output: ", Some(Formula::join(&report.output, " "))));
     parts.into_iter().filter_map(|(label, text)| Some((label, text.filter(|text| !text.is_empty())?))).collect()
 }
 
 /// `x = 1, y = 2`, or `yes` for a question with no unknown.
-pub fn answer_line(values: &Bindings) -> String {
-    if values.0.is_empty() { "yes".to_owned() } else { values.pairs(" = ").join(", ") }
+pub fn answer_line(values: &Bindings) -> Formula<'_> {
+    if values.0.is_empty() { Formula::marks("yes") } else { values.listed(" = ") }
 }
 
 /// The summary and the failure.
@@ -116,18 +126,18 @@ fn line(label: &str, text: Option<&str>) -> String {
 }
 
 /// A term, in brackets with its store if it has one.
-pub fn configuration(step: &Step) -> String {
+pub fn configuration(step: &Step) -> Formula<'_> {
     match &step.store {
-        Some(bindings) if step.term.is_empty() => bindings.as_store(),
-        Some(bindings) => format!("⟨{}, {}⟩", step.term, bindings.as_store()),
-        None => step.term.clone(),
+        Some(bindings) if step.term.is_empty() => bindings.braced(),
+        Some(bindings) => Formula::fill("⟨_, _⟩", [(&step.term).into(), bindings.braced()]),
+        None => (&step.term).into(),
     }
 }
 
 /// A trace's start, or one of its steps, with no line break.
 pub fn step_line(step: &Step) -> String {
     if step.rules.is_empty() {
-        configuration(step)
+        configuration(step).to_string()
     } else {
         format!("{} {}  [{}]", step.arrow.as_deref().unwrap_or("→"), configuration(step), step.rules.join(", "))
     }
