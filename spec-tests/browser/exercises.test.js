@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { cleanUp, FIXTURE, PHONE, press, serve, shows, visit } from "./support.js";
+import { askAll, cleanUp, FIXTURE, hostFixture, PHONE, press, serve, shows, visit } from "./support.js";
 
 after(cleanUp);
 const chapter = `${await serve(FIXTURE)}exercises.html`;
@@ -74,3 +74,22 @@ test("only a button that says so shows the solution", () =>
     await press(exercise, "Run and show the solution");
     await shows(exercise.locator(".rb-key"), "How many steps does it take? 2");
   }));
+
+for (const engine of ["server", "wasm"]) {
+  test(`${engine}: Another one gives a new problem, which takes its own solution as right`, async () =>
+    visit(engine === "server" ? chapter : `${await hostFixture()}exercises.html`, async (page) => {
+      const practice = page.locator("#example-trace + .rb-practice");
+      await press(practice, "Another one");
+      const first = await practice.locator(".rb-exercise > .rb-program").textContent();
+      assert.equal(await practice.locator(".rb-answer").isVisible(), false);
+      const [{ content }] = await askAll(page, new URL(".", page.url()).href, [
+        { request: { command: "steps", language: "l1", programs: [first] }, want: { export: "json" } },
+      ]);
+      const steps = /** @type {{term: string, rules: string[]}[]} */ (JSON.parse(content).steps);
+      const trace = steps.map(({ term, rules }) => `-> ${term}  [${rules}]`).join("\n");
+      await answers(practice.locator(".rb-task"), trace, /^right/, "Control+Enter");
+      await press(practice, "Another one");
+      await practice.locator(".rb-feedback:empty").waitFor({ state: "attached" });
+      assert.equal(await practice.locator(".rb-exercise").count(), 1);
+    }));
+}

@@ -21,6 +21,7 @@ mod mutation;
 mod namesakes;
 mod notation;
 mod pictures;
+mod practice;
 mod publishing;
 mod relations;
 mod released;

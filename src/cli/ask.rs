@@ -35,8 +35,9 @@ pub fn run(mut invocation: Invocation, console: &mut Console) -> Result<u8, Refu
         return Err(Refusal::Definition(Box::new(fault)));
     }
     invocation.request.programs = read_programs(&invocation)?;
-    let Request { command, language, .. } = &invocation.request;
-    if *command != Command::Unify && (*command, language.as_deref()) != (Command::Theorems, Some(UNIFY)) {
+    let Request { command, language, kind, .. } = &invocation.request;
+    if kind.unwrap_or(*command) != Command::Unify && (*command, language.as_deref()) != (Command::Theorems, Some(UNIFY))
+    {
         let language = languages.choose(invocation.request.language.as_deref(), &files(&invocation))?;
         invocation.request.language = Some(language);
     }

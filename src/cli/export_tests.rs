@@ -10,7 +10,7 @@ use super::load::{Choice, Languages};
 use crate::chapter::{Origin, UNIFY};
 use crate::limits::Limits;
 use crate::query::{Command, Request, founds};
-use crate::report::{Report, Status};
+use crate::report::Status;
 use crate::{embedded, examples};
 
 /// The keys of a request that an interpreter needs in order to answer it.
@@ -30,20 +30,6 @@ const ASKED: [&str; 15] = [
     "approx",
     "all",
     "by",
-];
-/// The keys of a report that do not depend on how Rulebook words or shows things.
-const ANSWERED: [&str; 11] = [
-    "status",
-    "type",
-    "value",
-    "term",
-    "store",
-    "output",
-    "free",
-    "answers",
-    "outcomes",
-    "state_count",
-    "transition_count",
 ];
 
 pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
@@ -74,7 +60,7 @@ pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
                 let place = example.name.clone().unwrap_or_else(|| line.to_string());
                 let mut line = Map::from_iter([("name".to_owned(), json!(format!("{file}:{place}")))]);
                 line.extend(question);
-                line.insert("expect".to_owned(), expectation(report).into());
+                line.insert("expect".to_owned(), report.expectation().into());
                 console.print(&format!("{}\n", Value::from(line)));
             }
         }
@@ -83,7 +69,8 @@ pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
 }
 
 fn is_about_a_program(request: &Request) -> bool {
-    !matches!(request.command, Command::Theorems | Command::Rules | Command::Check) && request.table.is_none()
+    !matches!(request.command, Command::Theorems | Command::Rules | Command::Check | Command::Practice)
+        && request.table.is_none()
 }
 
 /// The members of `object` that are among `keys` and are set.
@@ -98,16 +85,4 @@ fn question(request: &Request) -> Map<String, Value> {
         ["program", "other"].into_iter().zip(&request.programs).map(|(key, text)| (key.to_owned(), json!(text))),
     );
     question
-}
-
-fn expectation(mut report: Report) -> Map<String, Value> {
-    let steps = report.steps.take();
-    let mut expectation = select(&json!(report), &ANSWERED);
-    if let Some(steps) = steps {
-        expectation.insert("rules".to_owned(), steps.iter().map(|step| json!(step.rules)).collect());
-    }
-    if let Some(mgu) = report.unification.and_then(|unification| unification.mgu) {
-        expectation.insert("mgu".to_owned(), json!(mgu));
-    }
-    expectation
 }

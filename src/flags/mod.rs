@@ -102,7 +102,7 @@ impl Question {
 /// How many programs `command` reads.
 pub fn programs_of(command: Command) -> usize {
     match command {
-        Command::Theorems | Command::Rules => 0,
+        Command::Theorems | Command::Rules | Command::Practice => 0,
         Command::Equiv => 2,
         _ => 1,
     }

@@ -132,7 +132,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "show",
         takes: Takes::OneOf("LAYOUT", &["tree", "outline", "list", "goals", "equations"]),
-        commands: &[Type, Steps, Derive, Canonical, Ask],
+        commands: &[Type, Steps, Derive, Canonical, Ask, Practice],
         help: "Shows the derivation, laid out this way",
         set: |to, value| put(&mut to.request.show, Some(word(value)?)),
     },
@@ -189,9 +189,26 @@ pub static FLAGS: &[Flag] = &[
         },
     },
     Flag {
+        name: "kind",
+        takes: Takes::OneOf(
+            "COMMAND",
+            &["parse", "fv", "subst", "type", "canonical", "run", "steps", "derive", "denote", "check", "unify"],
+        ),
+        commands: &[Practice],
+        help: "The command that the problems are for [default: run]",
+        set: |to, value| put(&mut to.request.kind, Some(word(value)?)),
+    },
+    Flag {
+        name: "count",
+        takes: Takes::Value("N"),
+        commands: &[Practice],
+        help: "How many problems are made [default: 5]",
+        set: |to, value| put(&mut to.request.problems, Some(number(value)?)),
+    },
+    Flag {
         name: "seed",
         takes: Takes::Value("N"),
-        commands: &[Theorems, Equiv],
+        commands: &[Theorems, Equiv, Practice],
         help: "The seed of the random search",
         set: |to, value| put(&mut to.request.seed, Some(number(value)?)),
     },

@@ -20,6 +20,7 @@ mod library;
 mod logic;
 mod mark;
 mod pictures;
+mod practice;
 #[cfg(test)]
 mod properties;
 mod request;
@@ -32,12 +33,14 @@ mod theorems;
 mod tokens;
 mod typing;
 pub mod unify;
+mod working;
 
 pub use layers::founds;
 pub use library::Library;
 pub use mark::{Marker, Posed};
 pub use request::{Engine, Equivalence, Request};
 pub use tokens::Setting;
+pub use practice::KINDS;
 
 use crate::report::Report;
 pub use crate::report::{Command, Layout};
@@ -49,6 +52,7 @@ use crate::limits::Watch;
 
 fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Option<StepSink>) -> Report {
     let language = match (request.command, &request.language) {
+        (Command::Practice, _) => return library.practice(request, watch).0,
         (Command::Unify, _) => return unify::answer(request, watch),
         (_, Some(name)) if library.is_logic(name) => return logic::answer(request, watch),
         (Command::Theorems, Some(name)) => return library.search_live(request, name, watch, &mut |_, _| {}),

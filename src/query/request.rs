@@ -83,6 +83,10 @@ pub struct Request {
     pub seed: Option<u64>,
     /// How many cases each theorem is tested on.
     pub cases: Option<u64>,
+    /// The command that the problems of `practice` are for.
+    pub kind: Option<Command>,
+    /// How many problems `practice` makes. Its flag is `--count`.
+    pub problems: Option<u64>,
     /// Keeps only the theorems or rules with these names.
     pub only: Vec<String>,
     /// The limits on work and size.

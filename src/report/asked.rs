@@ -40,6 +40,8 @@ pub enum Command {
     Ask,
     /// The configurations that a program can reach, and the steps between them.
     Graph,
+    /// Fresh problems, with their solutions.
+    Practice,
 }
 
 /// How a derivation is laid out.

@@ -4,6 +4,7 @@ mod asked;
 mod explored;
 mod pictures;
 mod tokens;
+mod practice;
 mod walk;
 
 use serde::{Serialize, Serializer};
@@ -12,6 +13,7 @@ pub use self::asked::{Command, Layout};
 pub use self::explored::{Configuration, Graph, Outcome, Transition};
 pub use self::pictures::{Occurrence, Pointer, SyntaxNode, SyntaxTree};
 pub(crate) use self::tokens::{Formula, Kind, Token, Tokens, quotations};
+pub use self::practice::Problem;
 use crate::limits::Limit;
 
 /// How a request ended.
@@ -196,6 +198,9 @@ pub struct Report {
     /// What the search found for each theorem.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub theorems: Option<Vec<Theorem>>,
+    /// The problems that `practice` made up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub problems: Option<Vec<Problem>>,
     /// The language's definition.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheet: Option<Sheet>,

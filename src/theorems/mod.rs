@@ -21,7 +21,6 @@ mod tests;
 mod trial;
 pub mod unification;
 
-#[cfg(test)]
 pub use generate::Generator;
 pub use read::read;
 pub use search::{Finding, Options, Standing, search};

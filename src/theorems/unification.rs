@@ -150,25 +150,39 @@ pub fn by_the_rules(equations: &[[Tree; 2]]) -> (Option<Substitution>, Vec<Rule>
     (Some(images), used)
 }
 
+fn random_equations(random: &mut Rng) -> Equations {
+    let count = random.u32(1..=3);
+    let equation = |_| {
+        let pattern = Tree::random(random, 2);
+        [pattern.blurred(random), pattern.blurred(random)]
+    };
+    (0..count).map(equation).collect()
+}
+
+fn printed(equations: &Equations) -> String {
+    equations.iter().map(|[left, right]| format!("{left} ≟ {right}")).collect::<Vec<_>>().join(", ")
+}
+
+/// A few random equations, none of which has the same term on both sides.
+pub fn equations(random: &mut Rng) -> String {
+    let mut equations = random_equations(random);
+    equations.retain(|[left, right]| left != right);
+    printed(&equations)
+}
+
 pub fn search((name, property): (&str, Property), algorithm: Algorithm, options: &Options) -> Result<Finding, Limit> {
     let (mut random, mut finding) = (Rng::with_seed(options.seed), Finding::new(name, true));
     let (mut attempts, mut missed) = (0, Rule::ALL.to_vec());
     while options.goes_on(attempts, finding.tested, missed.is_empty())? {
         attempts += 1;
-        let count = random.u32(1..=3);
-        let equation = |_| {
-            let pattern = Tree::random(&mut random, 2);
-            [pattern.blurred(&mut random), pattern.blurred(&mut random)]
-        };
-        let equations: Equations = (0..count).map(equation).collect();
+        let equations = random_equations(&mut random);
         let (found, used) = algorithm(&equations);
         missed.retain(|rule| !used.contains(rule));
         let Some(holds) = property(&equations, found.as_ref()) else { continue };
         finding.tested += 1;
         if !holds {
             let least = shrink(equations, |own| property(own, algorithm(own).0.as_ref()) == Some(false));
-            let texts: Vec<_> = least.iter().map(|[left, right]| format!("{left} ≟ {right}")).collect();
-            return Ok(Finding { standing: Standing::Refuted(texts.join(", ")), ..finding });
+            return Ok(Finding { standing: Standing::Refuted(printed(&least)), ..finding });
         }
     }
     finding.close(&missed.iter().map(|rule| rule.name()).collect::<Vec<_>>());

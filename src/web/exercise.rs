@@ -3,9 +3,10 @@
 use serde_json::Value;
 
 use crate::chapter::Kind;
-use crate::query::{Posed, Request};
+use crate::query::{KINDS, Library, Marker, Posed, Request};
 use crate::render::Format;
-use crate::render::html::{each, element, escape, sentence, unless_empty};
+use crate::render::html::{Typesetter, each, element, escape, sentence, unless_empty};
+use crate::report::Problem;
 
 /// One `---` section of an example.
 pub struct Panel<'a> {
@@ -32,8 +33,29 @@ impl Panel<'_> {
             Some(questions) => asked + &each(questions, task) + &folded("Solution", &(each(questions, key) + answer)),
         };
         let format = each(self.export, |format| format!(" data-format=\"{}\"", format!("{format:?}").to_lowercase()));
-        format!("<div class=\"rb-question\" data-request=\"{}\"{format}>{content}</div>", escape(&brief(self.request)))
+        let has_more = self.questions.is_some_and(|own| !own.is_empty()) && KINDS.contains(&self.request.command);
+        let (request, more) = (escape(&brief(self.request)), if has_more { " data-practice" } else { "" });
+        format!("<div class=\"rb-question\" data-request=\"{request}\"{format}{more}>{content}</div>")
     }
+}
+
+/// A problem from `practice` as an exercise. `request` poses it.
+pub fn fresh(library: &Library, typesetter: Typesetter, request: &Request, problem: &Problem) -> String {
+    let marker = Marker::knowing(library, request, problem.answer.clone());
+    let questions = Vec::from_iter(marker.usual().and_then(|question| marker.pose(question).ok()));
+    let name = serde_json::to_value(request.command).unwrap_or_default();
+    let flags = each(&problem.flags, |word| if word.contains(' ') { format!(" '{word}'") } else { format!(" {word}") });
+    let panel = Panel {
+        command: &format!("{}{flags}", name.as_str().unwrap_or_default()),
+        request,
+        export: None,
+        answer: element("div", "rb-answer", &each(problem.key(), |report| typesetter.report(report))),
+        questions: Some(&questions),
+    };
+    let language = each(&request.language, |name| format!(" {}", element("span", "rb-language", &escape(name))));
+    let head = element("div", "rb-head", &(element("span", "rb-number", "Practice") + &language));
+    let program = element("pre", "rb-program", &typesetter.program(&problem.program));
+    element("div", "rb-example rb-exercise", &(head + &program + &panel.html()))
 }
 
 /// A question as it is printed. A script adds its field.

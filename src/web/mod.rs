@@ -46,6 +46,8 @@ enum Want {
     Step(usize),
     /// The verdict on a reader's answer.
     Mark(String),
+    /// A new exercise of the kind that the request asks, from this seed.
+    Another(u64),
     /// This block of the request's language, counted from 1, typeset.
     Block(usize),
 }
@@ -134,12 +136,18 @@ impl Session {
         }
         let language = request.language.clone().unwrap_or_default();
         let is_language = library.languages().contains(&language);
+        let mut posed = None;
         let mut report = match &want {
             // A base such as `common` can only be judged in the languages that extend it.
             Want::Block(_) if !is_language => {
                 library.faults().pop().map(|fault| Report::failure(Status::SyntaxError, fault)).unwrap_or_default()
             }
             Want::Mark(answer) => library.mark(&request, question.as_deref(), answer, watch),
+            Want::Another(seed) => {
+                let report;
+                (report, posed) = library.another(&request, *seed, watch);
+                report
+            }
             _ => library.answer_live(&request, watch, None),
         };
         let unknown = Sheet::default();
@@ -153,6 +161,8 @@ impl Session {
         let part = match want {
             Want::Report => None,
             Want::Mark(_) => Some(typesetter.mark(&report)),
+            Want::Another(_) => (posed.zip(report.problems.iter().flatten().next()))
+                .map(|(request, problem)| exercise::fresh(library, typesetter, &request, problem)),
             Want::Export(format) => {
                 render::fit_outline(&mut report, request.limits.output);
                 format.export(&report, false)

@@ -7,6 +7,7 @@ import { edits } from "./edits.js";
 import { ENGINE } from "./engine.js";
 import { Attempt } from "./exercise.js";
 import { toFields, toRequest } from "./fields.js";
+import { offerPractice } from "./practice.js";
 import { enhance, faultInProgram, Runner } from "./runner.js";
 
 /** The flags whose values are a part of the example, and so are edited with it. */
@@ -151,9 +152,13 @@ class Example {
 
 export function enlivenExamples() {
   const examples = new Map();
-  for (const element of all(document, ".rb-example")) {
+  const enliven = (/** @type {HTMLElement} */ element) => {
     const questions = all(element, ".rb-question").map((question) => new Question(question));
     if (ENGINE) examples.set(element, new Example(element, questions));
+  };
+  for (const element of all(document, ".rb-example")) {
+    enliven(element);
+    if (ENGINE) offerPractice(element, enliven);
   }
   // After a change of rules each example runs again as it comes into view, one at a time, since some search at length.
   let queue = Promise.resolve();

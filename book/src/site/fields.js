@@ -26,6 +26,7 @@ export function toRequest({ command, ...fields }) {
   for (const [name, text] of Object.entries(fields)) {
     if (text.trim() === "" || PROGRAMS.includes(name)) continue;
     if (name === "fuel") request.limits = { fuel: text.trim() === "none" ? "none" : { units: number(name, text) } };
+    else if (name === "count" && command === "practice") request.problems = number(name, text);
     else if (name === "only") request.only = text.split(",").map((part) => part.trim());
     else request[name] = NUMBERS.includes(name) ? number(name, text) : SWITCHES.includes(name) || text;
   }
@@ -39,7 +40,7 @@ export function toRequest({ command, ...fields }) {
 export function toFields({ programs = [], limits, ...flags }) {
   const fuel = /** @type {{fuel?: string | {units: number}} | undefined} */ (limits)?.fuel;
   return Object.fromEntries([
-    ...Object.entries(flags).map(([name, value]) => [name, String(value)]),
+    ...Object.entries(flags).map(([name, value]) => [name === "problems" ? "count" : name, String(value)]),
     ...programs.map((text, index) => [PROGRAMS[index], text]),
     ...(fuel ? [["fuel", typeof fuel === "string" ? fuel : String(fuel.units)]] : []),
   ]);

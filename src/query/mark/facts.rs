@@ -4,8 +4,9 @@ use super::words::Word;
 use super::{Marked, Marker, wrong};
 use crate::chapter::{Kind, Question};
 use crate::interpreters::unify;
+use crate::query::Command;
 use crate::query::stop::{Asked, Stop};
-use crate::query::{Command, Layout, Request};
+use crate::query::working::rules_by_line;
 use crate::report::{Report, Status};
 
 const NUMERALS: [&str; 13] = [
@@ -150,45 +151,21 @@ impl Marker<'_> {
             (_, Status::Diverges) => return Err(Stop::usage("the run does not end, so there is nothing to count")),
             _ => {}
         }
-        let steps = rules_by_step(&working);
-        let nodes = working.derivation.as_ref().map(|derivation| &derivation.nodes);
-        match (kind, steps, nodes) {
-            (Kind::Uses(name), Some(steps), _) => {
+        let lines = rules_by_line(&working);
+        match kind {
+            Kind::Uses(name) => {
                 let rule = self.rule_named(name)?;
-                Ok(steps.iter().flatten().filter(|own| **own == rule).count())
+                Ok(lines.into_iter().flatten().filter(|own| **own == rule).count())
             }
-            (Kind::Uses(name), _, Some(nodes)) => {
-                let rule = self.rule_named(name)?;
-                Ok(nodes.iter().filter(|node| node.rule == rule).count())
-            }
-            (_, Some(steps), _) => Ok(steps.len()),
+            _ if working.steps.is_some() || working.unification.is_some() => Ok(lines.len()),
             _ => Err(Stop::usage("the command above it takes no steps")),
         }
     }
 
     /// The trace or the derivation behind the request's answer, as far as `bytes` allow.
     pub(super) fn working(&self, bytes: usize) -> Report {
-        let asking = |command, show| {
-            let mut request = Request { command, show, ..self.request.clone() };
-            request.limits.output = bytes;
-            self.ask(&request)
-        };
-        match self.request.command {
-            Command::Run | Command::Steps => {
-                let trace = asking(Command::Steps, None);
-                if trace.start.is_some() { trace } else { asking(Command::Derive, Some(Layout::Outline)) }
-            }
-            command @ (Command::Type | Command::Derive | Command::Canonical) => asking(command, Some(Layout::Outline)),
-            _ => self.truth.clone(),
-        }
-    }
-}
-
-/// The rules of each step of a trace or of a unification.
-fn rules_by_step(working: &Report) -> Option<Vec<Vec<String>>> {
-    match (&working.steps, &working.unification) {
-        (Some(steps), _) => Some(steps.iter().map(|step| step.rules.clone()).collect()),
-        (_, Some(unification)) => Some(unification.steps.iter().map(|step| vec![step.rule.clone()]).collect()),
-        _ => None,
+        let mut request = self.request.clone();
+        request.limits.output = bytes;
+        self.library.working(&request, self.watch.clone())
     }
 }

@@ -137,6 +137,10 @@ impl Markup for Latex {
         " \\;\\allowbreak "
     }
 
+    fn new_page(&self) -> &'static str {
+        "\\newpage\n"
+    }
+
     fn heading(&self, title: &str) -> String {
         format!("\\subsection*{{{title}}}\n")
     }

@@ -4,6 +4,7 @@ mod latex;
 mod spacing;
 mod symbols;
 mod typst;
+mod worksheet;
 
 use std::collections::BTreeSet;
 
@@ -36,6 +37,7 @@ pub trait Markup {
     fn subscripted(&self, base: &str, subscript: &str) -> String;
     /// A wide space in a formula, at which a line may break.
     fn gap(&self) -> &'static str;
+    fn new_page(&self) -> &'static str;
     fn heading(&self, title: &str) -> String;
     fn paragraph(&self, content: &str) -> String;
     fn lines(&self, rows: &[Row]) -> String;
@@ -157,6 +159,7 @@ impl<'a> Document<'a> {
             theorem.counterexample.iter().for_each(|found| self.state("counterexample: ", found));
             theorem.notes.iter().for_each(|note| self.say(note));
         }
+        report.problems.iter().for_each(|problems| self.worksheet(problems));
         report.sheet.iter().for_each(|sheet| self.sheet(sheet));
         text::results(report).into_iter().for_each(|(label, formula)| self.state(label, formula));
         match report.error.as_ref().map(|error| &error.message).or(report.summary.as_ref()) {

@@ -108,6 +108,10 @@ impl Markup for Typst {
         " thick "
     }
 
+    fn new_page(&self) -> &'static str {
+        "#pagebreak()\n"
+    }
+
     fn heading(&self, title: &str) -> String {
         format!("== {title}\n")
     }

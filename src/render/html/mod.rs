@@ -8,6 +8,7 @@ mod graph;
 mod mark;
 mod notation;
 mod pictures;
+mod practice;
 mod rules;
 mod statements;
 #[cfg(test)]
@@ -138,6 +139,7 @@ impl<'a> Typesetter<'a> {
             report.graph.as_ref().map(|graph| self.graph(graph)),
             report.table.as_ref().map(algorithms::approximants),
             report.theorems.as_ref().map(|theorems| element("ul", "rb-theorems", &each(theorems, |t| self.theorem(t)))),
+            report.problems.as_ref().map(|problems| self.problems(problems)),
             Some(self.results(report)),
             Some(pictures::pictures(report)),
             report.summary.as_ref().map(|summary| {

@@ -3,6 +3,7 @@
 mod derivation;
 mod explored;
 mod fault;
+mod practice;
 mod reference;
 mod solving;
 mod syntax_tree;
@@ -63,6 +64,7 @@ fn work(report: &Report) -> String {
     text.extend(report.graph.as_ref().map(explored::graph));
     text.extend(report.table.as_ref().map(reference::table));
     text.extend(report.theorems.as_deref().map(reference::theorems));
+    text.extend(report.problems.as_deref().map(practice::worksheet));
     text.extend(report.sheet.as_ref().map(reference::sheet));
     text
 }

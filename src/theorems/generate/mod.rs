@@ -99,7 +99,6 @@ impl<'a> Generator<'a> {
     }
 }
 
-#[cfg(test)]
 impl Generator<'_> {
     /// A closed program of about `size` constructs, with its store and input. It is almost always well typed.
     pub fn program(&mut self, size: u32) -> Option<(Term, crate::rules::Situation)> {
