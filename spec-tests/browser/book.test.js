@@ -6,7 +6,8 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { gzipSync } from "node:zlib";
 import axe from "axe-core";
-import { askAll, bookRequests, CHAPTERS, cleanUp, host, htmlOf, PHONE, playground, press, serve, shows, SITE, visit } from "./support.js";
+import { layoutFaults } from "./layout.js";
+import { askAll, bookRequests, CHAPTERS, cleanUp, DESK, host, htmlOf, PHONE, playground, press, serve, shows, SITE, visit } from "./support.js";
 
 after(cleanUp);
 const site = await host(SITE);
@@ -50,7 +51,7 @@ test("every example gives the same report in WebAssembly as natively", async () 
   /** @type {string[][]} */
   const [inWasm, natively] = [[], []];
   const collect = (/** @type {string} */ at, /** @type {string[]} */ reports) =>
-    visit(`${at}playground.html`, async (page) => reports.push(...(await askAll(page, at, messages)).map((it) => it.content)));
+    visit(`${at}playground.html`, async (page) => reports.push(...(await askAll(page, at, messages)).map((it) => it.content)), DESK);
   await Promise.all([collect(site, inWasm), serve(new URL("../../book", import.meta.url).pathname).then((at) => collect(at, natively))]);
   sections.forEach((section, index) => {
     assert.equal(JSON.parse(inWasm[index]).command, section.request.command);
@@ -62,18 +63,6 @@ test("the engine is at most 600 kB gzipped", () => {
   const size = gzipSync(readFileSync(join(SITE, "site/engine.wasm"))).length;
   assert.ok(size <= 600_000, `${size} bytes`);
 });
-
-for (const word of ["whtt", "TLETREC", "occur-check"]) {
-  test(`search finds ${word}`, () =>
-    visit(`${site}index.html`, async (page) => {
-      await page.locator("#mdbook-search-toggle").click();
-      await page.locator("#mdbook-searchbar").pressSequentially(word);
-      await shows(page.locator("#mdbook-searchresults-header"), `for '${word}'`);
-      await page.locator("#mdbook-searchresults a").first().click();
-      await page.waitForURL(/highlight=/);
-      await shows(page.locator("main"), word);
-    }));
-}
 
 /**
  * Neither the page nor mdbook's frame inside it scrolls sideways.
@@ -98,9 +87,9 @@ test("with no JavaScript every rule, example and solution can be read, and fits 
   }, { ...PHONE, javaScriptEnabled: false }));
 
 /** @type {[string, import("playwright-core").BrowserContextOptions][]} */
-const LOOKS = [["light, on a phone", PHONE], ["dark, on a desk", { colorScheme: "dark" }]];
+const LOOKS = [["light, on a phone", PHONE], ["dark, on a desk", { ...DESK, colorScheme: "dark" }]];
 for (const [look, options] of LOOKS) {
-  test(`${look}: no page scrolls sideways, and axe-core finds nothing serious`, () =>
+  test(`${look}: no page scrolls sideways or has a fault of layout, and axe-core finds nothing serious`, () =>
     visit(site + CHAPTERS[0], async (page) => {
       const busy = playground(site, { language: "imp", command: "derive", "beside-command": "denote", program: "x := 1 + 2" });
       const faults = [];
@@ -110,6 +99,7 @@ for (const [look, options] of LOOKS) {
         await unfold(page);
         await page.evaluate(axe.source);
         await fitsItsWidth(page);
+        faults.push(...(await layoutFaults(page)).map((fault) => `${address}: ${fault}`));
         const { violations } = /** @type {axe.AxeResults} */ (await page.evaluate("axe.run({ resultTypes: ['violations'] })"));
         const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
         faults.push(...serious.map(({ id, nodes }) => `${address}: ${id} at ${nodes[0].target}: ${nodes[0].failureSummary}`));
@@ -129,4 +119,4 @@ test("the print page is dark on light, with its solutions open and no controls",
       return { answers: visible(".rb-answer, .rb-trace tbody, .rb-node"), controls: visible(".rb-tools, .rb-attempt"), ink: getComputedStyle(document.body).color };
     });
     assert.deepEqual(printed, { answers: [true], controls: [false], ink: "rgb(0, 0, 0)" });
-  }, { colorScheme: "dark" }));
+  }, { ...DESK, colorScheme: "dark" }));

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { appendFileSync, cpSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { cleanUp, FIXTURE, hostFixture, PHONE, press, scratch, serve, shows, visit } from "./support.js";
+import { cleanUp, DESK, FIXTURE, hostFixture, PHONE, press, scratch, serve, shows, visit } from "./support.js";
 
 after(cleanUp);
 const sites = { wasm: await hostFixture(), server: await serve(FIXTURE) };
@@ -103,11 +103,28 @@ test("a trace steps by button and key, with its redex, its changes and its deriv
     assert.equal(await trace.locator(":scope > table > tbody:visible").count(), 2);
   }));
 
+test("the stepper shows the rules of one step only, and keeps the outcome for the last", () =>
+  visit(`${sites.wasm}examples.html`, async (page) => {
+    const example = page.locator("#example-trace");
+    const outcomes = example.locator(".rb-results:visible");
+    await press(example, "Step through");
+    for (let step = 0; step < 4; step += 1) {
+      assert.equal(await outcomes.count(), 0);
+      await press(example, "Next →");
+      assert.equal((await example.locator(".rb-previous .rb-by").innerText()).trim(), "");
+    }
+    assert.match(await outcomes.innerText(), /value\s*3/);
+    await press(example, "← Back");
+    assert.equal(await outcomes.count(), 0);
+    await press(example, "All steps");
+    assert.equal(await outcomes.count(), 1);
+  }));
+
 test("a flag of an example is edited with it, and goes with it to the playground", () =>
   visit(`${sites.wasm}examples.html`, async (page) => {
     const example = page.locator("#example-trace");
     await press(example, "Edit");
-    await example.getByLabel("store").fill("l=0, k=77");
+    await example.getByLabel("store").last().fill("l=0, k=77");
     await press(example, "Run");
     await shows(example.locator(".rb-trace"), "k ↦ 77");
     await press(example, "Playground");
@@ -182,5 +199,5 @@ test("a served page follows its chapter, and shows why a build fails", async () 
     await shows(page.locator("main"), "A new sentence.");
     appendFileSync(join(book, "src/examples.md"), "\n[TNOTHING](rule:l1)\n");
     await shows(page.getByRole("alert"), "no rule `TNOTHING`");
-  });
+  }, DESK);
 });

@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { askAll, bookRequests, cleanUp, host, SITE, visit } from "./support.js";
+import { askAll, bookRequests, cleanUp, DESK, host, SITE, visit } from "./support.js";
 
 const SLOW = 50;
 
@@ -22,5 +22,5 @@ await visit(`${site}playground.html`, async (page) => {
   const slow = timed.filter(({ time }) => time >= SLOW);
   console.log(`${timed.length} commands: median ${at(0.5)}, 90% within ${at(0.9)}, ${slow.length} take ${SLOW} ms or more`);
   for (const { chapter, request, time } of slow) console.log(`${time.toFixed(0)} ms\t${chapter}\t${JSON.stringify(request).slice(0, 110)}`);
-});
+}, DESK);
 await cleanUp();

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { deflateSync } from "node:zlib";
-import { cleanUp, host, playground, press, shows, SITE, visit } from "./support.js";
+import { cleanUp, DESK, host, playground, press, shows, SITE, visit } from "./support.js";
 
 after(cleanUp);
 const site = await host(SITE);
@@ -30,7 +30,7 @@ test("a broken rule gives a counterexample, and a shared link holds the rule", (
       assert.equal(await reopened.getByLabel("The program").inputValue(), "if true then 1 else false");
       await press(reopened, "Restore the book's rules");
       await shows(reopened.locator(".rb-pane .rb-fault"), "TIF");
-    });
+    }, DESK);
   }));
 
 test("lazy stands beside eager", () =>

@@ -1,4 +1,5 @@
-// A plain file server, a browser, and pages that fail their test on a console error or a request to another host.
+// A plain file server, a browser, and pages that fail their test on a console error, a fault of layout or a request to
+// another host.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -9,11 +10,13 @@ import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, extname, join, resolve } from "node:path";
 import { chromium } from "playwright-core";
+import { finishWatching, watchLayout } from "./layout.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
 export const BINARY = process.env.RULEBOOK ?? assert.fail("set RULEBOOK to the binary, or run .ci/browser");
 export const SITE = process.env.RULEBOOK_SITE ?? assert.fail("set RULEBOOK_SITE to the built book, or run .ci/browser");
+export const DESK = { viewport: { width: 1280, height: 720 } };
 export const PHONE = { viewport: { width: 375, height: 700 }, hasTouch: true };
 
 const SUB_PATH = "/courses/semantics/";
@@ -94,12 +97,17 @@ async function launch() {
 }
 
 /**
- * Opens `address` for `use`, which also gets the address of each request made so far.
+ * Opens `address` for `use`, which also gets the address of each request made so far. Unless `options` choose a
+ * viewport, it does so twice: on a desk and on a phone. The layout is checked after each interaction.
  * @param {string} address
  * @param {(page: Page, requests: string[]) => Promise<unknown>} use
  * @param {import("playwright-core").BrowserContextOptions} options
  */
 export async function visit(address, use, options = {}) {
+  if (!options.viewport) {
+    for (const screen of [DESK, PHONE]) await visit(address, use, { ...screen, ...options });
+    return;
+  }
   const context = await (await (browser ??= launch())).newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
   context.setDefaultTimeout(Number(process.env.RULEBOOK_PATIENCE_MS ?? 60_000));
   /** @type {string[]} */
@@ -110,9 +118,11 @@ export async function visit(address, use, options = {}) {
   context.on("weberror", (error) => errors.push(String(error.error().stack)));
   context.on("request", (request) => requests.push(request.url()));
   try {
+    await watchLayout(context);
     const page = await context.newPage();
     await page.goto(address);
     await use(page, requests);
+    await finishWatching(page);
   } finally {
     await context.close();
     assert.deepEqual(errors, []);

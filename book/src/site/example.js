@@ -12,6 +12,8 @@ import { enhance, faultInProgram, Runner } from "./runner.js";
 
 /** The flags whose values are a part of the example, and so are edited with it. */
 const EDITABLE = ["second", "store", "input", "env", "is", "var", "with", "vars", "approx", "table", "seed", "cases"];
+/** The commands whose answers would give away how a trace beside them ends. */
+const OUTCOMES = ["run", "derive", "denote"];
 
 /** One `---` section of an example. */
 class Question {
@@ -25,6 +27,7 @@ class Question {
     /** @type {HTMLInputElement[]} */
     this.inputs = [];
     this.answer.setAttribute("aria-live", "polite");
+    element.classList.toggle("rb-outcome", OUTCOMES.includes(this.request.command));
     // A short command leaves room on its line for the answer's buttons.
     one(element, ".rb-asked").classList.toggle("rb-short", one(element, ".rb-asked").textContent.length < 45);
     enhance(this.answer, { request: this.request });

@@ -65,6 +65,7 @@ function addStepper(trace, rows, message) {
       row.classList.toggle("rb-current", index === current);
       row.classList.toggle("rb-previous", index === current - 1);
     });
+    trace.classList.toggle("rb-midway", trace.classList.contains("rb-stepping") && current < last);
     position.value = `${current} of ${last}`;
     back.setAttribute("aria-disabled", String(current === 0));
     next.setAttribute("aria-disabled", String(current === last));

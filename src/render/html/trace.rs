@@ -25,7 +25,7 @@ impl Typesetter<'_> {
                 element("td", "rb-store", &self.changes(before.and_then(|step| step.store.as_ref()), store))
             });
             let rules: Vec<_> = step.rules.iter().map(|rule| self.rule_name(rule)).collect();
-            let rules = element("td", "rb-by", &rules.join(", "));
+            let rules = element("td", "rb-by", &format!("<span>{}</span>", rules.join(", ")));
             let columns = if has_store { 4 } else { 3 };
             let has_cells = step.store.as_ref().is_some_and(|store| !store.0.is_empty());
             let cells = each(picture::step(step, before).filter(|_| has_cells), |picture| {
