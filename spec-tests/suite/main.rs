@@ -20,6 +20,7 @@ mod logic;
 mod mutation;
 mod namesakes;
 mod notation;
+mod pages;
 mod pictures;
 mod practice;
 mod publishing;

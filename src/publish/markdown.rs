@@ -5,6 +5,7 @@ use std::ops::Range;
 use math_core::{LatexToMathML, MathDisplay};
 use pulldown_cmark::{CodeBlockKind, Event, OffsetIter, Options, Parser, Tag, TagEnd};
 
+use super::delimiters::formula_at;
 use super::edition::{Edition, Page};
 use crate::chapter::Source;
 use crate::render::html::{each, element, escape};
@@ -47,9 +48,16 @@ pub fn typeset(edition: &Edition, page: &Page, faults: &mut Vec<String>) -> Stri
     let formulas = LatexToMathML::default();
     let (mut result, mut copied) = (String::new(), 0);
     let mut events = events(&page.source);
-    while let Some((event, range)) = events.next() {
-        let line = || text[..range.start].matches('\n').count() + 1;
+    let mut end_of_code = 0;
+    while let Some((event, mut range)) = events.next() {
+        let start = range.start;
+        let line = || text[..start].matches('\n').count() + 1;
+        if let Event::Start(Tag::CodeBlock(_)) = event {
+            end_of_code = range.end;
+        }
         let html = match event {
+            // Markdown found this inside a formula that it did not know for one.
+            _ if start < copied => continue,
             Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(_))) => {
                 let line = line();
                 let definition = page.chapter.definitions.iter().position(|block| block.line == line);
@@ -72,6 +80,14 @@ pub fn typeset(edition: &Edition, page: &Page, faults: &mut Vec<String>) -> Stri
             }
             Event::InlineMath(latex) => formula(&formulas, &latex, MathDisplay::Inline),
             Event::DisplayMath(latex) => formula(&formulas, &latex, MathDisplay::Block),
+            Event::Text(_) if start >= end_of_code => {
+                let Some(found) = formula_at(text, start).filter(|found| found.range.start >= copied) else { continue };
+                range = found.range;
+                match found.latex.and_then(|latex| formula(&formulas, &latex, found.display)) {
+                    Err(_) if found.is_for_mathjax => continue,
+                    html => html,
+                }
+            }
             Event::Html(html) if html.contains("](rule:") => {
                 Err("Markdown does not see this reference, because it touches the HTML above".to_owned())
             }

@@ -1,8 +1,10 @@
 //! A book's Markdown to its site, through mdbook.
 
 mod answers;
+mod delimiters;
 mod edition;
 mod example;
+mod finishing;
 mod generated;
 mod links;
 mod manuscript;

@@ -13,7 +13,7 @@ use mdbook_preprocessor::{Preprocessor, PreprocessorContext};
 use super::edition::Edition;
 use super::manuscript::{Manuscript, Opened, scratch, write};
 use super::render::{self, Html};
-use super::{Failure, Live, Publisher, links, sources, warnings};
+use super::{Failure, Live, Publisher, finishing, links, sources, warnings};
 use crate::chapter::files;
 use crate::embedded::book_files;
 use crate::web::catalogue::Catalogue;
@@ -86,6 +86,7 @@ impl Publisher {
         let catalogue = edition.as_ref().map(|edition| edition.catalogue.clone()).unwrap_or_default();
         let mut site = Site { catalogue, ..Site::default() };
         site.gather(&book.build_dir_for("html"), &opened)?;
+        finishing::finish(&mut site.files, &edition.as_ref().map(finishing::rules_to_find).unwrap_or_default());
         site.add_engine(live);
         let broken = links::broken(&site.files, edition.as_ref().map_or(&[], |edition| &edition.pages));
         site.add_other_outputs(&book)?;

@@ -14,7 +14,8 @@ const pending = /** @type {WeakMap<Element, () => void>} */ (new WeakMap());
 const sizes = new ResizeObserver((entries) => {
   for (const { target } of entries.filter(({ contentRect }) => contentRect.width > 0)) {
     sizes.unobserve(target);
-    requestAnimationFrame(() => pending.get(target)?.());
+    // The font of the symbols changes a tree's width when it arrives.
+    document.fonts.ready.then(() => requestAnimationFrame(() => pending.get(target)?.()));
   }
 });
 
