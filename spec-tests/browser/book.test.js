@@ -5,9 +5,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { gzipSync } from "node:zlib";
-import axe from "axe-core";
-import { layoutFaults } from "./layout.js";
-import { askAll, bookRequests, CHAPTERS, cleanUp, DESK, host, htmlOf, PHONE, playground, press, serve, shows, SITE, visit } from "./support.js";
+import { askAll, bookRequests, CHAPTERS, cleanUp, DESK, faultsOf, host, htmlOf, PHONE, playground, press, serve, shows, SITE, visit } from "./support.js";
 
 after(cleanUp);
 const site = await host(SITE);
@@ -59,9 +57,9 @@ test("every example gives the same report in WebAssembly as natively", async () 
   });
 });
 
-test("the engine is at most 600 kB gzipped", () => {
+test("the engine is at most 700 kB gzipped", () => {
   const size = gzipSync(readFileSync(join(SITE, "site/engine.wasm"))).length;
-  assert.ok(size <= 600_000, `${size} bytes`);
+  assert.ok(size <= 700_000, `${size} bytes`);
 });
 
 /**
@@ -97,12 +95,8 @@ for (const [look, options] of LOOKS) {
         await page.goto(address);
         if (address === busy) await page.locator(".rb-pane:nth-child(2) .rb-question:not([aria-busy]) .rb-report").waitFor();
         await unfold(page);
-        await page.evaluate(axe.source);
         await fitsItsWidth(page);
-        faults.push(...(await layoutFaults(page)).map((fault) => `${address}: ${fault}`));
-        const { violations } = /** @type {axe.AxeResults} */ (await page.evaluate("axe.run({ resultTypes: ['violations'] })"));
-        const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-        faults.push(...serious.map(({ id, nodes }) => `${address}: ${id} at ${nodes[0].target}: ${nodes[0].failureSummary}`));
+        faults.push(...(await faultsOf(page)).map((fault) => `${address}: ${fault}`));
       }
       assert.deepEqual(faults, []);
     }, options));

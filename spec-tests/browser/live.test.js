@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { appendFileSync, cpSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { cleanUp, DESK, FIXTURE, hostFixture, PHONE, press, scratch, serve, shows, visit } from "./support.js";
+import { cleanUp, DESK, FIXTURE, hostFixture, isAccessible, PHONE, press, scratch, serve, shows, visit } from "./support.js";
 
 after(cleanUp);
 const sites = { wasm: await hostFixture(), server: await serve(FIXTURE) };
@@ -29,7 +29,8 @@ for (const [engine, site] of Object.entries(sites)) {
     visit(`${site}playground.html`, async (page) => {
       await page.locator("[name=language]").selectOption("imp");
       await page.locator("[name=command]").selectOption("run");
-      await page.locator("[name=fuel]").fill("none");
+      await page.getByText("More options").click();
+      await page.getByLabel("Most work to do").fill("none");
       // More runs than the server has threads, so that one which went on would hold up the last.
       for (let turn = 0; turn < 3; turn += 1) {
         await page.getByLabel("The program").fill("while true do x := x + 1");
@@ -120,6 +121,42 @@ test("the stepper shows the rules of one step only, and keeps the outcome for th
     assert.equal(await outcomes.count(), 1);
   }));
 
+test("the stepper asks for each redex and rule before it shows them, and says why a choice is not the step", () =>
+  visit(`${sites.wasm}examples.html`, async (page) => {
+    const trace = page.locator("#example-trace .rb-trace");
+    const [reply, position] = [trace.locator(".rb-reply"), trace.locator("output")];
+    const parts = trace.locator(".rb-parts mark");
+    const choose = (/** @type {string} */ part) => parts.getByText(part, { exact: true }).click();
+    await press(trace, "Predict");
+    await parts.first().waitFor();
+    assert.deepEqual(await parts.allTextContents(), ["l := 1 + 2; !l", "l := 1 + 2", "1 + 2", "!l"]);
+    const hint = await trace.locator(".rb-current .rb-redex").evaluate((it) => [getComputedStyle(it).backgroundColor, getComputedStyle(it).textDecorationLine]);
+    assert.deepEqual(hint, ["rgba(0, 0, 0, 0)", "none"]);
+    await choose("!l");
+    await shows(reply, "leaves that part as it is");
+    await choose("l := 1 + 2");
+    await shows(reply, "inside that part");
+    await isAccessible(page);
+    await choose("1 + 2");
+    await press(trace, "ATR2");
+    await shows(reply, "ATR2 is used, but only to pass on");
+    await press(trace, "DEREF");
+    await shows(reply, "does not use DEREF");
+    assert.equal(await position.textContent(), "0 of 4");
+    await isAccessible(page);
+    await press(trace, "OP+");
+    await shows(trace.locator(".rb-current"), "l := 3; !l");
+
+    await choose("l := 3");
+    await press(trace, "ATR1");
+    await press(trace, "Next →");
+    // `!l` has no other part to choose.
+    await trace.locator(".rb-prediction:not(:has(.rb-parts))").getByRole("button", { name: "DEREF" }).press("Enter");
+    await shows(reply, "2 of 3 steps at the first try");
+    await press(trace, "All steps");
+    assert.equal(await reply.count(), 0);
+  }));
+
 test("a flag of an example is edited with it, and goes with it to the playground", () =>
   visit(`${sites.wasm}examples.html`, async (page) => {
     const example = page.locator("#example-trace");
@@ -187,7 +224,7 @@ test("a static book offers no run, and its traces still step", async () =>
     await press(page, "Step through");
     await press(page, "Next →");
     await shows(page.locator(".rb-trace .rb-current"), "l := 3");
-    assert.equal(await page.getByRole("button", { name: /^(Run|Edit|Check|Derivation)$/ }).count(), 0);
+    assert.equal(await page.getByRole("button", { name: /^(Run|Edit|Check|Derivation|Predict)$/ }).count(), 0);
   }));
 
 test("a served page follows its chapter, and shows why a build fails", async () => {

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { deflateSync } from "node:zlib";
-import { cleanUp, DESK, host, playground, press, shows, SITE, visit } from "./support.js";
+import { cleanUp, DESK, host, isAccessible, playground, press, shows, SITE, visit } from "./support.js";
 
 after(cleanUp);
 const site = await host(SITE);
@@ -32,6 +32,59 @@ test("a broken rule gives a counterexample, and a shared link holds the rule", (
       await shows(reopened.locator(".rb-pane .rb-fault"), "TIF");
     }, DESK);
   }));
+
+test("the playground is a click from any page, and opens with a result in a student's words", () =>
+  visit(`${site}pisa/imp.html`, async (page) => {
+    await page.locator("#mdbook-menu-bar").getByRole("link", { name: "Playground" }).click();
+    await page.locator(".rb-pane .rb-report[data-status=ok] .rb-trace").waitFor();
+    await isAccessible(page);
+    const groupOf = (/** @type {string} */ name) => page.locator(`[name=language] optgroup:has([value=${name}])`).getAttribute("label");
+    assert.match(`${await groupOf("l2")} / ${await groupOf("hofl")} / ${await groupOf("l1-any-order")}`, /^UFRGS.* \/ Pisa.* \/ Break a rule$/);
+    const named = await page.locator("form label:has([name])").evaluateAll((labels) =>
+      labels.filter((label) => label.firstChild?.textContent === label.querySelector("[name]")?.getAttribute("name")).length);
+    assert.equal(named, 0);
+    await page.getByLabel("Question").first().selectOption({ label: "Find its type" });
+    await shows(page.locator(".rb-pane .rb-results"), /^type/);
+    for (const summary of await page.locator("form summary").all()) await summary.click();
+    await isAccessible(page);
+  }));
+
+test("another language brings an example of its own, and leaves the reader's program alone", () =>
+  visit(`${site}playground.html`, async (page) => {
+    const [language, program] = [page.locator("[name=language]"), page.getByLabel("The program")];
+    for (const name of ["l2", "l2ref", "imp", "hofl", "hofl-eager", "unify"]) {
+      await language.selectOption(name);
+      await shows(page.locator(".rb-pane:not(:has([aria-busy]))"), await language.locator(":checked").innerText());
+      assert.equal(await page.locator(".rb-pane .rb-report").getAttribute("data-status"), "ok", name);
+    }
+    await program.fill("1000 + 234");
+    await language.selectOption("l1");
+    await page.locator("[name=command]").selectOption("run");
+    await shows(page.locator(".rb-pane .rb-results"), "1234");
+  }, DESK));
+
+test("each tab keeps what was typed in it, run or not, and a new visit finds the latest", () =>
+  visit(playground(site, { language: "l1", command: "type", program: "if true then 1 else false" }), async (page) => {
+    await shows(page.locator(".rb-pane .rb-fault"), "TIF");
+    const block = page.locator("details.rb-source", { hasText: /TIF\b/ }).first();
+    await block.locator("summary").click();
+    await block.getByRole("textbox").fill((await block.getByRole("textbox").inputValue()).replace("e3 : T", "e3 : T'"));
+    await page.getByLabel("The program").fill("if true then 2 else false");
+    await page.reload();
+    await shows(page.locator(".rb-pane .rb-results"), "int");
+    await block.getByText("changed").first().waitFor();
+    await page.waitForURL(/then\+2.*edits=/);
+
+    const other = await page.context().newPage();
+    await other.goto(`${site}playground.html`);
+    await shows(other.locator(".rb-pane .rb-results"), "int");
+    await press(other, "Restore the book's rules");
+    await shows(other.locator(".rb-pane .rb-fault"), "TIF");
+    await other.getByLabel("The program").fill("true");
+    await page.reload();
+    await shows(page.locator(".rb-pane .rb-results"), "int");
+    assert.equal(await page.getByLabel("The program").inputValue(), "if true then 2 else false");
+  }, DESK));
 
 test("lazy stands beside eager", () =>
   visit(`${site}playground.html`, async (page) => {
@@ -84,15 +137,15 @@ test("a link that was cut short says so", () =>
   ));
 
 test("a term nested 10,000 deep does not crash the worker", () =>
-  visit(`${site}playground.html`, async (page) => {
+  visit(playground(site, { language: "l1", command: "parse", program: "0" }), async (page) => {
     const depth = 10_000;
     await page.getByLabel("The program").fill(`${"(1 + ".repeat(depth)}0${")".repeat(depth)}`);
     for (const language of ["l1", "hofl"]) {
       await page.locator("[name=language]").selectOption(language);
       for (const [command, answer] of [["run", "value10000"], ["type", "typeint"], ["parse", "term1 + (1 + "]]) {
         await page.locator("[name=command]").selectOption(command);
-        await press(page, "Run");
-        await shows(page.locator(".rb-pane:not(:has([aria-busy]))"), `${language} · ${command}`);
+        const title = await page.locator("[name=language] :checked, [name=command] :checked").allInnerTexts();
+        await shows(page.locator(".rb-pane:not(:has([aria-busy]))"), title.join(" · "));
         await shows(page.locator(".rb-pane .rb-results"), answer);
       }
     }

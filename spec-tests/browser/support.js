@@ -9,8 +9,9 @@ import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, extname, join, resolve } from "node:path";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
-import { finishWatching, watchLayout } from "./layout.js";
+import { finishWatching, layoutFaults, watchLayout } from "./layout.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
@@ -57,7 +58,7 @@ export async function host(folder) {
 
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), "rulebook-browser-"));
-  cleanUps.push(() => rmSync(folder, { recursive: true }));
+  cleanUps.push(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 
@@ -128,6 +129,28 @@ export async function visit(address, use, options = {}) {
     assert.deepEqual(errors, []);
   }
   assert.deepEqual(requests.filter((url) => new URL(url).origin !== new URL(address).origin), []);
+}
+
+/**
+ * What is wrong with the whole page as it is now: its layout, and what axe-core finds serious.
+ * @param {Page} page
+ */
+export async function faultsOf(page) {
+  await page.evaluate(axe.source);
+  const { violations } = /** @type {axe.AxeResults} */ (await page.evaluate("axe.run({ resultTypes: ['violations'] })"));
+  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  return [...(await layoutFaults(page)), ...serious.map(({ id, nodes }) => `${id} at ${nodes[0].target}: ${nodes[0].failureSummary}`)];
+}
+
+/**
+ * Asserts that the page has no such fault. With `RULEBOOK_SCREENSHOTS` set to a folder, also leaves a picture there.
+ * @param {Page} page
+ */
+export async function isAccessible(page) {
+  await page.locator("[aria-busy]").first().waitFor({ state: "detached" });
+  const folder = process.env.RULEBOOK_SCREENSHOTS;
+  if (folder) await page.screenshot({ path: join(folder, `${readdirSync(folder).length + 1}.png`) });
+  assert.deepEqual(await faultsOf(page), []);
 }
 
 /**

@@ -9,7 +9,7 @@ use crate::support::Scratch;
 
 /// The classes of mdbook's that we restyle or look for, or that it writes into a chapter.
 const MDBOOK_CLASSES: &str = "chapter content header hljs hljs-comment js light menu-title mobile-nav-chapters navy \
-                              part-title table-wrapper";
+                              part-title right-buttons table-wrapper";
 /// The custom properties of mdbook's theme that we set or read.
 const MDBOOK_PROPERTIES: &str = "bg code-font-size content-max-width fg icons inline-code-color links menu-bar-height \
                                  mono-font page-padding search-mark-bg searchresults-header-fg sidebar-active \

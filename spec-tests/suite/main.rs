@@ -6,6 +6,7 @@ mod cases;
 mod check;
 mod class_names;
 mod command_line;
+mod counterexamples;
 mod definitions;
 mod denote;
 mod encodings;

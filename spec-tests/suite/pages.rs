@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::publishing::book;
-use crate::support::Scratch;
+use crate::support::{Scratch, rulebook};
 
 fn built(text: &str) -> Scratch {
     let scratch = book(text);
@@ -86,4 +86,19 @@ fn the_first_link_of_a_page_skips_to_its_text() {
     let page = built("").read("site/two.html");
     let first = page.split("<a ").nth(1).unwrap();
     assert!(first.contains("href=\"#mdbook-content\"") && page.contains(" id=\"mdbook-content\""), "{first}");
+}
+
+#[test]
+fn goals_are_marked_where_they_are_new_or_a_unifier_changed_them() {
+    let arguments = ["derive", "-l", "imp", "--show", "goals", "--format", "html", "-e", "x := 2; y := x"];
+    let html = rulebook(&arguments).stdout;
+    let marks = |line: &str| -> Vec<bool> {
+        line.split("<span class=\"rb-item\">")
+            .skip(1)
+            .map(|goal| goal.starts_with("<span class=\"rb-changed"))
+            .collect()
+    };
+    let lines: Vec<_> = html.split("<li>").skip(1).take(4).map(marks).collect();
+    // The start; the two premises of seq; that of assign, before the second command; that command, with its store known.
+    assert_eq!(lines, [vec![false], vec![true, true], vec![true, false], vec![true]]);
 }

@@ -83,7 +83,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "store",
         takes: Takes::Value("STORE"),
-        commands: &[Type, Run, Steps, Graph, Derive, Denote, Equiv, Check, Ask],
+        commands: &[Type, Run, Steps, Graph, Derive, Denote, Equiv, Check, Ask, Theorems],
         help: "The initial store, such as 'x=1, y=-2'",
         set: |to, value| text(&mut to.request.store, value),
     },
@@ -204,6 +204,13 @@ pub static FLAGS: &[Flag] = &[
         commands: &[Practice],
         help: "How many problems are made [default: 5]",
         set: |to, value| put(&mut to.request.problems, Some(number(value)?)),
+    },
+    Flag {
+        name: "on",
+        takes: Takes::Value("PROGRAM"),
+        commands: &[Theorems],
+        help: "Tries this program as a counterexample, in place of a search",
+        set: |to, value| text(&mut to.request.on, value),
     },
     Flag {
         name: "seed",

@@ -9,6 +9,7 @@ use mdbook_preprocessor::PreprocessorContext;
 use super::Failure;
 use super::answers::{Answer, Answers, library_of};
 use super::markdown::{Directive, directives};
+use super::playground::part_of;
 use super::sources::{self, folder_of};
 use crate::chapter::{Chapter, Contents, Example, Source, files};
 use crate::disk::{FileError, Loader, contents_of, loader_for};
@@ -31,6 +32,8 @@ pub struct Page {
     pub title: String,
     /// Its number in the summary with a final dot, or nothing.
     pub number: String,
+    /// The title of the part in which it stands, or nothing.
+    pub part: String,
     pub source: Source,
     pub chapter: Chapter,
     /// For each example, the answer to each section.
@@ -47,6 +50,7 @@ impl Page {
             address: address.replace('%', "%25").replace(' ', "%20").replace('#', "%23"),
             title: listed.name.clone(),
             number: listed.number.as_ref().map(ToString::to_string).unwrap_or_default(),
+            part: String::new(),
             chapter: Chapter::read(&source).map_err(FileError::Malformed)?,
             source,
             answers: Vec::new(),
@@ -83,7 +87,7 @@ impl Edition {
         for (listed, path) in book.chapters().filter_map(|listed| Some((listed, listed.path.as_ref()?))) {
             let file = folder.join(listed.source_path.as_ref().unwrap_or(path));
             match Page::read(&mut loader, &file, listed, path) {
-                Ok(page) => pages.push(page),
+                Ok(page) => pages.push(Page { part: part_of(book, path), ..page }),
                 Err(error) => errors.push(error),
             }
             listed_files.push(file);
@@ -137,7 +141,7 @@ impl Edition {
                             home.or_insert_with(|| page.address.clone());
                         }
                     }
-                    Directive::RuleIndex | Directive::Unknown(_) => {}
+                    Directive::RuleIndex | Directive::Counterexample(_) | Directive::Unknown(_) => {}
                 }
             }
             for (index, definition) in page.chapter.definitions.iter().enumerate() {

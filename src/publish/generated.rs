@@ -56,7 +56,7 @@ impl Edition {
         format!(
             "<div class=\"rb-definition\" data-language=\"{language}\" data-block=\"{number}\"{}>{}{}</div>",
             self.playground_attribute(page),
-            element("div", "rb-typeset", &typeset),
+            self.beside_originals(page, index, element("div", "rb-typeset", &typeset)),
             element("div", "rb-apparatus", &(source + &uses)),
         )
     }
@@ -88,10 +88,11 @@ impl Edition {
                 self.typeset(page, language, |typesetter| typesetter.sheet(sheet, home))
             }
             Directive::RuleIndex => self.rule_index(page),
+            Directive::Counterexample(language) => self.challenge(language)?,
             Directive::Playground => self.playground(),
             Directive::Unknown(words) => {
                 return Err(format!(
-                    "`{words}` is not `sheet LANGUAGE`, `rule-index`, `playground` or a sound include"
+                    "`{words}` is not `sheet LANGUAGE`, `counterexample LANGUAGE`, `rule-index`, `playground` or a sound include"
                 ));
             }
         })

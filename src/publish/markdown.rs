@@ -15,6 +15,8 @@ pub enum Directive<'a> {
     Sheet(&'a str),
     RuleIndex,
     Playground,
+    /// The place to propose one to the theorems of this language.
+    Counterexample(&'a str),
     /// A slip.
     Unknown(&'a str),
 }
@@ -27,6 +29,7 @@ fn directive<'a>(source: &'a Source, paragraph: &Range<usize>) -> Option<Directi
     }
     match inside.split_once(' ').unwrap_or((inside, "")) {
         ("sheet", language) => Some(Directive::Sheet(language.trim())),
+        ("counterexample", language) => Some(Directive::Counterexample(language.trim())),
         ("rule-index", "") => Some(Directive::RuleIndex),
         ("playground", "") => Some(Directive::Playground),
         _ => Some(Directive::Unknown(inside)),

@@ -1,6 +1,7 @@
 //! A book's Markdown to its site, through mdbook.
 
 mod answers;
+mod challenge;
 mod delimiters;
 mod edition;
 mod example;
@@ -31,6 +32,7 @@ pub use site::Site;
 pub use starter::start_book;
 
 use crate::disk::FileError;
+use crate::render::html::each;
 
 /// Why there is no site.
 #[derive(Debug, thiserror::Error)]
@@ -105,13 +107,16 @@ impl Publisher {
             return Err(Failure::Wrong(faults));
         }
         let engine = match live {
-            Live::No => "",
-            Live::Wasm(_) => "\n\n<div hidden data-engine=\"wasm\"></div>\n",
-            Live::Server => "\n\n<div hidden data-engine=\"server\"></div>\n",
+            Live::No => None,
+            Live::Wasm(_) => Some("wasm"),
+            Live::Server => Some("server"),
         };
         book.for_each_chapter_mut(|chapter| {
             if let Some(index) = edition.pages.iter().position(|page| Some(&page.path) == chapter.path.as_ref()) {
-                chapter.content = texts[index].clone() + engine;
+                let playground = edition.playground_attribute(&edition.pages[index]);
+                let marker =
+                    each(engine, |engine| format!("\n\n<div hidden data-engine=\"{engine}\"{playground}></div>\n"));
+                chapter.content = texts[index].clone() + &marker;
             }
         });
         Ok(edition)

@@ -153,6 +153,7 @@ impl Site {
         }
         if let Live::Wasm(engine) = live {
             self.files.insert("site/engine.wasm".to_owned(), engine);
+            finishing::offline::add(&mut self.files);
         }
     }
 

@@ -19,6 +19,7 @@ mod layers;
 mod library;
 mod logic;
 mod mark;
+mod phrases;
 mod pictures;
 mod practice;
 #[cfg(test)]

@@ -79,6 +79,8 @@ pub struct Request {
     pub approx: Option<u64>,
     /// Tabulates the approximants over a range of stores, such as `x=0..4`.
     pub table: Option<String>,
+    /// The one program that `theorems` tries, in place of a search.
+    pub on: Option<String>,
     /// The seed of a random search.
     pub seed: Option<u64>,
     /// How many cases each theorem is tested on.

@@ -1,5 +1,6 @@
 //! The `theorems` command.
 
+use super::session::Session;
 use super::stop::{Asked, Stop};
 use super::{Library, Request};
 use crate::chapter::UNIFY;
@@ -26,7 +27,11 @@ impl Library {
             sink(&theorem, names);
             found.push(theorem);
         };
-        let searched = search(self, request, name, &options, &mut keep).and_then(|()| verdict(&found));
+        let searched = match &request.on {
+            Some(text) => try_on(self, request, name, text, &options, &mut keep).and_then(|()| verdict_on_one(&found)),
+            None if request.store.is_some() => Err(Stop::usage("a search makes up its stores, so --store needs --on")),
+            None => search(self, request, name, &options, &mut keep).and_then(|()| verdict(&found)),
+        };
         let theorems = (!found.is_empty()).then_some(found);
         let report =
             Report { command: request.command, language: Some(name.to_owned()), theorems, ..Report::default() };
@@ -64,6 +69,49 @@ fn search(
     let language = library.language(name)?;
     let stated = library.theorems(&language)?;
     run(stated.iter().map(|own| own.name.as_str()).collect(), &|at| theorems::search(&language, &stated[at], options))
+}
+
+/// Tries one program on each theorem that is about programs, and is not marked as false.
+fn try_on(
+    library: &Library,
+    request: &Request,
+    name: &str,
+    text: &str,
+    options: &Options,
+    keep: &mut dyn FnMut(Finding, &[&str]),
+) -> Asked<()> {
+    let language = library.language(name)?;
+    let mut session = Session::new(library, request, &language, None);
+    let subject = session.read(text, None)?;
+    let store = session.situation(subject.term())?.store;
+    let stated = library.theorems(&language)?;
+    let names: Vec<_> = stated.iter().map(|own| own.name.as_str()).collect();
+    let asked = chosen(&names, request, name)?.into_iter().map(|number| &stated[number]);
+    let asked = asked.filter(|theorem| theorem.claimed || !request.only.is_empty());
+    let findings: Vec<_> =
+        asked.filter_map(|theorem| theorems::try_on(&language, theorem, subject.term(), &store, options)).collect();
+    let tried: Vec<_> = findings.iter().map(|finding| finding.name.as_str()).collect();
+    for finding in &findings {
+        keep(finding.clone(), &tried);
+    }
+    Ok(())
+}
+
+fn verdict_on_one(findings: &[report::Theorem]) -> Asked<String> {
+    let with = |status| -> Vec<_> {
+        findings.iter().filter(|own| own.status == status).map(|own| own.name.as_str()).collect()
+    };
+    let (refuted, open) = (with(Status::Refuted), with(Status::Limit));
+    let (status, message) = if !refuted.is_empty() {
+        (Status::Refuted, format!("the program is a counterexample to {}", refuted.join(", ")))
+    } else if !open.is_empty() {
+        (Status::Limit, format!("it is not known whether the program breaks {}", open.join(", ")))
+    } else if findings.is_empty() {
+        (Status::Limit, "no theorem is about a program, so nothing was tested".to_owned())
+    } else {
+        return Ok("no theorem was found to fail on this program".to_owned());
+    };
+    Err(Stop::new(status, Fault::new(message)))
 }
 
 /// The positions of the theorems that `--only` keeps.

@@ -9,6 +9,7 @@ mod denotation;
 mod describe;
 mod foreign;
 mod generate;
+mod instance;
 #[cfg(feature = "cli")]
 pub mod mutation;
 mod quantify;
@@ -22,6 +23,7 @@ mod trial;
 pub mod unification;
 
 pub use generate::Generator;
+pub use instance::try_on;
 pub use read::read;
 pub use search::{Finding, Options, Standing, search};
 pub use statement::Theorem;

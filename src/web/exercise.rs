@@ -84,7 +84,7 @@ fn key(Posed { question, label, solution, .. }: &Posed) -> String {
 }
 
 /// The request as JSON, with its command and whatever else is not as by default.
-fn brief(request: &Request) -> String {
+pub fn brief(request: &Request) -> String {
     let json = |request: &Request| serde_json::to_value(request).unwrap_or_default();
     let (mut value, mut usual) = (json(request), json(&Request::default()));
     usual["command"] = Value::Null;

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use catalogue::{Block, Catalogue, as_chapters};
 use serde::{Deserialize, Serialize};
 
-use crate::chapter::{Chapter, DefinitionKind};
+use crate::chapter::{Chapter, Definition, DefinitionKind};
 use crate::limits::{Limits, Watch};
 use crate::query::{Layout, Library, Request, Setting};
 use crate::render::html::Typesetter;
@@ -44,6 +44,8 @@ enum Want {
     Export(Format),
     /// The typeset derivation of this step, counted from 1.
     Step(usize),
+    /// The questions that come before this step, counted from 1.
+    Predict(usize),
     /// The verdict on a reader's answer.
     Mark(String),
     /// A new exercise of the kind that the request asks, from this seed.
@@ -170,6 +172,7 @@ impl Session {
             Want::Step(number) => (report.steps.as_ref())
                 .and_then(|steps| steps.get(number.checked_sub(1)?)?.derivation.as_ref())
                 .map(|derivation| typesetter.with(&report.tokens).derivation(derivation, Layout::Tree)),
+            Want::Predict(number) => prediction(library, typesetter.with(&report.tokens), &report, number),
             Want::Block(number) => (chapters.iter().filter(|_| report.status == Status::Ok))
                 .filter(|chapter| chapter.definitions[0].language == language)
                 .nth(number.saturating_sub(1))
@@ -178,6 +181,12 @@ impl Session {
         let content = part.unwrap_or_else(|| typesetter.report(&report));
         Reply { status: report.status, content, place: report.error.and_then(|fault| fault.place) }
     }
+}
+
+fn prediction(library: &Library, typesetter: Typesetter, report: &Report, number: usize) -> Option<String> {
+    let mut rows = report.start.iter().chain(report.steps.as_ref()?).skip(number.checked_sub(1)?);
+    let (before, step) = (rows.next()?, rows.next()?);
+    Some(typesetter.prediction(&before.term, library.phrases(report.language.as_ref()?, &before.term), step))
 }
 
 /// The sizes that were asked for, as far as `most` allows. The watch bounds the work.
@@ -201,6 +210,11 @@ pub fn stated<'a>(sheet: &'a Sheet, chapter: &Chapter, index: usize) -> Vec<&'a 
     rules
 }
 
+/// The names of the rules that a definition drops.
+pub fn removed(definition: &Definition) -> impl Iterator<Item = &str> {
+    definition.text.lines().filter_map(|line| line.trim().strip_prefix("remove "))
+}
+
 /// Typesets the productions, theorems or rules of a chapter's definition at `index`, if it has any.
 pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index: usize) -> String {
     let definition = &chapter.definitions[index];
@@ -214,9 +228,9 @@ pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index
             typesetter.grammar(&sorts) + &typesetter.statements(&definition.text)
         }
         DefinitionKind::Rules => {
-            let removed = definition.text.lines().filter_map(|line| line.trim().strip_prefix("remove "));
             let anchor = |rule: &RuleText| Some(catalogue::anchor(&rule.language, &rule.name));
-            typesetter.removals(removed) + &typesetter.rules(stated(typesetter.sheet, chapter, index), anchor)
+            typesetter.removals(removed(definition))
+                + &typesetter.rules(stated(typesetter.sheet, chapter, index), anchor)
         }
     }
 }

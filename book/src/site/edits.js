@@ -17,30 +17,35 @@ class Edits extends EventTarget {
     this.blocks = blocks;
     this.dispatchEvent(new Event("change"));
   }
-
-  /** @param {string} language */
-  async blocksOf(language) {
-    const own = (/** @type {Block[]} */ blocks) => blocks.filter((block) => block.language === language);
-    return own(this.blocks).length > 0 ? own(this.blocks) : own((await catalogue()).blocks);
-  }
-
-  /**
-   * The edits as they would be with another text in one block.
-   * @param {string} language
-   * @param {number} number The block's place among its language's, from 1.
-   * @param {string} text
-   */
-  async with(language, number, text) {
-    const original = (await catalogue()).blocks.filter((block) => block.language === language);
-    const blocks = (await this.blocksOf(language)).map((block, index) =>
-      index + 1 === number ? { ...block, text: `${text.trimEnd()}\n` } : block,
-    );
-    const isOriginal = blocks.every((block, index) => block.text.trimEnd() === original[index]?.text.trimEnd());
-    return [...this.blocks.filter((block) => block.language !== language), ...(isOriginal ? [] : blocks)];
-  }
 }
 
 export const edits = new Edits();
+
+/**
+ * The blocks of a language under these edits.
+ * @param {Block[]} edited
+ * @param {string} language
+ */
+export async function blocksOf(edited, language) {
+  const own = (/** @type {Block[]} */ blocks) => blocks.filter((block) => block.language === language);
+  return own(edited).length > 0 ? own(edited) : own((await catalogue()).blocks);
+}
+
+/**
+ * The edits as they would be with another text in one block.
+ * @param {Block[]} edited
+ * @param {string} language
+ * @param {number} number The block's place among its language's, from 1.
+ * @param {string} text
+ */
+export async function withBlock(edited, language, number, text) {
+  const original = await blocksOf([], language);
+  const blocks = (await blocksOf(edited, language)).map((block, index) =>
+    index + 1 === number ? { ...block, text: `${text.trimEnd()}\n` } : block,
+  );
+  const isOriginal = blocks.every((block, index) => block.text.trimEnd() === original[index]?.text.trimEnd());
+  return [...edited.filter((block) => block.language !== language), ...(isOriginal ? [] : blocks)];
+}
 
 export class BlockEditor {
   #runner = new Runner();
@@ -51,8 +56,10 @@ export class BlockEditor {
    * @param {number} number
    * @param {string} text
    * @param {HTMLElement} typeset Where the block is shown once it is applied.
+   * @param {(text: string) => void} applied Called when a text has been applied.
    */
-  constructor(language, number, text, typeset) {
+  constructor(language, number, text, typeset, applied) {
+    this.applied = applied;
     this.language = language;
     this.number = number;
     this.typeset = typeset;
@@ -62,17 +69,27 @@ export class BlockEditor {
     this.elements = [this.editor.element, this.tools, this.#feedback];
   }
 
-  /** Makes the text count, unless the language is then malformed. Tells whether it does. */
-  async apply() {
+  /**
+   * Typesets the block as these edits have it, or says why the language is malformed. Tells whether it is sound.
+   * @param {Block[]} blocks
+   */
+  async show(blocks) {
     const { language, number } = this;
-    // If the catalogue cannot be loaded, the run below fails too and says why.
-    const blocks = await edits.with(language, number, this.editor.text).catch(() => edits.blocks);
     const message = { request: { command: "rules", language }, want: { block: number }, edits: blocks };
     const [reply] = await this.#runner.run([[this.#feedback, message]]);
     this.editor.underline(reply?.place?.file === `${language} block ${number}` ? reply.place : null);
-    if (reply?.status !== "ok") return false;
-    this.typeset.replaceChildren(...this.#feedback.childNodes);
+    if (reply?.status === "ok") this.typeset.replaceChildren(...this.#feedback.childNodes);
+    return reply?.status === "ok";
+  }
+
+  /** Makes the text count, unless the language is then malformed. Tells whether it does. */
+  async apply() {
+    const text = this.editor.text.trimEnd();
+    // If the catalogue cannot be loaded, the run below fails too and says why.
+    const blocks = await withBlock(edits.blocks, this.language, this.number, text).catch(() => edits.blocks);
+    if (!(await this.show(blocks))) return false;
     if (JSON.stringify(blocks) !== JSON.stringify(edits.blocks)) edits.set(blocks);
+    this.applied(text);
     return true;
   }
 

@@ -1,6 +1,7 @@
 // Makes each example live: it can be edited, run and reset, and an exercise marks an answer.
 
 import { all, button, caution, make, one, reason, tools, VERBATIM } from "./dom.js";
+import { keepAnswers } from "./answers.js";
 import { playgroundButton } from "./definition.js";
 import { Editor, hint } from "./editor.js";
 import { edits } from "./edits.js";
@@ -9,6 +10,7 @@ import { Attempt } from "./exercise.js";
 import { toFields, toRequest } from "./fields.js";
 import { offerPractice } from "./practice.js";
 import { enhance, faultInProgram, Runner } from "./runner.js";
+import { fingerprint, Slot } from "./work.js";
 
 /** The flags whose values are a part of the example, and so are edited with it. */
 const EDITABLE = ["second", "store", "input", "env", "is", "var", "with", "vars", "approx", "table", "seed", "cases"];
@@ -67,53 +69,112 @@ class Question {
   }
 }
 
+/** An example whose answers are out of date runs again as it comes into view, one at a time, since some search at length. */
+const stale = new IntersectionObserver(
+  (entries) => {
+    for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+      stale.unobserve(target);
+      queue = queue.then(() => examples.get(target)?.run(false));
+    }
+  },
+  { rootMargin: "100% 0px" },
+);
+/** @type {Promise<unknown>} */
+let queue = Promise.resolve();
+/** @type {Map<Element, Example>} */
+const examples = new Map();
+
+/**
+ * An example's name, or else what it asks. Neither changes when an edition adds an example before it.
+ * @param {HTMLElement} element
+ */
+function identityOf(element) {
+  if (element.id.startsWith("example-")) return encodeURIComponent(element.id.slice("example-".length));
+  return fingerprint(all(element, ".rb-language, :scope > .rb-program, .rb-command").map((part) => part.textContent).join("\n"));
+}
+
 class Example {
   runner = new Runner();
   /** @type {Editor | undefined} */
   editor;
   editing = make("div", { class: "rb-editing" }, hint());
-  editButton = button("Edit", () => this.edit());
+  editButton = button("Edit", () => this.edit()?.area.focus());
   runButton = button("Run", () => this.run());
-  resetButton = button("Reset", () => this.reset(), { hidden: "" });
+  resetButton = button("Reset", () => {
+    this.reset();
+    this.keep();
+    this.runButton.focus();
+  }, { hidden: "" });
 
   /**
    * @param {HTMLElement} element
    * @param {Question[]} questions
    */
   constructor(element, questions) {
+    this.element = element;
+    const identity = identityOf(element);
     this.questions = questions;
     this.listing = element.querySelector(":scope > .rb-program");
     const open = playgroundButton(element, async () => questions[questions.length - 1].fields(this.editor?.text));
     const { editButton, runButton, resetButton, runner } = this;
     one(element, ".rb-head").append(tools(editButton, resetButton, runner.stopButton, runButton, ...open));
     element.classList.add("rb-editable");
-    this.listing?.addEventListener("click", () => getSelection()?.isCollapsed && this.edit());
+    this.listing?.addEventListener("click", () => getSelection()?.isCollapsed && this.edit()?.area.focus());
     if (!this.listing) editButton.remove();
-    this.element = element;
     this.attempts = questions.flatMap((question) =>
       all(question.element, ".rb-task").map((task) => new Attempt(task, () => question.message(this.editor?.text))),
     );
     if (element.matches(".rb-exercise")) runButton.textContent = "Run and show the solution";
-    element.addEventListener("input", ({ target }) => target instanceof Element && !target.closest(".rb-task") && this.followEdit());
+    this.slot = new Slot("example", identity, (piece) => this.show(piece));
+    if (this.slot.piece) this.show(this.slot.piece);
+    if (this.attempts.length > 0) keepAnswers(element, identity, this.attempts);
   }
 
-  /** Tells the questions of an exercise that the program or a flag has changed. */
+  /** Each field in which the example is edited, by the name under which it is kept. */
+  fields() {
+    const flags = this.questions.flatMap(({ inputs }, index) => inputs.map((input) => [`${index + 1} ${input.name}`, input]));
+    const fields = this.editor ? [["program", this.editor.area], ...flags] : [];
+    return /** @type {[string, HTMLInputElement | HTMLTextAreaElement][]} */ (fields);
+  }
+
+  /** What differs from the book, if anything does. */
+  changes() {
+    const changed = this.fields().filter(([, field]) => field.value !== field.defaultValue);
+    return changed.length > 0 ? Object.fromEntries(changed.map(([name, field]) => [name, field.value])) : undefined;
+  }
+
+  keep() {
+    this.followEdit();
+    this.slot.keep(this.changes());
+  }
+
+  /** Marks the example if it is edited, and tells the questions of an exercise. */
   followEdit() {
-    const isPrinted =
-      (!this.editor || this.editor.text === this.listing?.textContent) &&
-      this.questions.every(({ inputs }) => inputs.every((input) => input.value === input.defaultValue));
+    const isPrinted = this.changes() === undefined;
     if (isPrinted && !this.element.matches(".rb-altered")) return;
     this.element.classList.toggle("rb-altered", !isPrinted);
     for (const attempt of this.attempts) attempt.follow(isPrinted);
   }
 
+  /** @param {import("./work.js").Piece} [piece] */
+  show(piece) {
+    if (!piece) return this.reset();
+    this.edit();
+    for (const [name, field] of this.fields()) field.value = piece[name] ?? field.defaultValue;
+    this.editor?.underline(null);
+    this.followEdit();
+    stale.observe(this.element);
+  }
+
   edit() {
-    if (!this.listing) return;
+    if (!this.listing || this.editor) return this.editor;
     this.editor = new Editor(this.listing.textContent, "The program", () => this.run());
     this.listing.replaceWith(this.editor.element, this.editing);
     for (const question of this.questions) question.edit(() => this.run());
+    this.editor.area.defaultValue = this.listing.textContent;
+    for (const [, field] of this.fields()) field.addEventListener("input", () => this.keep());
     this.showEditing(true);
-    this.editor.area.focus();
+    return this.editor;
   }
 
   /** @param {boolean} editing */
@@ -148,13 +209,11 @@ class Example {
     for (const question of this.questions) question.reset();
     this.followEdit();
     this.showEditing(false);
-    this.runButton.focus();
     if (edits.blocks.length > 0) this.run(false);
   }
 }
 
 export function enlivenExamples() {
-  const examples = new Map();
   const enliven = (/** @type {HTMLElement} */ element) => {
     const questions = all(element, ".rb-question").map((question) => new Question(question));
     if (ENGINE) examples.set(element, new Example(element, questions));
@@ -163,16 +222,5 @@ export function enlivenExamples() {
     enliven(element);
     if (ENGINE) offerPractice(element, enliven);
   }
-  // After a change of rules each example runs again as it comes into view, one at a time, since some search at length.
-  let queue = Promise.resolve();
-  const stale = new IntersectionObserver(
-    (entries) => {
-      for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
-        stale.unobserve(target);
-        queue = queue.then(() => examples.get(target).run(false));
-      }
-    },
-    { rootMargin: "100% 0px" },
-  );
   edits.addEventListener("change", () => examples.forEach((_, element) => stale.observe(element)));
 }

@@ -94,6 +94,12 @@ export class Attempt {
     this.#show("");
   }
 
+  /** Says that the answer, which comes from saved work, was marked right. This needs no engine. */
+  recall() {
+    const badge = make("span", { class: "rb-badge", "data-status": "ok" }, "right");
+    this.#feedback.replaceChildren(make("p", { class: "rb-summary" }, badge, " You solved this before."));
+  }
+
   async check() {
     const { question, kind } = this.element.dataset;
     try {

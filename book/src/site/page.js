@@ -1,10 +1,14 @@
 // Starts a page's scripts. The page can be read without them.
 
-import { all, make } from "./dom.js";
+import { all, button, make, one } from "./dom.js";
 import { showRuleCards } from "./cards.js";
+import { enlivenChallenges } from "./challenge.js";
 import { enlivenDefinitions } from "./definition.js";
 import { ENGINE, load } from "./engine.js";
 import { enlivenExamples } from "./example.js";
+import { watchEditions } from "./offline.js";
+import { showProgress } from "./progress.js";
+import { openYourWork } from "./your-work.js";
 
 /** How often `rulebook serve` is asked for news of its build, in milliseconds. */
 const POLL = 700;
@@ -24,6 +28,14 @@ function adaptTheme() {
       if (isOurs && !(event instanceof KeyboardEvent && !event.key.startsWith("Arrow"))) event.stopPropagation();
     }, { passive: true });
   }
+}
+
+/** Puts the playground and the reader's work within reach of every page. */
+function extendMenu() {
+  const menu = make("div", { class: "rb-tools rb-menu" }, button("Your work", openYourWork));
+  const href = one(document, "[data-engine]").dataset.playground;
+  if (href) menu.prepend(make("a", { href }, "Playground"));
+  document.querySelector("#mdbook-menu-bar .right-buttons")?.before(menu);
 }
 
 /** Paper cannot be unfolded. */
@@ -56,6 +68,12 @@ adaptTheme();
 printSolutions();
 showRuleCards();
 enlivenExamples();
-if (ENGINE) enlivenDefinitions();
+if (ENGINE) {
+  enlivenDefinitions();
+  enlivenChallenges();
+  showProgress();
+  extendMenu();
+}
+if (ENGINE === "wasm") watchEditions();
 if (ENGINE && document.querySelector(".rb-playground-page")) import("./playground.js");
 if (ENGINE === "server") followBuilds();

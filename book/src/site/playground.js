@@ -2,15 +2,18 @@
 
 import { all, button, caution, make, one, reason, tools, VERBATIM } from "./dom.js";
 import { Editor, hint } from "./editor.js";
-import { BlockEditor, edits } from "./edits.js";
+import { edits } from "./edits.js";
 import { ask } from "./engine.js";
-import { PROGRAMS, toRequest } from "./fields.js";
+import { PROGRAMS, toFields, toRequest } from "./fields.js";
 import { fromFragment, toFragment } from "./link.js";
+import { BlockList } from "./playground-blocks.js";
 import { faultInProgram, Runner } from "./runner.js";
+import { Slot } from "./work.js";
 
-const FIRST_SIGHT = { language: "l1", command: "steps", program: "(fn x:int => x + 1) (2 + 3)" };
 /** The last approximant that the slider reaches. */
 const SLIDER = 12;
+/** The least time between two changes of the address, in milliseconds. A browser refuses a page that hurries. */
+const PAUSE = 400;
 
 const page = one(document, ".rb-playground-page");
 const form = one(page, "form");
@@ -21,10 +24,16 @@ const slider = make("input", { type: "range", min: "0", max: String(SLIDER + 1),
 const sliderWords = make("span");
 const notice = make("div", { class: "rb-feedback", role: "status" });
 const panes = make("div", { class: "rb-panes" });
-const blocks = make("div");
+const blocks = new BlockList();
 const runner = new Runner();
-/** The editors of the blocks that are shown, each with the text that was last applied. @type {Map<BlockEditor, string>} */
-const blockEditors = new Map();
+/** What the reader last did here. A tab that is open keeps its own state in its address, and does not follow. */
+const slot = new Slot("playground", "last", () => undefined);
+
+/** The fields of an example of each language that has one. @type {Map<string, Record<string, string>>} */
+const samples = new Map(all(control("language"), "[data-sample]").map((option) => {
+  const language = option.getAttribute("value") ?? "";
+  return [language, { ...toFields(JSON.parse(option.dataset.sample ?? "")), language }];
+}));
 
 /** @param {HTMLInputElement | HTMLSelectElement} it */
 const isSwitch = (it) => it instanceof HTMLInputElement && it.type === "checkbox";
@@ -45,9 +54,14 @@ function sides() {
 const isFlagOf = (element, command) =>
   element.closest("label")?.dataset.commands?.split(" ").includes(command) ?? false;
 
+/**
+ * @param {string} name
+ * @param {string | undefined} value
+ */
+const optionOf = (name, value) => all(control(name), "option").find((option) => option.getAttribute("value") === value);
+
 /** @param {string} command */
-const programsOf = (command) =>
-  Number(all(control("command"), "option").find((option) => option.textContent === command)?.dataset.programs);
+const programsOf = (command) => Number(optionOf("command", command)?.dataset.programs);
 
 /**
  * The texts of the fields that `command` reads.
@@ -71,10 +85,35 @@ function showFields() {
   sliderWords.textContent = approximant ? `approximant ${approximant}` : "the fixed point";
 }
 
-async function address() {
+function fragment() {
   const choices = controls.filter((it) => !it.closest("[data-commands]")).map((it) => [it.name, it.value]);
   const fields = Object.assign(Object.fromEntries(choices), ...sides().map(({ command }) => fieldsOf(command)));
-  return new URL(await toFragment({ fields, edits: edits.blocks }), location.href).href;
+  return toFragment({ fields, edits: edits.blocks });
+}
+
+/** The state as it is kept: its link, and the texts of blocks that no link holds yet. */
+const state = async () => ({ ...blocks.drafts(), link: await fragment() });
+
+let isPausing = false;
+let isBehind = false;
+
+/** Puts the state in the address, from which a reload takes it. */
+async function updateAddress() {
+  isBehind = isPausing;
+  if (isPausing) return;
+  isPausing = true;
+  setTimeout(() => {
+    isPausing = false;
+    if (isBehind) updateAddress();
+  }, PAUSE);
+  const now = await state();
+  // Safari may still refuse, and the next change will try again.
+  await (async () => history.replaceState(now, "", now.link))().catch(() => undefined);
+}
+
+async function keep() {
+  updateAddress();
+  slot.keep({ ...(await state()), from: location.hash });
 }
 
 /**
@@ -94,27 +133,14 @@ async function copy(text, noun) {
 /** Shows why `action` fails, if it does. @param {() => Promise<unknown>} action */
 const noting = (action) => action().catch((error) => notice.replaceChildren(caution(reason(error))));
 
-/** Applies the blocks that were typed in since, and tells whether all are well formed. */
-async function applyBlocks() {
-  for (const [editor, applied] of blockEditors) {
-    if (editor.editor.text === applied) continue;
-    if (!(await editor.apply())) {
-      editor.editor.element.closest("details")?.setAttribute("open", "");
-      editor.editor.area.focus();
-      return false;
-    }
-    blockEditors.set(editor, editor.editor.text);
-  }
-  return true;
-}
-
 /** @param {import("./engine.js").Request[]} requests */
 async function show(requests) {
   while (panes.children.length > requests.length) panes.lastChild?.remove();
   const jobs = requests.map((request, index) => {
     const message = { request, edits: edits.blocks };
     const latex = () => noting(async () => copy((await ask({ ...message, want: { export: "latex" } })).content, "The LaTeX"));
-    const head = make("div", { class: "rb-head" }, `${request.language} · ${request.command}`, tools(button("Copy as LaTeX", latex)));
+    const title = [optionOf("language", request.language), optionOf("command", request.command)].map((it) => it?.textContent);
+    const head = make("div", { class: "rb-head" }, title.join(" · "), tools(button("Copy as LaTeX", latex)));
     // The old answer stays until the new one comes, so that the page does not jump under the slider.
     const answer = make("div", { class: "rb-question", "aria-live": "polite" });
     const pane = panes.children[index] ?? panes.appendChild(make("div", { class: "rb-pane" }, make("div"), answer));
@@ -127,73 +153,80 @@ async function show(requests) {
 function run() {
   return noting(async () => {
     notice.replaceChildren();
-    if (!(await applyBlocks())) return;
-    const shown = show(sides().map((side) => toRequest({ ...fieldsOf(side.command), ...side })));
-    const link = await address();
-    // Safari refuses a page that does this too often, and the next run will do it again.
-    await (async () => history.replaceState(null, "", link))().catch(() => undefined);
-    await shown;
+    if (!(await blocks.apply())) return;
+    updateAddress();
+    await show(sides().map((side) => toRequest({ ...fieldsOf(side.command), ...side })));
   });
 }
 
-/** What a block holds, in a few words. @param {import("./engine.js").Block} block */
-function describe({ kind, text }) {
-  const names = [...text.matchAll(/^\s*[-─]{3,}\s*\((.+)\)\s*$/gm)].map(([, name]) => name);
-  return `${kind}: ${names.join(", ") || `${text.trim().split("\n")[0].slice(0, 48)} …`}`;
-}
-
-/** Lists the blocks of the chosen language, then those of each language that it extends. */
-async function showBlocks() {
-  const listed = [];
-  const seen = new Set();
-  blockEditors.clear();
-  for (let language = control("language").value; language && !seen.has(language); ) {
-    seen.add(language);
-    const own = await edits.blocksOf(language);
-    for (const [index, block] of own.entries()) {
-      const typeset = make("div", { class: "rb-typeset" });
-      const editor = new BlockEditor(language, index + 1, block.text.trimEnd(), typeset);
-      blockEditors.set(editor, editor.editor.text);
-      const summary = make("summary", {}, `${language} ${describe(block)}`);
-      listed.push(make("details", { class: "rb-source" }, summary, typeset, ...editor.elements));
-    }
-    language = own.find((block) => block.extends)?.extends ?? "";
-  }
-  blocks.replaceChildren(...listed);
-}
-
-/** @param {import("./link.js").State} state */
-async function restore({ fields, edits: changed }) {
+/**
+ * Fills the form, and gives the choices that this book does not offer.
+ * @param {Record<string, string>} fields
+ */
+function fill(fields) {
   const unknown = [];
   for (const it of controls) {
     const isChoice = it.name === "language" || it.name === "command";
     const value = fields[it.name] ?? (isChoice ? it.value : "");
     if (it instanceof HTMLInputElement && isSwitch(it)) it.checked = value === "true";
-    else if (it instanceof HTMLInputElement || [...it.options].some((option) => option.value === value)) it.value = value;
+    else if (it instanceof HTMLInputElement || optionOf(it.name, value)) it.value = value;
     else unknown.push(`${it.name} “${value}”`);
+    if (value) it.closest("details")?.setAttribute("open", "");
   }
   editors.forEach((editor, index) => (editor.text = fields[PROGRAMS[index]] ?? ""));
-  edits.blocks = changed;
   showFields();
-  showEdited();
-  await showBlocks();
-  if (unknown.length > 0) throw new Error(`This book has no ${unknown.join(" and no ")}.`);
+  return unknown;
 }
 
-/** Follows the page's address, and tells whether it held a state. */
-async function follow() {
-  const state = await fromFragment(location.hash);
-  if (!state) return false;
-  await restore(state);
-  page.scrollIntoView();
+/**
+ * Shows the state in a link and its answer, and tells whether the link held one.
+ * @param {string} link
+ * @param {Record<string, string>} [drafts]
+ */
+async function open(link, drafts) {
+  const found = await fromFragment(link);
+  if (!found) return false;
+  const unknown = fill(found.fields);
+  edits.blocks = found.edits;
+  showEdited();
+  await blocks.show(control("language").value, drafts);
+  if (unknown.length > 0) throw new Error(`This book has no ${unknown.join(" and no ")}.`);
+  if (link === location.hash) page.scrollIntoView();
   await run();
   return true;
 }
 
+/** Opens with the address, or else with what the reader last did, or else with an example. */
+async function start() {
+  const last = slot.piece;
+  // The last keys before a reload may not have reached the address.
+  if (last?.link && history.state && last.from === location.hash) return open(last.link, last);
+  if (await open(location.hash, history.state ?? undefined)) return;
+  if (last?.link && (await open(last.link, last))) return;
+  const [fields = {}] = samples.values();
+  await open(await toFragment({ fields, edits: [] }));
+}
+
+/** A program that is still the book's gives way to one of the new language. */
+async function changeLanguage() {
+  const sample = samples.get(control("language").value);
+  const isOwn = editors[0].text.trim() !== "" && [...samples.values()].every(({ program }) => program !== editors[0].text);
+  if (sample && !isOwn) fill(sample);
+  if (await blocks.apply()) await blocks.show(control("language").value);
+}
+
+/** A choice is answered at once, and typing waits for Run. @param {Event} event */
+async function choose({ target }) {
+  showFields();
+  if (target === control("language")) await changeLanguage();
+  keep();
+  if (target instanceof Element && target.matches("select, [type=checkbox]")) await run();
+}
+
 const restoreButton = button("Restore the book's rules", () => noting(async () => {
-  edits.blocks = [];
-  showEdited();
-  await showBlocks();
+  await blocks.show("");
+  edits.set([]);
+  await blocks.show(control("language").value);
   await run();
 }));
 const editedNote = tools(make("span", { class: "rb-caution" }, "The rules are changed."), restoreButton);
@@ -204,31 +237,32 @@ function showEdited() {
 
 function build() {
   const theorems = () => noting(async () => {
-    if (await applyBlocks()) await show([{ command: "theorems", language: control("language").value }]);
+    if (await blocks.apply()) await show([{ command: "theorems", language: control("language").value }]);
   });
-  const share = () => noting(async () => (await applyBlocks()) && copy(await address(), "The link"));
+  const share = () => noting(async () => (await blocks.apply()) && copy(new URL(await fragment(), location.href).href, "The link"));
   const buttons = [button("Run", run, { class: "rb-primary" }), runner.stopButton, button("Test the theorems", theorems)];
   one(form, ".rb-programs").append(...editors.map((editor) => editor.element), hint());
   form.append(tools(...buttons, button("Copy link", share)), editedNote);
   control("approx").closest("label")?.after(make("label", { "data-commands": "denote" }, sliderWords, slider));
   for (const input of all(form, "input")) for (const [name, value] of Object.entries(VERBATIM)) input.setAttribute(name, value);
   form.hidden = false;
-  page.replaceChildren(form, notice, panes, make("p", { class: "rb-caption" }, "The definition, yours to change"), blocks);
+  page.replaceChildren(form, notice, panes, make("p", { class: "rb-caption" }, "The definition, yours to change"), blocks.element);
 
   form.addEventListener("submit", (event) => event.preventDefault());
   form.addEventListener("keydown", (event) => event.key === "Enter" && event.target instanceof HTMLInputElement && run());
-  form.addEventListener("change", showFields);
-  control("language").addEventListener("change", () => noting(async () => (await applyBlocks()) && showBlocks()));
+  form.addEventListener("change", (event) => noting(() => choose(event)));
+  page.addEventListener("input", keep);
   slider.addEventListener("input", () => {
     control("approx").value = slider.value === slider.max ? "" : slider.value;
     showFields();
     run();
   });
   edits.addEventListener("change", showEdited);
-  addEventListener("hashchange", () => noting(follow));
+  edits.addEventListener("change", keep);
+  addEventListener("hashchange", () => noting(() => open(location.hash, history.state ?? undefined)));
 }
 
 build();
 showFields();
 showEdited();
-noting(async () => (await follow()) || restore({ fields: FIRST_SIGHT, edits: [] }));
+noting(start);

@@ -3,6 +3,7 @@
 import { all, button, caution, make, one, reason, tools } from "./dom.js";
 import { enhanceDerivations } from "./derivation.js";
 import { ask, ENGINE } from "./engine.js";
+import { Prediction } from "./prediction.js";
 
 /** A longer trace starts with only its first rows in view. The style sheet says how many. */
 const LONG = 32;
@@ -44,15 +45,27 @@ function addStepper(trace, rows, message) {
     explaining = !explaining;
     go(current);
   });
+  const prediction = message && new Prediction(message, (step) => {
+    next.focus({ preventScroll: true });
+    go(step)?.then(() => document.activeElement === next && prediction?.focus());
+  });
+  const isPredicting = () => prediction?.element.isConnected;
   const start = button("Step through", () => setStepping(true));
+  const predict = button("Predict", () => {
+    if (prediction) one(trace, "table").after(prediction.element);
+    current = 0;
+    setStepping(true);
+  });
+  const starts = [start, ...(prediction ? [predict] : [])];
   const controls = [position, back, next, ...(message ? [why] : []), button("All steps", () => setStepping(false))];
-  const bar = tools(start);
+  const bar = tools(...starts);
   trace.prepend(bar);
 
   /** @param {boolean} stepping */
   function setStepping(stepping) {
     trace.classList.toggle("rb-stepping", stepping);
-    bar.replaceChildren(...(stepping ? controls : [start]));
+    bar.replaceChildren(...(stepping ? controls : starts));
+    if (!stepping) prediction?.element.remove();
     explaining &&= stepping;
     go(current);
     (stepping ? next : start).focus();
@@ -73,6 +86,8 @@ function addStepper(trace, rows, message) {
     why.hidden = current === 0 || rows[current].querySelector(".rb-why:not(.rb-asked-for)") !== null;
     for (const old of all(trace, ".rb-asked-for")) old.remove();
     if (explaining && !why.hidden && message) explain(rows[current], { ...message, want: { step: current } });
+    if (!isPredicting()) return undefined;
+    return current < last ? prediction?.askAbout(current + 1) : void prediction?.finish();
   }
 
   trace.addEventListener("keydown", (event) => {

@@ -1,6 +1,7 @@
 //! Adds to the files that mdbook wrote what its theme has no place for.
 
 mod font;
+pub mod offline;
 mod opentype;
 mod search;
 

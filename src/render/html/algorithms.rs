@@ -9,10 +9,22 @@ fn listed(items: Vec<String>, none: &str) -> String {
     each(others, |item| element("span", "rb-item", &format!("{item},")) + " ") + &element("span", "rb-item", last)
 }
 
+/// Whether each goal is new or altered. A step works at the left end, so two lines are compared from the right.
+fn changed<T: PartialEq>(before: &[T], after: &[T]) -> Vec<bool> {
+    let counterpart = |index: usize| before.get((index + before.len()).checked_sub(after.len())?);
+    after.iter().enumerate().map(|(index, goal)| counterpart(index) != Some(goal)).collect()
+}
+
 impl Typesetter<'_> {
     pub(super) fn goals(self, lines: &[GoalLine]) -> String {
-        let rows = each(lines.iter().take(MOST_ROWS), |line| {
-            let goals = listed(line.goals.iter().map(|goal| self.abbreviated(goal)).collect(), "□");
+        let rows = each(lines.iter().enumerate().take(MOST_ROWS), |(index, line)| {
+            let before = index.checked_sub(1).map(|previous| &lines[previous].goals);
+            let changes = changed(before.unwrap_or(&line.goals), &line.goals);
+            let goals = line.goals.iter().zip(changes).map(|(goal, is_changed)| {
+                let goal = self.abbreviated(goal);
+                if is_changed { element("span", "rb-changed", &goal) } else { goal }
+            });
+            let goals = listed(goals.collect(), "□");
             let reason =
                 each(&line.rule, |rule| self.rule_name(rule) + " ") + &self.abbreviated(line.unifier.listed(" = "));
             let reason = unless_empty(&reason, |reason| element("div", "rb-reason", reason));

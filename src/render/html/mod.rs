@@ -9,6 +9,7 @@ mod mark;
 mod notation;
 mod pictures;
 mod practice;
+mod prediction;
 mod rules;
 mod statements;
 #[cfg(test)]
