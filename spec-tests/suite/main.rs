@@ -15,6 +15,7 @@ mod equiv;
 mod explore;
 mod goals_and_equations;
 mod includes;
+mod inference;
 mod labelled;
 mod limits;
 mod logic;

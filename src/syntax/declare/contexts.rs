@@ -97,10 +97,13 @@ impl<'a> Declarations<'a> {
         }
     }
 
-    /// Only a subset or a context may be defined anew.
+    /// Only a subset, a context or an environment may be defined anew.
     pub(super) fn refuse_redefinitions(&self, sorts: &Sorts) -> Defined<()> {
         for (at, (header, id)) in sorts.iter().enumerate() {
-            if !header.extends() && self.grammar.whole(*id) == *id && sorts[..at].iter().any(|(_, own)| own == id) {
+            let Some((earlier, _)) = sorts[..at].iter().find(|(_, own)| own == id) else { continue };
+            let is_environment = |header: &Header| header.builtin().is_some_and(|own| own.starts_with("environment"));
+            let may_replace = self.grammar.whole(*id) != *id || is_environment(header) && is_environment(earlier);
+            if !header.extends() && !may_replace {
                 let name = &header.names[0];
                 let message = format!("`{name}` is declared already; add to it with `{name} ::= ... | …`");
                 return Err(header.statement.error(message));
