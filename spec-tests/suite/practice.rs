@@ -18,7 +18,8 @@ fn problems(language: &str, kind: &str, seed: &str, count: &str) -> Vec<Value> {
 }
 
 fn solve(language: &str, command: &[&str], problem: &Value) -> Value {
-    let mut words = [command, &["-l", language, "--format", "json", "-e", problem["program"].as_str().unwrap()]].concat();
+    let mut words =
+        [command, &["-l", language, "--format", "json", "-e", problem["program"].as_str().unwrap()]].concat();
     words.extend(items(&problem["flags"]).map(|word| word.as_str().unwrap()));
     rulebook(&words).json()
 }
@@ -102,8 +103,11 @@ fn a_language_of_ones_own_has_problems_or_says_why_not() {
 
 #[test]
 fn a_worksheet_has_its_key_on_a_later_page() {
-    for (format, new_page, tree) in [("latex", "\\newpage", "\\begin{prooftree}"), ("typst", "#pagebreak()", "[#prooftree(")] {
-        let sheet = rulebook(&["practice", "-l", "hofl", "--kind", "derive", "--count", "2", "--format", format]).stdout;
+    for (format, new_page, tree) in
+        [("latex", "\\newpage", "\\begin{prooftree}"), ("typst", "#pagebreak()", "[#prooftree(")]
+    {
+        let sheet =
+            rulebook(&["practice", "-l", "hofl", "--kind", "derive", "--count", "2", "--format", format]).stdout;
         let (problems, key) = sheet.split_once(new_page).unwrap();
         assert!(problems.contains("Problem 2") && !problems.contains(tree), "{sheet}");
         assert_eq!(key.matches(tree).count(), 2, "{sheet}");

@@ -11,8 +11,10 @@ pub struct Seen {
     lines: HashSet<(String, Origin, String)>,
     parents: HashSet<(String, String)>,
     /// An example's language and program, and the place and the expectation of each section.
-    examples: HashSet<(String, String, Vec<(Origin, String)>)>,
+    examples: HashSet<(String, String, Sections)>,
 }
+
+type Sections = Vec<(Origin, String)>;
 
 impl Seen {
     /// `chapter` without the definitions that say nothing but what was met, from the same lines of the same files.

@@ -125,15 +125,10 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn configuration(&mut self, goal: &Goal) -> Result<Step, Limit> {
-<<<<<<< HEAD
         let store = self.language.store_before(goal).filter(|_| !self.language.has_several_terms(goal.judgement));
         let store = store.map(|store| self.bindings(store)).transpose()?;
-        Ok(Step { term: self.display.configuration(goal)?, store, ..Step::default() })
-=======
-        let store = self.language.store_before(goal).map(|store| self.bindings(store)).transpose()?;
         let pointers = self.pointers(Some(self.language.subject(goal)), self.language.store_before(goal))?;
-        Ok(Step { term: self.display.term(self.language.subject(goal))?, store, pointers, ..Step::default() })
->>>>>>> 529c318 (Draw syntax trees with their binders, and stores with their pointers)
+        Ok(Step { term: self.display.configuration(goal)?, store, pointers, ..Step::default() })
     }
 
     fn step(

@@ -39,9 +39,9 @@ mod working;
 pub use layers::founds;
 pub use library::Library;
 pub use mark::{Marker, Posed};
+pub use practice::KINDS;
 pub use request::{Engine, Equivalence, Request};
 pub use tokens::Setting;
-pub use practice::KINDS;
 
 use crate::report::Report;
 pub use crate::report::{Command, Layout};

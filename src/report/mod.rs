@@ -3,8 +3,8 @@
 mod asked;
 mod explored;
 mod pictures;
-mod tokens;
 mod practice;
+mod tokens;
 mod walk;
 
 use serde::{Serialize, Serializer};
@@ -12,8 +12,8 @@ use serde::{Serialize, Serializer};
 pub use self::asked::{Command, Layout};
 pub use self::explored::{Configuration, Graph, Outcome, Transition};
 pub use self::pictures::{Occurrence, Pointer, SyntaxNode, SyntaxTree};
-pub(crate) use self::tokens::{Formula, Kind, Token, Tokens, quotations};
 pub use self::practice::Problem;
+pub(crate) use self::tokens::{Formula, Kind, Token, Tokens, quotations};
 use crate::limits::Limit;
 
 /// How a request ended.

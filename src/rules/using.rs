@@ -203,10 +203,4 @@ impl Solver<'_> {
         let ways = self.fragment([patterns, terms], &[], &[], slots, 1);
         self.first_way(ways, slots).map(drop)
     }
-
-    /// Meets a premise, in the first way that it can be met.
-    pub fn meet(&mut self, premise: &Premise, slots: &mut Slots) -> Result<(), Miss> {
-        let ways = self.fragment([&[], &[]], std::slice::from_ref(premise), &[], slots, 1);
-        self.first_way(ways, slots).map(drop)
-    }
 }

@@ -81,6 +81,15 @@ impl<'r> Texts<'r> {
         }
     }
 
+    fn problems(&mut self, report: &'r Report) {
+        for problem in report.problems.iter().flatten() {
+            self.sentences(Setting::Term, [&problem.task]);
+            self.add(Setting::Source, [&problem.program]);
+            let lines = problem.program.lines().filter_map(|line| line.trim_start().rsplit_once("  "));
+            self.0.extend(lines.map(|(judgement, _)| (judgement, Setting::Judgement)));
+        }
+    }
+
     fn sheet(&mut self, sheet: &'r Sheet) {
         self.add(Setting::Rule, sheet.grammar.iter().flat_map(SortText::formulas));
         self.add(Setting::Rule, sheet.rules.iter().flat_map(|rule| rule.premises.iter().chain([&rule.conclusion])));
@@ -90,7 +99,11 @@ impl<'r> Texts<'r> {
 impl Library {
     /// Makes a report ready to be typeset.
     pub(crate) fn tokenise(&self, report: &mut Report) {
+        for problem in report.problems.iter_mut().flatten() {
+            problem.working.iter_mut().chain([&mut problem.answer]).for_each(|key| self.tokenise(key));
+        }
         let mut texts = Texts::default();
+        texts.problems(report);
         texts.work(report);
         texts.results(report);
         report.tokens = self.tokens(report.language.as_deref(), texts.0);

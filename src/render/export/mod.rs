@@ -136,6 +136,7 @@ impl<'a> Document<'a> {
     }
 
     fn report(&mut self, report: &'a Report) {
+        self.tokens = &report.tokens;
         self.trace(report.start.iter().chain(report.steps.iter().flatten()), report.layout);
         match (&report.goals, &report.unification, &report.derivation) {
             (Some(goals), ..) => self.goals(goals),

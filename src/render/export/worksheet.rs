@@ -3,8 +3,8 @@
 use super::{Document, Row};
 use crate::report::Problem;
 
-impl Document<'_> {
-    pub(super) fn worksheet(&mut self, problems: &[Problem]) {
+impl<'a> Document<'a> {
+    pub(super) fn worksheet(&mut self, problems: &'a [Problem]) {
         if problems.is_empty() {
             return;
         }

@@ -167,8 +167,6 @@ impl<'a> Typesetter<'a> {
             ("store", report.store.as_ref().filter(|it| filled(it) || report.value.is_none()).map(Bindings::braced)),
             ("output", Some(Formula::join(&report.output, " ")).filter(|output| !output.is_empty())),
             ("free", report.free.as_ref().map(Formula::set)),
-            ("states", report.graph.as_ref().map(|graph| Formula::from(graph.state_count.to_string()))),
-            ("transitions", report.graph.as_ref().map(|graph| Formula::from(graph.transition_count.to_string()))),
             ("formula", report.formula.as_ref().map(Formula::from)),
             ("witness", report.witness.as_ref().map(Bindings::braced)),
         ];

@@ -2,7 +2,6 @@
 //!
 //! A wrong choice is told only what this step does. Where rules overlap, another step may do what the reader chose.
 
-use super::notation::around;
 use super::{Typesetter, each, element, escape};
 use crate::report::Step;
 
@@ -65,13 +64,17 @@ impl Typesetter<'_> {
         }
         parts.sort_by_key(|&(start, end)| (start, usize::MAX - end));
         let choices = each(parts, |part| {
-            let [left, inside, right] = around(term, part);
+            let byte = |index: usize| term.char_indices().nth(index).map_or(term.len(), |(at, _)| at);
+            let (start, end) = (byte(part.0), byte(part.1));
+            let (left, inside, right) = (&term[..start], &term[start..end], &term[end..]);
             let inside = match inside.chars().count() {
-                0..=LONGEST_PART => inside.to_owned(),
-                _ => start_of(inside, LONGEST_PART / 2) + end_of(inside, LONGEST_PART / 3).trim_start_matches('…'),
+                0..=LONGEST_PART => self.around(term, part)[1].clone(),
+                _ => escape(
+                    &(start_of(inside, LONGEST_PART / 2) + end_of(inside, LONGEST_PART / 3).trim_start_matches('…')),
+                ),
             };
             let (left, right) = (escape(&end_of(left, CONTEXT)), escape(&start_of(right, CONTEXT)));
-            let content = format!("<samp>{left}<mark>{}</mark>{right}</samp>", self.program(&inside));
+            let content = format!("<samp>{left}<mark>{inside}</mark>{right}</samp>");
             choice(&content, objection_to(part, redex).map(str::to_owned))
         });
         question("rb-parts", "Which part is rewritten next?", &choices)
@@ -87,7 +90,7 @@ impl Typesetter<'_> {
             } else if used.contains(&rule.name) {
                 Some(format!("{name} is used, but only to pass on the step that another rule takes."))
             } else {
-                let conclusion = element("span", "rb-math", &self.pattern(&rule.conclusion));
+                let conclusion = element("span", "rb-math", &self.formula(&rule.conclusion));
                 Some(format!("This step does not use {name}, which concludes {conclusion}."))
             };
             choice(&element("span", "rb-rule-name", &escape(&rule.name)), objection)

@@ -96,10 +96,6 @@ pub fn results(report: &Report) -> Vec<(&'static str, Formula<'_>)> {
     parts.extend(report.answers.iter().flatten().map(|values| ("answer: ", Some(answer_line(values)))));
     parts.extend(report.outcomes.iter().flatten().map(|each| ("outcome: ", Some(outcome(each)))));
     parts.push(("formula: ", report.formula.as_ref().map(Formula::from)));
-    if let Some(graph) = &report.graph {
-        parts.push(("states: ", Some(Formula::from(graph.state_count.to_string()))));
-        parts.push(("transitions: ", Some(Formula::from(graph.transition_count.to_string()))));
-    }
     parts.push(("output: ", Some(Formula::join(&report.output, " "))));
     parts.into_iter().filter_map(|(label, text)| Some((label, text.filter(|text| !text.is_empty())?))).collect()
 }

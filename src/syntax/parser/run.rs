@@ -96,6 +96,9 @@ struct Place {
     is_declined: bool,
 }
 
+/// The terms that start at one place, each with its end.
+type Readings = Vec<(Term, usize)>;
+
 pub struct Run {
     pub frame: Frame,
     pub frames: Trail<Frame>,
@@ -109,7 +112,7 @@ pub struct Run {
     tried: FxHashSet<Place>,
     /// For a family and an opening bracket, each term that starts there, with its end. So nested brackets that start
     /// two ways are not read twice at each level. `None` if what is read there depends on what surrounds it.
-    bracketed: FxHashMap<(SortId, usize), Option<Vec<(Term, usize)>>>,
+    bracketed: FxHashMap<(SortId, usize), Option<Readings>>,
     has_gone_back: bool,
     frames_made: u32,
 }

@@ -273,7 +273,7 @@ impl<'c, 'a> Typist<'c, 'a> {
                     using.others.clear();
                     return Some(request);
                 }
-                Err(Miss::Blocked(unknown)) if self.is_awaited(attempt, &unknown) => {
+                Err(Miss::Blocked(unknown)) if self.is_awaited(&attempt.using, &attempt.agenda, &unknown) => {
                     (self.solver.matcher.unifier, attempt.using.state.slots) = (known, slots);
                     self.derive_subterms(attempt)?;
                     before = None;
@@ -283,7 +283,7 @@ impl<'c, 'a> Typist<'c, 'a> {
                     self.draw(&unknown, &attempt.using)?;
                 }
                 Err(miss) if miss.is_certain() && draws < Self::MOST_DRAWS => {
-                    (self.solver.matcher.unifier, using.state.slots) = before.take()?;
+                    (self.solver.matcher.unifier, attempt.using.state.slots) = before.take()?;
                     draws += 1;
                 }
                 Err(_) => return None,
@@ -292,12 +292,12 @@ impl<'c, 'a> Typist<'c, 'a> {
     }
 
     /// Whether a premise that waits will find the unknown: it is a subterm, or the conclusion only computes with it.
-    fn is_awaited(&self, attempt: &Attempt, unknown: &Term) -> bool {
+    fn is_awaited(&self, using: &Use, agenda: &[(Goal, Terms)], unknown: &Term) -> bool {
         let (language, unifier) = (self.generator.language, &self.solver.matcher.unifier);
-        let step = &attempt.using.clause.steps[attempt.using.state.at];
+        let step = &using.clause.steps[using.state.at];
         let is_last = step.source.part.is_some() && step.source.premise.is_none();
         let is_test = matches!(step.action, Action::Differ { .. } | Action::Gather { .. });
-        attempt.agenda.iter().any(|(goal, outputs)| {
+        agenda.iter().any(|(goal, outputs)| {
             let subject = unifier.walk(language.subject(goal));
             subject == unknown || (is_last || is_test) && unifier.unknowns(outputs).contains(unknown)
         })

@@ -150,10 +150,10 @@ impl Generator<'_> {
             scope.truncate(outer);
             children[position] = child?;
         }
-        if let Some((at, rest)) =
-            grammar.sequence_of(ctor).and_then(|own| Some((own.distinct?, own.items(children.last()?))))
+        if let Some(sequence) = grammar.sequence_of(ctor)
+            && let (Some(at), Some(rest)) = (sequence.distinct, children.last())
         {
-            let taken: Vec<Term> = rest.map(|item| item[at].clone()).collect();
+            let taken: Vec<Term> = sequence.items(rest).map(|item| item[at].clone()).collect();
             if taken.contains(&children[at]) {
                 children[at] = self.label(production.holes[at], &taken)?;
             }
