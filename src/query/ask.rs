@@ -68,6 +68,8 @@ impl Question {
 impl Session<'_> {
     pub(super) fn ask(&mut self) -> Asked<()> {
         let question = self.question()?;
+        let undefined = self.undefined_names(&question.goal.inputs);
+        self.report.warnings.extend(undefined.into_iter().map(|(_, message)| message));
         let mut budget = self.budget(Solver::DEFAULT_FUEL);
         let mut solver = Solver::new(self.language, &mut budget, true);
         self.report.answers = Some(Vec::new());

@@ -1,7 +1,8 @@
-//! Warns where a request has a second likely reading: a comment that looks like code, or a flag that misses its name.
+//! Warns where a request has a second likely reading: a comment that looks like code, or a name that misses its mark.
 
 use super::session::{Session, Subject};
-use crate::syntax::{DoubtfulComment, MapKind, Span, Term};
+use crate::report::Command;
+use crate::syntax::{DoubtfulComment, MapKind, SortKind, Span, Term};
 
 /// The comments of a longer program are not tried as code.
 const LONGEST_DOUBTED: usize = 1 << 15;
@@ -23,7 +24,41 @@ impl Session<'_> {
         let mut doubts: Vec<_> = comments.into_iter().map(|comment| (Some(comment.span), comment.says)).collect();
         doubts.extend(self.near_keys(subject));
         doubts.extend(self.locations_in_environment(subject).into_iter().map(|message| (None, message)));
+        if matches!(self.request.command, Command::Run | Command::Steps | Command::Graph | Command::Equiv) {
+            let undefined = self.undefined_names(std::slice::from_ref(subject.term())).into_iter();
+            doubts.extend(undefined.map(|(name, message)| (subject.program.span(name.origin()), message)));
+        }
         doubts
+    }
+
+    /// Where steps have labels, a free variable just takes no step, and so a misspelt name would pass unnoticed. A name
+    /// counts as defined if it is the key of a map, or stands where only a variable can.
+    pub(super) fn undefined_names(&self, terms: &[Term]) -> Vec<(Term, String)> {
+        let (language, grammar) = (self.language, &self.language.grammar);
+        let has_labels = language.asks.steps.is_some_and(|(step, _)| !language.label_sorts(step).is_empty());
+        if !has_labels || grammar.map_sort(MapKind::Store).is_some() || language.asks.typing.is_some() {
+            return Vec::new();
+        }
+        let mut defined = rustc_hash::FxHashSet::default();
+        for part in terms.iter().flat_map(Term::shared_subterms) {
+            if let Some(map) = part.as_map() {
+                defined.extend(map.entries().into_iter().filter_map(|(key, _)| key.as_symbol()));
+            } else if let Some(production) = part.ctor().map(|ctor| grammar.production(ctor)) {
+                for (at, (child, &sort)) in part.children().iter().zip(&production.holes).enumerate() {
+                    if grammar.sort(sort).kind == SortKind::Variable && !production.is_binder(at) {
+                        defined.extend(child.as_symbol());
+                    }
+                }
+            }
+        }
+        let mut undefined = Vec::new();
+        for occurrence in terms.iter().flat_map(|term| grammar.free_occurrences(term)) {
+            if let Some(name) = occurrence.as_symbol().filter(|name| defined.insert(*name)) {
+                undefined
+                    .push((occurrence, format!("nothing defines `{name}`, so it stands for a term with no steps")));
+            }
+        }
+        undefined
     }
 
     pub(super) fn doubtful_comments(&self, text: &str) -> Vec<DoubtfulComment> {

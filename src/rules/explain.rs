@@ -156,7 +156,11 @@ impl<'s, 'a> Explainer<'s, 'a> {
         }
         let message = if is_step {
             let shown = self.display.configuration(goal).unwrap_or_default();
-            format!("`{shown}` is not a value, and no rule applies to it")
+            if self.language.label_sorts(goal.judgement).is_empty() {
+                format!("`{shown}` is not a value, and no rule applies to it")
+            } else {
+                format!("`{shown}` has no transition")
+            }
         } else if self.language.is_function(goal.judgement) {
             format!("no equation gives `{}` a value", self.goal(goal).trim_end_matches(" = ?"))
         } else {

@@ -54,6 +54,20 @@ impl Grammar {
         self.sort(self.sort(sort).family).sequence().is_some_and(|sequence| sequence.brackets.is_none())
     }
 
+    /// The sort after the stroke, if a production has a sequence like `b1/a1, …, bk/ak` after this opener.
+    pub(super) fn listed_stroke(&self, opener: &str) -> Option<SortId> {
+        let mut pairs = self.productions.iter().flat_map(|production| production.form.items.windows(2));
+        pairs.find_map(|pair| match (pair[0].0, pair[1].0) {
+            (Item::Token(token), Item::Hole(_, sort)) if token.as_str() == opener => {
+                match self.sort(sort).sequence()?.item[..] {
+                    [_, (Item::Token(stroke), _), (Item::Hole(_, after), _)] if stroke.as_str() == "/" => Some(after),
+                    _ => None,
+                }
+            }
+            _ => None,
+        })
+    }
+
     /// Whether no sequence in the term has a label twice where the grammar says `distinct`.
     pub fn has_distinct_labels(&self, term: &Term) -> bool {
         let is_repeated = |link: &Term| {

@@ -74,6 +74,9 @@ impl<'a> Reading<'a> {
         }
         let read = logic::read(&facts, Some(&variables.join(",")), &mut self.terms, &self.budget)
             .map_err(|error| unreadable(*error))?;
+        if read.clauses.len() < atoms.len() {
+            return Err(Stop::usage("that is a comment, and not a term or an atom"));
+        }
         if read.goal.is_some() || read.clauses.iter().any(|clause| !clause.body.is_empty()) {
             return Err(Stop::usage("that is more than a term or an atom"));
         }

@@ -273,8 +273,8 @@ impl<'a> Declarations<'a> {
         }
         let has = |text: &str| tokens.iter().any(|(token, _)| token.as_str() == text);
         let stroke = |opener| {
-            let (form, at) = grammar.production_with(&[opener, "/"], 1)?;
-            Some((opener, form.sort_at(at + 3)?))
+            let written = grammar.production_with(&[opener, "/"], 1).and_then(|(form, at)| form.sort_at(at + 3));
+            Some((opener, written.or_else(|| grammar.listed_stroke(opener))?))
         };
         grammar.own_marks = OwnMarks {
             nests_brackets: has("[") && !has("⟦"),
