@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 use regex::Regex;
-use rulebook::{Command, Library, Request, Status};
+use rulebook::{Command, Layout, Library, Request, Status};
 
 use crate::support::{Outcome, Scratch};
 
@@ -55,7 +55,7 @@ fn filled(forms: [&str; 3], parts: &[Program]) -> Program {
 
 /// A closed program in which every `let` names a function, so that OCaml's value restriction has no say.
 fn program(random: &mut Rng, depth: u32, scope: &[&'static str]) -> Program {
-    let (f, x) = (NAMES[random.usize(2..)], NAMES[random.usize(..)]);
+    let (f, x) = (NAMES[random.usize(2..NAMES.len())], NAMES[random.usize(..NAMES.len())]);
     let kind = random.u32(..16);
     let mut part = |bound: &[&'static str]| program(random, depth - 1, &[scope, bound].concat());
     match kind {
@@ -134,7 +134,11 @@ fn ocaml_agrees() {
     let polymorphic = ocaml_types(programs.iter().map(|program| &program.polymorphic), &variable);
     for (language, types) in [("l1-infer", &monomorphic), ("l1-poly", &polymorphic)] {
         for (program, expected) in programs.iter().zip(types) {
-            let report = library.answer(&Request::new(Command::Type, language, &program.l1));
+            let mut request = Request::new(Command::Type, language, &program.l1);
+            request.show = Some(Layout::Equations);
+            let report = library.answer(&request);
+            // The equations are shown only if they agree with the typing rules. A `let` that fails leaves none.
+            assert!(report.unification.is_some() || language == "l1-poly" && expected.is_none(), "{}", program.l1);
             let status = if expected.is_some() { Status::Ok } else { Status::TypeError };
             let found = report.ty.map(|text| canonical(&text, &variable));
             assert_eq!((report.status, &found), (status, expected), "{language}: {}", program.l1);

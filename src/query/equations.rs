@@ -1,4 +1,5 @@
-//! `type --show equations`: reads the typing rules as equations between types, and solves those by unification.
+//! `type --show equations`: collects equations between types, and solves them by unification. They come from the
+//! judgement that the language names, or else from reading its typing rules as equations.
 
 use rustc_hash::FxHashMap;
 
@@ -7,7 +8,7 @@ use super::unify;
 use crate::interpreters::unify::{Infix, TermId, Terms};
 use crate::limits::Limit;
 use crate::report::Unification;
-use crate::rules::{Goal, Matcher, Miss, Request, Solver, Use};
+use crate::rules::{Goal, JudgementId, Matcher, Miss, Request, Solver, Use};
 use crate::syntax::{Fixity, Grammar, Item, MapKind, Term};
 
 /// About what a rule that waits on a premise takes.
@@ -32,8 +33,7 @@ impl Session<'_> {
     pub(super) fn equations(&mut self, goal: &Goal, is_typable: bool) -> Result<Option<Unification>, Limit> {
         let (language, grammar) = (self.language, &self.language.grammar);
         let (mut goal, mut budget) = (goal.clone(), self.budget(Solver::DEFAULT_FUEL));
-        let mut solver = Solver::new(language, &mut budget, false);
-        solver.matcher.infers = true;
+        let mut solver = Solver::new(language, &mut budget, language.asks.equations.is_some());
         if grammar.map_sort(MapKind::Environment).is_none() {
             let subject = &mut goal.inputs[language.judgement(goal.judgement).subject];
             *subject = grammar.rename_apart(subject);
@@ -41,13 +41,20 @@ impl Session<'_> {
             let given = given.entries().into_iter().filter_map(|(name, ty)| Some((name.as_symbol()?, ty.clone())));
             solver.matcher.hats = given.collect();
         }
-        let (equations, whole) = match gather(&mut solver, &goal) {
+        let found = match language.asks.equations {
+            Some(judgement) => collect(&mut solver, judgement, &goal),
+            None => gather(&mut solver, &goal),
+        };
+        let (equations, whole) = match found {
             Ok(found) => found,
             Err(Miss::Limit(limit)) => return Err(limit),
             Err(_) => return Ok(None),
         };
         let matcher = &solver.matcher;
         let mut translation = Translation::new(matcher, whole);
+        if language.asks.equations.is_some() {
+            translation.name_variables(&equations, &goal);
+        }
         let mut translate = |side| translation.term(&matcher.unifier.resolve(grammar, side));
         let pairs: Vec<_> =
             equations.iter().map(|Equation { sides: [left, right], .. }| (translate(left), translate(right))).collect();
@@ -61,8 +68,41 @@ impl Session<'_> {
     }
 }
 
+/// The equations that `judgement` gives for the inputs of a typing goal, and then one for the whole term's type.
+fn collect(solver: &mut Solver, judgement: JudgementId, typing: &Goal) -> Result<(Vec<Equation>, Term), Miss> {
+    let (language, goal) = (solver.language, Goal { judgement, inputs: typing.inputs.clone() });
+    let mut answer = solver.solve(&goal)?.map_err(|_| Miss::No)?;
+    solver.instantiate(&mut answer)?;
+    let Some([found, set]) = answer.outcome.values() else { return Err(Miss::No) };
+    // A parent is visited before its premises, so the last subterm to claim an equation is one that added it.
+    let (mut sources, mut pending) = (FxHashMap::default(), Vec::from_iter(answer.proof));
+    while let Some(id) = pending.pop() {
+        let proof = solver.proof(id);
+        pending.extend(&proof.premises);
+        if let Some([_, own]) = proof.outcome.values().filter(|_| proof.goal.judgement == judgement) {
+            let (own, subject) = (pairs(own), language.subject(&proof.goal).clone());
+            solver.matcher.budget.spend(own.len() as u64 / 4)?;
+            sources.extend(own.into_iter().map(|sides| (sides, subject.clone())));
+        }
+    }
+    let (program, whole) = (language.subject(&goal), solver.matcher.fresh_type());
+    let all = pairs(set).into_iter().chain([[whole.clone(), found.clone()]]);
+    let equations = all.map(|sides| Equation { from: sources.get(&sides).unwrap_or(program).clone(), sides });
+    Ok((equations.collect(), whole))
+}
+
+fn pairs(mut sequence: &Term) -> Vec<[Term; 2]> {
+    let mut found = Vec::new();
+    while let [left, right, rest] = sequence.children() {
+        found.push([left.clone(), right.clone()]);
+        sequence = rest;
+    }
+    found
+}
+
 /// The equations, innermost subterms first, and the unknown that the last of them makes the whole term's type.
 fn gather(solver: &mut Solver, goal: &Goal) -> Result<(Vec<Equation>, Term), Miss> {
+    solver.matcher.infers = true;
     let (mut equations, mut waiting) = (Vec::new(), Vec::new());
     let (mut frame, mut request) = enter(solver, goal)?;
     loop {
@@ -161,6 +201,18 @@ impl<'a> Translation<'a> {
             done.insert(hat.clone(), terms.variable(&format!("{first}\u{302}{rest}")));
         }
         Translation { grammar, terms, done, numbered: 0 }
+    }
+
+    /// Makes an unknown of each type variable that collecting brought in. Those of the goal stay constants.
+    fn name_variables(&mut self, equations: &[Equation], goal: &Goal) {
+        let grammar = self.grammar;
+        let given: Vec<_> = goal.inputs.iter().flat_map(|input| grammar.free_variables(input)).collect();
+        for variable in equations.iter().flat_map(|own| &own.sides).flat_map(|side| grammar.free_occurrences(side)) {
+            if variable.as_symbol().is_some_and(|name| !given.contains(&name)) {
+                let image = self.terms.variable(&grammar.print(&variable));
+                self.done.insert(variable, image);
+            }
+        }
     }
 
     fn term(&mut self, root: &Term) -> TermId {

@@ -42,6 +42,8 @@ pub struct Asks {
     /// The step relation, and the sort of the terms at which it is done.
     pub steps: Option<(JudgementId, Option<SortId>)>,
     pub typing: Option<JudgementId>,
+    /// The judgement that gives a type and then its equations.
+    pub equations: Option<JudgementId>,
     /// The big-step relations, one for each sort that can be evaluated.
     pub derive: Vec<JudgementId>,
     /// The relation that `run` takes, where the language names one.

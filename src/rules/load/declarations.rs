@@ -32,6 +32,7 @@ impl<'a> Judgements<'a> {
             }
             ("steps", _) => return Err(statement.error("write this as `steps asks JUDGEMENT until METAVARIABLE`")),
             ("type", ["asks", name]) => self.asks.typing = Some(self.ask(name, statement)?),
+            ("equations", ["asks", name]) => self.asks.equations = Some(self.ask(name, statement)?),
             ("run", ["asks", name]) => self.asks.run = Some(self.ask(name, statement)?),
             ("canonical", ["asks", name]) => self.asks.canonical = Some(self.ask(name, statement)?),
             ("derive", ["asks", names @ ..]) if !names.is_empty() => {
@@ -111,6 +112,14 @@ impl<'a> Judgements<'a> {
         Ok(())
     }
 
+    fn collects(&self, judgement: &Judgement, grammar: &Grammar) -> bool {
+        let sorts = |own: &Judgement| own.inputs.iter().map(|part| part.sort).collect::<Vec<_>>();
+        let (Some(typing), [_, equations]) = (self.asks.typing, &judgement.outputs[..]) else { return false };
+        let link = grammar.sort(equations.sort).sequence().map(|sequence| grammar.production(sequence.link));
+        // A link holds the two sides, and the rest of the sequence.
+        sorts(judgement) == sorts(&self.judgements[typing.0]) && link.is_some_and(|link| link.holes.len() == 3)
+    }
+
     /// Finds each judgement's subject, and checks that a command can ask what it is said to.
     pub fn finish(&mut self, declarations: &mut Declarations) -> Defined<(Vec<Judgement>, Asks)> {
         let grammar = &mut declarations.grammar;
@@ -138,6 +147,9 @@ impl<'a> Judgements<'a> {
                     "give the next term, and name each other output after its input, as `σ'` after `σ`"
                 }
                 "type" if result.is_none() => "give a type",
+                "equations" if !self.collects(judgement, grammar) => {
+                    "have the inputs of the one that `type` asks, and give a type and then a sequence of pairs"
+                }
                 _ => continue,
             };
             return Err(
