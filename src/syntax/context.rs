@@ -94,7 +94,8 @@ impl Grammar {
             });
             let mut others = pattern.children().iter().zip(term.children()).enumerate();
             let fits = |own: &Term, child| match own.as_meta() {
-                Some(meta) => self.contains(meta.sort, child),
+                // An annotation that is left out is of any sort.
+                Some(meta) => *child == Term::Blank || self.contains(meta.sort, child),
                 None => self.matches_any(std::slice::from_ref(own), child),
             };
             if !is_known && others.all(|(at, (own, child))| at == position || fits(own, child)) {
