@@ -48,7 +48,8 @@ fn passes(outcome: &Outcome) {
 fn a_reader_s_language_takes_the_name_even_in_a_chapter_named_like_the_book_s() {
     let builtin = Library::builtin();
     for name in newcomers() {
-        let sheet = builtin.answer(&Request::new(Command::Rules, &name, "")).sheet.unwrap();
+        let report = builtin.answer(&Request::new(Command::Rules, &name, ""));
+        let sheet = report.sheet.unwrap_or_else(|| panic!("{name}: {:?}", report.error));
         let home = sheet.rules.iter().find(|rule| rule.language == name).map(|rule| rule.file.as_str());
         let home = home.and_then(|path| path.strip_prefix("book/src/"));
         let title = home.map_or_else(String::new, |path| chapter(path).lines().next().unwrap().to_owned());

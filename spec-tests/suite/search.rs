@@ -57,8 +57,9 @@ fn a_repeated_goal_is_no_divergence_while_another_rule_is_left() {
 #[test]
 fn a_repeated_configuration_with_another_way_on_is_no_divergence() {
     let chapter = "```rules l2\n--- (QUIT)\n⟨while e1 do e2, σ⟩ → ⟨skip, σ⟩\n```";
-    for command in [Command::Run, Command::Steps] {
-        assert_eq!(ask(chapter, command, "l2", "while true do skip").status, Status::Limit);
+    // A trace never goes back on a step, and a run does.
+    for (command, status) in [(Command::Run, Status::Ok), (Command::Steps, Status::Limit)] {
+        assert_eq!(ask(chapter, command, "l2", "while true do skip").status, status);
         assert_eq!(ask("", command, "l2", "while true do skip").status, Status::Diverges);
     }
 }

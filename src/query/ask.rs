@@ -74,7 +74,15 @@ impl Session<'_> {
         let mut solver = Solver::new(self.language, &mut budget, true);
         self.report.answers = Some(Vec::new());
         let is_all = self.request.all && !question.unknowns.is_empty();
-        let answers = question.solve(&mut solver, if is_all { MOST_ANSWERS } else { 1 })?;
+        let mut answers = question.solve(&mut solver, if is_all { MOST_ANSWERS } else { 1 })?;
+        let (grammar, found) = (&self.language.grammar, answers.found.len());
+        answers.found.retain(|answer| {
+            let values = question.goal.inputs.iter().chain(question.outputs.iter().flatten());
+            values.into_iter().all(|term| grammar.has_distinct_labels(&answer.unifier.resolve(grammar, term)))
+        });
+        if answers.found.len() < found && !answers.is_complete {
+            answers.limit.get_or_insert(Limit::Undecided);
+        }
         if answers.found.is_empty() {
             return Err(match answers.limit {
                 Some(limit) => limit.into(),

@@ -157,7 +157,9 @@ impl<'a> Session<'a> {
     /// Runs both programs from `start`, each on at most `fuel`.
     fn compare(&self, pair: &mut Pair, start: &Situation, fuel: u64) -> Asked<Comparison> {
         let mut run = |index: usize| {
-            let (units, limits) = (fuel.min(pair.fuel.saturating_sub(pair.spent)), self.request.limits);
+            // The second program gets some fuel even if the first has endless ways to go.
+            let left = pair.fuel.saturating_sub(pair.spent).max(pair.fuel / 10 * index as u64);
+            let (units, limits) = (fuel.min(left), self.request.limits);
             // Default fuel stands for time, and the engine charges its slower search more against it.
             let fuel = if limits.fuel == Fuel::Default { Fuel::Default } else { Fuel::Units(units) };
             let mut budget = Budget::new(Limits { fuel, ..limits }, units, self.watch.clone());

@@ -31,7 +31,9 @@ impl Session<'_> {
     pub(super) fn lack(&self, text: &str, fault: Span, is_unbound: bool) -> Option<Lack> {
         let strangers = self.language.grammar.strangers(text, fault, is_unbound);
         strangers.into_iter().find_map(|Stranger { text: construct, is_declared, advice }| {
-            let elsewhere = self.language_with(&construct, text);
+            // Some language or other has each letter as a token.
+            let is_letter = construct.len() == 1 && construct.starts_with(char::is_alphabetic);
+            let elsewhere = if is_letter { None } else { self.language_with(&construct, text) };
             let mut what = format!("`{}` has no `{construct}`", self.language.name);
             what.extend(advice.map(|advice| format!(": {advice}")));
             (is_declared || elsewhere.is_some()).then_some(Lack { is_declared, what, elsewhere })

@@ -114,6 +114,12 @@ impl<'s, 'a> Explainer<'s, 'a> {
         };
         let outer = trail.iter().rposition(|(failure, _)| !is_helper(&failure.goal));
         match outer.filter(|&at| at + 1 < trail.len() && !trail[0].0.diverges).map(|at| trail[at]) {
+            Some((failure, Some(attempt))) if self.language.is_step(failure.goal.judgement) => Explanation {
+                message: self.no_step(&failure.goal),
+                rule: None,
+                subject: self.language.subject(&failure.goal).clone(),
+                notes: vec![self.attempt(attempt), inner.message],
+            },
             Some((failure, Some(attempt))) => Explanation {
                 message: self.attempt(attempt),
                 rule: Some(self.language.rule(attempt.rule).name.clone()),
@@ -155,18 +161,21 @@ impl<'s, 'a> Explainer<'s, 'a> {
             return nearest.remove(0);
         }
         let message = if is_step {
-            let shown = self.display.configuration(goal).unwrap_or_default();
-            if self.language.label_sorts(goal.judgement).is_empty() {
-                format!("`{shown}` is not a value, and no rule applies to it")
-            } else {
-                format!("`{shown}` has no transition")
-            }
+            self.no_step(goal)
         } else if self.language.is_function(goal.judgement) {
             format!("no equation gives `{}` a value", self.goal(goal).trim_end_matches(" = ?"))
         } else {
             format!("no rule concludes `{}`", self.goal(goal))
         };
         Explanation { message, rule: None, subject, notes: nearest.into_iter().map(|near| near.message).collect() }
+    }
+
+    fn no_step(&mut self, goal: &Goal) -> String {
+        let shown = self.display.configuration(goal).unwrap_or_default();
+        match self.language.asks.steps {
+            Some((_, Some(_))) => format!("`{shown}` is not a value, and no rule applies to it"),
+            _ => format!("no rule applies to `{shown}`"),
+        }
     }
 
     fn cycle(&mut self, trail: &[(&Failure, Option<&Attempt>)]) -> Explanation {

@@ -142,11 +142,12 @@ fn cycle(solver: &mut Solver, start: &Goal, period: u64) -> Explanation {
     let language = solver.language;
     let subject = language.subject(start).clone();
     let mut display = Display { brief: true, ..Display::new(language, usize::MAX) };
+    let shown = display.configuration(start).unwrap_or_default();
     let mut text = |term: &Term| display.term(term).unwrap_or_default();
-    let store = language.store_before(start).filter(|store| !store.is_empty());
+    let store = language.store_before(start).filter(|own| !own.is_empty() && !language.has_several_terms(start.judgement));
     let store = store.map_or_else(String::new, |store| format!(" with the store {}", text(&Term::Map(store.clone()))));
     let steps = if period == 1 { "1 step".to_owned() } else { format!("{period} steps") };
-    let message = format!("`{}`{store} comes back after {steps}, with only one way on", text(&subject));
+    let message = format!("`{shown}`{store} comes back after {steps}, with only one way on");
     let (mut stepper, mut axioms) = (Stepper::new(start.clone()), Vec::new());
     solver.record = true;
     while stepper.steps < period.min(MOST_STEPS)

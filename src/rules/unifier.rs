@@ -148,7 +148,7 @@ fn replace_unknowns(grammar: &Grammar, term: &Term, is_deep: bool, value: &mut d
                 break part;
             }
             let built = grammar.with_parts(whole, std::mem::take(parts));
-            if whole.size() > 8 {
+            if built.size() > 8 {
                 done.insert(address(whole), (whole.clone(), built.clone()));
             }
             finished = Some(built);

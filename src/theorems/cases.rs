@@ -90,7 +90,12 @@ fn subjects(typist: &mut Typist, clause: &Clause, typing: &Map, slots: &mut Slot
         }
         let value = &mut |meta: Meta| slots[usize::from(meta.slot)].clone().unwrap_or(Term::Meta(meta, Origin::NONE));
         let shape = aim.map_or_else(|| language.grammar.fill(subject, value), |(_, shape)| shape);
-        let term = typist.typed(&shape, typing, size)?;
+        // The terms that are chosen already may have no type together. The rest then come from the grammar.
+        let known = typist.solver.matcher.unifier.clone();
+        let Some(term) = typist.typed(&shape, typing, size) else {
+            typist.solver.matcher.unifier = known;
+            return slots.iter().flatten().next().map(drop);
+        };
         typist.solver.matcher.bind(subject, &term, slots).ok()?;
     }
     Some(())

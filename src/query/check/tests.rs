@@ -21,13 +21,16 @@ pub fn printed(library: &Library) -> Vec<Printed> {
             chapter.examples.iter().flat_map(|own| own.sections.iter().map(move |each| (own, each)))
         {
             let mut request = examples::request(example, section).expect("the section is a request");
-            let language = request.language.as_ref().and_then(|name| library.language(name).ok());
+            let Some(language) = request.language.as_ref().and_then(|name| library.language(name).ok()) else {
+                continue;
+            };
             match request.command {
                 Command::Run => {
-                    let has_steps = language.is_some_and(|language| language.asks.steps.is_some());
+                    let has_steps = language.asks.steps.is_some();
                     request.command = if has_steps { Command::Steps } else { Command::Derive };
                     (request.limits.fuel, request.limits.output, request.engine) = (Fuel::Units(300), 10_000, None);
                 }
+                Command::Ask if !request.all => {}
                 Command::Type | Command::Steps | Command::Derive | Command::Canonical => {}
                 _ => continue,
             }

@@ -185,7 +185,15 @@ fn condition<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Option<Parsed<
     let comparison =
         |at: usize| Some((at, Primitive::named(tokens[at].key()?.as_str()).filter(|own| own.is_comparison())?));
     let (at, primitive) = outermost(tokens).find_map(comparison)?;
-    let sides = [&tokens[..=at], &tokens[at + 1..]].map(|side| term(parser, side));
+    let (left, right) = (&tokens[..=at], &tokens[at + 1..]);
+    let is_letter = |side: &[Token]| matches!(side[0].kind, Kind::Word(_));
+    if (is_letter(left) || is_letter(right))
+        && [left, right].into_iter().any(|side| term(parser, side).is_err())
+        && let (Ok(left), Ok(right)) = (index(parser, left), index(parser, right))
+    {
+        return Some(Ok(Condition { test: Test::Compare(primitive), terms: vec![left, right] }));
+    }
+    let sides = [left, right].map(|side| term(parser, side));
     Some(sides.into_iter().collect::<Parsed<Vec<_>>>().and_then(|terms| {
         let is_alien = |one: &Term, other: &Term| {
             let is_syntax = other.ctor().is_some_and(|ctor| !is_computed(ctor));

@@ -22,7 +22,7 @@ const DEEPEST: u32 = 1 << 24;
 const MOST_GUESSES: u32 = 200;
 
 const UNBOUNDED: Bounds =
-    Bounds { is_eager: false, is_directed: false, depth: 2, counts_ground: false, rounds: 3, guesses: 0 };
+    Bounds { is_eager: false, is_directed: false, depth: 2, counts_ground: false, rounds: 3, guesses: 0, is_narrow: false };
 const FAIR: Bounds = Bounds { depth: 1, counts_ground: true, rounds: 2, guesses: 1, ..UNBOUNDED };
 
 struct Strategy {
@@ -129,6 +129,9 @@ impl<'a> Solver<'a> {
         let may_direct = search.wanted.is_some() || !language.facts[search.goal.judgement.0].raises;
         if may_direct && language.judgements.iter().any(|judgement| !judgement.outputs.is_empty()) {
             strategies.push(Strategy::new(Bounds { is_directed: true, ..FAIR }, turn));
+        }
+        if search.most == 1 {
+            strategies.push(Strategy::new(Bounds { is_narrow: true, ..strategies[strategies.len() - 1].bounds }, turn));
         }
         strategies
     }

@@ -118,9 +118,14 @@ impl Parser<'_> {
         // An item between two ranges is a link of its own, and each of them stops one short of its index.
         let mut middles = Vec::new();
         for (at, own) in pieces.iter().enumerate() {
-            if let (Piece::Item(item), 2) = (&own.piece, dots_beside(at)) {
-                let element = item.iter().flat_map(Term::subterms).find(|part| part.ctor() == Some(ELEMENT));
-                middles.push((at, element.map_or_else(|| self.new_index(), |element| element.children()[1].clone())));
+            let Piece::Item(item) = &own.piece else { continue };
+            let element = item.iter().flat_map(Term::subterms).find(|part| part.ctor() == Some(ELEMENT));
+            match (element, dots_beside(at)) {
+                (None, 2) => middles.push((at, self.new_index())),
+                (Some(element), sides) if sides == 2 || sides == 1 && self.stands_out(&pieces, at) => {
+                    middles.push((at, element.children()[1].clone()));
+                }
+                _ => {}
             }
         }
         let middle = |at: usize| middles.iter().find(|(own, _)| *own == at).map(|(_, index)| index);
@@ -128,7 +133,7 @@ impl Parser<'_> {
         let mut list = end.clone();
         for (at, own) in pieces.iter().enumerate().rev() {
             list = match &own.piece {
-                Piece::Item(_) if dots_beside(at) == 1 => continue,
+                Piece::Item(_) if dots_beside(at) == 1 && middle(at).is_none() => continue,
                 Piece::Item(item) => grammar.node(link, item.iter().cloned().chain([list])).at(self.origin(own.first)),
                 Piece::Splice(whole) if list == end => whole.clone(),
                 Piece::Splice(whole) => grammar.node(APPEND, [whole.clone(), list]),
@@ -147,6 +152,20 @@ impl Parser<'_> {
             };
         }
         Ok(list)
+    }
+
+    /// Whether an inner item is unlike the one across its `…`, as `ej'` is in `v1, …, v_{j-1}, ej', …, en`.
+    fn stands_out(&mut self, pieces: &[Written], at: usize) -> bool {
+        let item = |at: usize| match pieces.get(at).map(|own| &own.piece) {
+            Some(Piece::Item(item)) => Some(&item[..]),
+            _ => None,
+        };
+        let sides = match (item(at.wrapping_sub(1)), item(at + 1)) {
+            (Some(_), None) if at + 1 < pieces.len() => item(at).zip(item(at + 2)),
+            (None, Some(_)) if at > 1 => item(at - 2).zip(item(at)),
+            _ => None,
+        };
+        sides.is_some_and(|(left, right)| self.range((left, None), (right, None)).is_none())
     }
 
     fn no_range(&self, dots: usize) -> Box<SyntaxError> {

@@ -31,6 +31,8 @@ pub struct Bounds {
     /// How often a leader tries its rules.
     pub rounds: u32,
     pub guesses: u32,
+    /// Whether a rule gives only a few answers in a round. Else a rule with two premises squares their number.
+    pub is_narrow: bool,
 }
 
 /// How a pass ended.
@@ -83,6 +85,8 @@ struct Frame<'a> {
     rules: &'a [RuleId],
     rule: RuleId,
     current: Option<State>,
+    /// How many new answers that rule has given.
+    given: u32,
     choices: Vec<Choice>,
     pending: Option<Box<Pending>>,
     attempts: Vec<Attempt>,
@@ -163,6 +167,13 @@ impl<'s, 'a> Pass<'s, 'a> {
                     frame.choices.clear();
                     frame.miss_some(true);
                 }
+                Event::Answer if self.bounds.is_narrow => {
+                    frame.given += 1;
+                    if frame.given > frame.depth && !frame.choices.is_empty() {
+                        frame.choices.clear();
+                        frame.miss_some(true);
+                    }
+                }
                 Event::Answer | Event::Nothing => {}
                 Event::Exhausted if self.goes_round(&mut frame) => {}
                 Event::Exhausted => {
@@ -240,6 +251,7 @@ impl<'s, 'a> Pass<'s, 'a> {
             entry,
             rule: RuleId(0),
             current: None,
+            given: 0,
             choices: Vec::new(),
             pending: None,
             attempts: Vec::new(),
@@ -316,7 +328,8 @@ impl<'s, 'a> Pass<'s, 'a> {
         if !frame.is_unsettled || frame.low < frame.number || frame.is_final {
             return false;
         }
-        if frame.is_eager || frame.round >= self.bounds.rounds {
+        let rounds = if self.bounds.is_narrow { frame.depth } else { self.bounds.rounds };
+        if frame.is_eager || frame.round >= rounds {
             frame.miss_some(true);
             return false;
         }

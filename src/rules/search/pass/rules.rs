@@ -89,6 +89,7 @@ impl<'a> Pass<'_, 'a> {
         let language = self.solver.language;
         while let Some(&rule) = frame.rules.split_off_first() {
             frame.rule = rule;
+            frame.given = 0;
             let (clause, matcher) = (self.clause(frame), &mut self.solver.matcher);
             let mut state = State::start(clause, &frame.goal.inputs);
             matcher.unifier.clone_from(&frame.entry);
