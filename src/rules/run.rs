@@ -144,7 +144,8 @@ fn cycle(solver: &mut Solver, start: &Goal, period: u64) -> Explanation {
     let mut display = Display { brief: true, ..Display::new(language, usize::MAX) };
     let shown = display.configuration(start).unwrap_or_default();
     let mut text = |term: &Term| display.term(term).unwrap_or_default();
-    let store = language.store_before(start).filter(|own| !own.is_empty() && !language.has_several_terms(start.judgement));
+    let store =
+        language.store_before(start).filter(|own| !own.is_empty() && !language.has_several_terms(start.judgement));
     let store = store.map_or_else(String::new, |store| format!(" with the store {}", text(&Term::Map(store.clone()))));
     let steps = if period == 1 { "1 step".to_owned() } else { format!("{period} steps") };
     let message = format!("`{shown}`{store} comes back after {steps}, with only one way on");

@@ -21,8 +21,15 @@ const FIRST_TURN: u64 = 50_000;
 const DEEPEST: u32 = 1 << 24;
 const MOST_GUESSES: u32 = 200;
 
-const UNBOUNDED: Bounds =
-    Bounds { is_eager: false, is_directed: false, depth: 2, counts_ground: false, rounds: 3, guesses: 0, is_narrow: false };
+const UNBOUNDED: Bounds = Bounds {
+    is_eager: false,
+    is_directed: false,
+    depth: 2,
+    counts_ground: false,
+    rounds: 3,
+    guesses: 0,
+    is_narrow: false,
+};
 const FAIR: Bounds = Bounds { depth: 1, counts_ground: true, rounds: 2, guesses: 1, ..UNBOUNDED };
 
 struct Strategy {
