@@ -220,6 +220,21 @@ impl Derivations {
                 *term = scope.read(term, matcher);
             }
             let premises = std::mem::take(&mut proof.premises);
+            // A premise that was solved apart may turn out to be the conclusion, as under transitivity.
+            let is_conclusion = |&id: &ProofId| {
+                let own = self.get(id);
+                let outputs = own.outcome.values().unwrap_or_default();
+                let Node::Import(import) = &self.nodes[id.0] else { return false };
+                let inputs = own.goal.inputs.iter().map(|input| import.unifier.resolve(matcher.grammar, input));
+                own.goal.judgement == proof.goal.judgement
+                    && proof.goal.inputs.iter().chain(outputs).all(Term::is_ground)
+                    && own.outcome == proof.outcome
+                    && inputs.eq(proof.goal.inputs.iter().cloned())
+            };
+            if let Some(same) = premises.iter().copied().find(is_conclusion) {
+                pending.push((same, at, parent));
+                continue;
+            }
             let copy = self.add(proof, None);
             pending.extend(premises.into_iter().rev().map(|premise| (premise, at, Some(copy))));
             if let Some(Node::Proof(parent)) = parent.map(|parent| &mut self.nodes[parent.0]) {

@@ -98,6 +98,8 @@ pub struct Sort {
     pub is_generated: bool,
     /// How its names must start, if only that tells them from those of another sort.
     pub case: Option<Case>,
+    /// The names of this sort that a rule may write, though they are no metavariables.
+    pub constants: Vec<Symbol>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,8 +151,6 @@ pub struct Grammar {
     pub(super) contexts: Vec<SortId>,
     /// The sorts that look like contexts, each with the reason why it is none.
     pub(super) near_contexts: Vec<(SortId, String)>,
-    /// The variables and names that a rule may write, such as `this`.
-    pub(super) constants: Vec<Symbol>,
     pub(super) metavariables: FxHashMap<String, SortId>,
     pub(super) vocabulary: Vocabulary,
     pub(super) tables: Tables,
@@ -189,6 +189,7 @@ impl Sort {
             free_spaces: 0,
             is_generated: false,
             case: None,
+            constants: Vec::new(),
         }
     }
 
@@ -262,7 +263,6 @@ impl Default for Grammar {
             functions: Vec::new(),
             contexts: Vec::new(),
             near_contexts: Vec::new(),
-            constants: Vec::new(),
             metavariables: FxHashMap::default(),
             vocabulary: Vocabulary::default(),
             tables: Tables::default(),
@@ -273,6 +273,10 @@ impl Default for Grammar {
 }
 
 impl Grammar {
+    pub(super) fn is_constant(&self, word: Symbol) -> bool {
+        self.sorts.iter().any(|sort| sort.constants.contains(&word))
+    }
+
     #[inline]
     pub fn sort(&self, sort: SortId) -> &Sort {
         &self.sorts[usize::from(sort.0)]

@@ -9,7 +9,7 @@ use super::statement::{Clause, Property, Theorem};
 use super::trial::{Trial, Verdict};
 use super::{denotation, foreign};
 use crate::limits::{Limit, Watch};
-use crate::rules::{JudgementId, Language, RuleId, Situation};
+use crate::rules::{Goal, JudgementId, Language, RuleId, Situation, Solver, Stepper};
 use crate::syntax::{Ctor, Term};
 
 #[derive(Clone)]
@@ -38,6 +38,9 @@ const VISITS: u32 = 5;
 const LARGEST_SIZE: u64 = 24;
 /// One case in so many is a variation of an earlier one.
 const VARIED: usize = 5;
+/// One case in so many is followed by what it steps to, unless that is too large.
+const FOLLOWED: usize = 2;
+const LARGEST_FOLLOWED: u32 = 150;
 /// After a counterexample, so many more cases are tried, and so many of those that fail are shrunk.
 const RIVAL_ATTEMPTS: u64 = 600;
 const RIVALS: usize = 8;
@@ -95,7 +98,7 @@ impl Finding {
 pub fn search(language: &Language, theorem: &Theorem, options: &Options) -> Result<Finding, Limit> {
     let (mut finding, (without, scope)) = (Finding::new(&theorem.name, theorem.claimed), left_out(language, theorem));
     let generator = Generator::new(language, options.seed, &without);
-    let mut search = Search { language, options, generator, corpus: Corpus::default() };
+    let mut search = Search { language, options, generator, corpus: Corpus::default(), latest: None };
     let mut seldom: Vec<(RuleId, u32)> =
         required(language, theorem, &without).into_iter().map(|rule| (rule, 0)).collect();
     let (mut attempts, mut undecided, mut is_tested) = (0, 0, vec![false; theorem.clauses.len()]);
@@ -120,6 +123,7 @@ pub fn search(language: &Language, theorem: &Theorem, options: &Options) -> Resu
         }
         if counts {
             search.corpus.note(&case, used);
+            search.latest = Some(case);
         }
     }
     finding.notes.extend(scope);
@@ -188,16 +192,45 @@ struct Search<'a> {
     options: &'a Options,
     generator: Generator<'a>,
     corpus: Corpus,
+    /// The case before, if it met the hypotheses.
+    latest: Option<Case>,
 }
 
 impl Search<'_> {
     /// A case that has not come before. The first are small, so that a simple fault has a simple counterexample.
     fn next(&mut self, clauses: &[Clause], attempts: u64) -> Option<Case> {
+        let (latest, is_followed) = (self.latest.take(), self.generator.below(FOLLOWED) == 0);
+        if let Some((number, terms)) = latest.filter(|_| is_followed)
+            && let Some(next) = self.successor(&clauses[number], &terms).map(|next| (number, next))
+            && self.corpus.is_new(&next)
+        {
+            return Some(next);
+        }
         let is_varied = self.generator.below(VARIED) == 0;
         let varied = is_varied.then(|| self.corpus.variation(&mut self.generator, clauses)).flatten();
         let (number, largest) = ((attempts % clauses.len() as u64) as usize, (4 + attempts / 4).min(LARGEST_SIZE));
         let case = varied.or_else(|| Some((number, self.case(&clauses[number], largest)?)))?;
         self.corpus.is_new(&case).then_some(case)
+    }
+
+    /// The case some steps later, if the clause asks for a step of its terms. A run makes what chance seldom would.
+    fn successor(&mut self, clause: &Clause, case: &[Term]) -> Option<Vec<Term>> {
+        let language = self.language;
+        let mut claims = clause.assertions().filter_map(|own| own.derivable()).filter(|own| own.under.is_none());
+        let step = &claims.find(|own| language.is_step(own.claim.judgement))?.claim;
+        let position = |input: &Term| clause.given.iter().position(|meta| input.as_meta() == Some(*meta));
+        let places: Vec<usize> = step.inputs.iter().map(position).collect::<Option<_>>()?;
+        let inputs = places.iter().map(|&at| case[at].clone()).collect();
+        let mut stepper = Stepper::new(Goal { judgement: step.judgement, inputs });
+        let (mut budget, steps) = (budget(self.options.fuel), 1 << self.generator.below(3));
+        let mut solver = Solver::new(language, &mut budget, false);
+        while stepper.steps < steps && matches!(stepper.step(&mut solver), Ok(Ok(_))) {}
+        let mut next = case.to_vec();
+        for (at, input) in places.into_iter().zip(stepper.goal.inputs) {
+            let is_fit = language.grammar.contains(clause.given[at].sort, &input) && input.is_ground();
+            next[at] = Some(input).filter(|input| is_fit && input.size() <= LARGEST_FOLLOWED)?;
+        }
+        Some(next)
     }
 
     fn case(&mut self, clause: &Clause, largest: u64) -> Option<Vec<Term>> {

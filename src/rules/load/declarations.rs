@@ -2,7 +2,7 @@
 
 use crate::rules::judgement::{Judgement, JudgementId, Notation, Part};
 use crate::rules::language::{Asks, Stream};
-use crate::syntax::{Declarations, Defined, Form, Grammar, SortId, Statement};
+use crate::syntax::{Item, Declarations, Defined, Form, Grammar, SortId, Statement};
 
 #[derive(Default)]
 pub struct Judgements<'a> {
@@ -126,7 +126,15 @@ impl<'a> Judgements<'a> {
         let streams: Vec<SortId> = self.asks.input.iter().chain(&self.asks.output).map(|stream| stream.sort).collect();
         let is_term = |part: &Part| grammar.sort(part.sort).map().is_none() && !streams.contains(&part.sort);
         for judgement in &mut self.judgements {
-            judgement.subject = judgement.inputs.iter().position(is_term).unwrap_or(0);
+            // What stands before a turnstile is a context, even if it is a list and no map.
+            let form = judgement.notations.iter().rfind(|own| own.ends.is_none()).map(|own| &own.form);
+            let items = form.iter().flat_map(|form| &form.items).map(|(item, _)| item);
+            let claimed = items.skip_while(|item| !matches!(item, Item::Token(token) if token.as_str() == "⊢"));
+            let inputs = claimed.filter_map(|item| match item {
+                Item::Hole(name, _) => judgement.inputs.iter().position(|part| part.name == *name && is_term(part)),
+                _ => None,
+            });
+            judgement.subject = inputs.chain(judgement.inputs.iter().position(is_term)).next().unwrap_or(0);
         }
         for &(id, statement) in &self.asked {
             let (judgement, command) = (&self.judgements[id.0], statement.keyword().0);

@@ -32,7 +32,7 @@ fn premise<'a>(language: &Language, parser: &mut Parser<'a>, tokens: &'a [Token]
         return repeated(language, parser, tokens, room - 1);
     }
     if tokens.len() > 2 && ["no", "not", "¬"].iter().any(|word| tokens[0].is(word)) {
-        match judgement(language, parser, &tokens[1..]) {
+        match gathered(language, parser, &tokens[1..]) {
             Ok(written) => return Ok(Stated::No(written)),
             Err(error) if tokens[0].is("no") => return Err(error),
             Err(_) => {}
@@ -47,6 +47,17 @@ fn premise<'a>(language: &Language, parser: &mut Parser<'a>, tokens: &'a [Token]
 fn judgement<'a>(language: &Language, parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Written> {
     parser.resume(tokens);
     let written = language.read_judgement(parser)?;
+    refuse_error(written, parser)
+}
+
+/// What `no` and `for all` ask: a judgement, or that a function has a value.
+fn gathered<'a>(language: &Language, parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Written> {
+    parser.resume(tokens);
+    let written = language.read_question(parser)?;
+    refuse_error(written, parser)
+}
+
+fn refuse_error(written: Written, parser: &Parser) -> Parsed<Written> {
     if written.error.is_some() {
         return Err(SyntaxError::new("only a conclusion can be an error", parser.peek().span));
     }
@@ -65,7 +76,7 @@ fn repeated<'a>(language: &Language, parser: &mut Parser<'a>, tokens: &'a [Token
         let stated = match (head.len(), between(parser, head)) {
             (2, _) => index(parser, head).map(|counter| (Err(counter), Vec::new())),
             (_, Some(terms)) => terms.map(|terms| (Err(terms[0].clone()), terms[1..].to_vec())),
-            (_, None) => judgement(language, parser, head).map(|written| (Ok(written), Vec::new())),
+            (_, None) => gathered(language, parser, head).map(|written| (Ok(written), Vec::new())),
         };
         match stated.and_then(|stated| Ok((stated, conjunction(language, parser, rest, room)?))) {
             Ok(((Ok(written), _), body)) => return Ok(Stated::ForAll(written, body)),

@@ -145,16 +145,22 @@ impl<'a> Solver<'a> {
 
     /// Gives each turn to the strategy that has had the least fuel, until one settles the question.
     fn take_turns(&mut self, search: &mut Search, mut strategies: Vec<Strategy>) -> Result<(), Limit> {
+        let mut limit = None;
         while let Some(at) = (0..strategies.len()).min_by_key(|&at| strategies[at].spent) {
             let (strategy, before) = (&mut strategies[at], self.matcher.budget.spent());
             let (kept, found) = ((self.derivations.len(), self.failures.len()), search.count());
-            let end = self.pass(search, strategy.bounds, before.saturating_add(strategy.allowance));
+            let mut end = self.pass(search, strategy.bounds, before.saturating_add(strategy.allowance));
             let used = 1 + self.matcher.budget.spent() - before;
             strategy.spent += used;
             strategy.allowance = strategy.allowance.max(strategy.spent.saturating_mul(3));
             match end {
                 Ok((End::Enough, _)) => return Ok(()),
                 Ok((End::Spent, _)) if strategy.bounds.counts_ground => strategy.retreat(),
+                // Another strategy may need less room.
+                Err(Limit::Memory(_)) if strategy.allowance < u64::MAX => {
+                    strategies.remove(at);
+                    limit = std::mem::replace(&mut end, Ok((End::Spent, false))).err();
+                }
                 Ok((End::Spent, _)) | Err(_) => {}
                 Ok((End::Finished(ref table), is_sure)) => {
                     let table = table.borrow();
@@ -177,7 +183,7 @@ impl<'a> Solver<'a> {
             self.failures.truncate(kept.1);
             end?;
         }
-        Err(Limit::Undecided)
+        Err(limit.unwrap_or(Limit::Undecided))
     }
 
     /// How the pass ended, and whether each of its answers was known to have the wanted outputs or not.

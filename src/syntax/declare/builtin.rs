@@ -16,8 +16,8 @@ impl Declarations<'_> {
         let kind = match (word, rest.trim()) {
             ("integer", "") => return Ok(SortKind::Integer),
             ("address", "") => return Ok(SortKind::Address),
-            ("variable", rest) => return self.constants(rest, statement).map(|()| SortKind::Variable),
-            ("name", rest) => return self.constants(rest, statement).map(|()| SortKind::Name),
+            ("variable", rest) => return self.constants(id, rest, statement).map(|()| SortKind::Variable),
+            ("name", rest) => return self.constants(id, rest, statement).map(|()| SortKind::Name),
             ("environment", _) => MapKind::Environment,
             ("store", _) => MapKind::Store,
             ("typing", _) => MapKind::Typing,
@@ -55,7 +55,7 @@ impl Declarations<'_> {
     }
 
     /// Reads the rest of `<variable such as this>`, which lets a rule write the word.
-    fn constants(&mut self, text: &str, statement: &Statement) -> Defined<()> {
+    fn constants(&mut self, id: SortId, text: &str, statement: &Statement) -> Defined<()> {
         if text.is_empty() {
             return Ok(());
         }
@@ -64,7 +64,7 @@ impl Declarations<'_> {
             if !is_word || self.grammar.metavariable(word).is_some() {
                 return Err(statement.error(format!("after `such as`, `{word}` must be a word and no metavariable")));
             }
-            self.grammar.constants.push(Symbol::new(word));
+            self.grammar.sorts[usize::from(id.0)].constants.push(Symbol::new(word));
         }
         Ok(())
     }

@@ -267,7 +267,7 @@ impl Parser<'_> {
             _ if state.leaves.is_empty() => return None,
             Kind::Integer => Leaf::Integer,
             Kind::Word(word) if self.mode == Mode::Notation && self.is_sign(word) => return None,
-            Kind::Word(word) if self.mode != Mode::Rule || self.grammar.constants.contains(&word) => Leaf::Word,
+            Kind::Word(word) if self.mode != Mode::Rule || self.grammar.is_constant(word) => Leaf::Word,
             Kind::Address(_) => Leaf::Address,
             Kind::Meta(_, sort) => Leaf::of(self.grammar, sort)?,
             _ if self.is_negative_number() => Leaf::Integer,

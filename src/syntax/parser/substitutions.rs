@@ -37,7 +37,7 @@ impl Parser<'_> {
         let is_variable = |sort: &SortId| self.grammar.sort(*sort).kind == SortKind::Variable;
         match self.look(ahead).kind {
             Kind::Meta(_, sort) => Some(sort).filter(is_variable),
-            Kind::Word(word) if self.grammar.constants.contains(&word) => self.grammar.sort_ids().find(is_variable),
+            Kind::Word(word) if self.grammar.is_constant(word) => self.grammar.sort_ids().find(is_variable),
             _ => None,
         }
     }

@@ -17,8 +17,10 @@ use crate::syntax::{Map, MapKind, Meta, SortKind, Term};
 pub struct Plan {
     /// How many premises are about subterms.
     derived: usize,
-    /// Whether it looks a name up.
-    refers: bool,
+    /// How often it is tried. A name, a length or an equation that is drawn for it may well be the wrong one.
+    draws: usize,
+    /// Whether it takes a sequence apart, which may be empty.
+    has_range: bool,
 }
 
 impl Plan {
@@ -27,7 +29,10 @@ impl Plan {
             rule.clause.calls().filter(|(callee, _)| is_about_subterm(language, rule.conclusion.judgement, *callee));
         let refers =
             rule.clause.applies(|own| matches!(own, Primitive::Lookup | Primitive::Hat | Primitive::InDomain(true)));
-        Plan { derived: calls.count(), refers }
+        let has_range = rule.clause.steps.iter().any(|step| matches!(step.action, Action::Unpack { .. }));
+        let derived = calls.count();
+        let has_function = rule.clause.calls().any(|(callee, _)| language.is_function(callee));
+        Plan { derived, draws: if refers && derived == 0 || has_range || has_function { 3 } else { 1 }, has_range }
     }
 }
 
@@ -50,6 +55,8 @@ pub struct Typist<'c, 'a> {
     pub(super) scope: Vec<Term>,
     /// How many goals in a row have had no size left.
     overdraft: u32,
+    /// The fuel spent at which the rule that is being tried is given up. A type may have no term, and only this tells.
+    deadline: u64,
 }
 
 /// A rule on its way to a term.
@@ -64,13 +71,14 @@ struct Attempt<'a> {
 
 impl<'c, 'a> Typist<'c, 'a> {
     pub const FUEL: u64 = 8_000;
+    const FUEL_BY_SIZE: u64 = 40;
     const MOST_OVERDRAFT: u32 = 6;
     /// How often terms are drawn for one step before the rule is given up.
     const MOST_DRAWS: u32 = 3;
 
     pub(super) fn new(generator: &'c mut Generator<'a>, budget: &'c mut Budget) -> Self {
         let solver = Solver::new(generator.language, budget, false);
-        Typist { generator, solver, scope: Vec::new(), overdraft: 0 }
+        Typist { generator, solver, scope: Vec::new(), overdraft: 0, deadline: u64::MAX }
     }
 
     /// A store, and the types of its locations.
@@ -153,17 +161,20 @@ impl<'c, 'a> Typist<'c, 'a> {
         }
         let (known, overdraft) = (matcher.unifier.clone(), self.overdraft);
         self.overdraft = if size <= 1 { overdraft + 1 } else { 0 };
-        let mut found = None;
+        let (mut found, deadline) = (None, self.deadline);
         for rule in self.order(goal, expected, size) {
-            if found.is_some() || overdraft >= Self::MOST_OVERDRAFT || self.solver.matcher.budget.spend(1).is_err() {
+            let budget = &mut self.solver.matcher.budget;
+            if found.is_some() || overdraft >= Self::MOST_OVERDRAFT || budget.spend(1).is_err() || budget.spent() > deadline {
                 break;
             }
+            self.deadline = deadline.min(budget.spent() + Self::FUEL_BY_SIZE * u64::from(size + 3));
             self.solver.matcher.unifier.clone_from(&known);
             let hats = self.solver.matcher.hats.clone();
             found = self.apply(rule, goal, expected, size);
             self.solver.matcher.hats = hats;
         }
         self.overdraft = overdraft;
+        self.deadline = deadline;
         found
     }
 
@@ -196,11 +207,10 @@ impl<'c, 'a> Typist<'c, 'a> {
             // With no size left, a rule that builds the type takes it apart, and so comes to an end.
             let tier = match (plan.derived, size) {
                 (0, 0..=2) | (1.., 2..) => 0,
-                _ if rule.clause.outputs().iter().all(|output| output.as_meta().is_none()) => 1,
+                _ if plan.has_range || rule.clause.outputs().iter().all(|output| output.as_meta().is_none()) => 1,
                 _ => 2,
             };
-            // A name may have the wrong type, so a rule that looks one up gets several draws.
-            for _ in 0..if plan.refers && plan.derived == 0 { 3 } else { 1 } {
+            for _ in 0..plan.draws {
                 order.push((tier, self.generator.random.u32(..1 << 16) / self.generator.favour(id.0), rule));
             }
         }

@@ -21,7 +21,9 @@ pub fn hole(sort: SortId) -> Term {
 fn patterns(grammar: &Grammar, sort: &Sort) -> Vec<Term> {
     let names = || {
         let spare = sort.names.iter().map(|name| name.variant(2));
-        sort.names.iter().copied().chain(spare).take(sort.names.len().clamp(2, 3))
+        // The names that rules speak of are the ones that matter, so they leave room for just one other.
+        let others = if sort.constants.is_empty() { sort.names.len().clamp(2, 3) } else { 1 };
+        sort.constants.iter().copied().chain(sort.names.iter().copied().chain(spare).take(others))
     };
     match &sort.kind {
         SortKind::Integer => [0, 1].map(|number| Term::Int(number, Origin::NONE)).into(),

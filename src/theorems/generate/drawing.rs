@@ -204,8 +204,17 @@ impl Typist<'_, '_> {
 
     /// The term with a small term in place of each unknown that is left.
     pub fn ground(&mut self, term: &Term) -> Term {
+        let (grammar, mut labels) = (self.generator.grammar(), Vec::new());
         for unknown in self.solver.matcher.unifier.unknowns([term]) {
             let Term::Unknown(_, sort) = unknown else { continue };
+            // Labels that are still open may well stand side by side.
+            if is_label(grammar, sort)
+                && let Some(label) = self.generator.label(sort, &labels)
+            {
+                self.solver.matcher.unify(&unknown, &label).ok();
+                labels.push(label);
+                continue;
+            }
             let (outer, is_binder) = (self.scope.len(), self.open_binders(&unknown, [term]));
             if let Some(value) = if is_binder { self.generator.name(sort) } else { self.leaf(sort) } {
                 // It fails only where a subset's pattern tied the unknown to an earlier one.
@@ -226,4 +235,10 @@ fn replaced(grammar: &Grammar, term: &Term, old: &Term, new: &Term) -> Term {
         }
         _ => term.clone(),
     }
+}
+
+/// Whether the sort is that of the labels of some sequence, which must be distinct.
+fn is_label(grammar: &Grammar, sort: SortId) -> bool {
+    let mut sequences = grammar.sorts.iter().filter_map(|own| own.sequence());
+    sequences.any(|own| own.distinct.is_some_and(|at| grammar.production(own.link).holes[at] == sort))
 }

@@ -13,9 +13,9 @@ use self::backward::Plan;
 pub use self::backward::Typist;
 pub use self::catalogue::Catalogue;
 use crate::limits::Budget;
-use crate::rules::{JudgementId, Language, Rule, computes};
-use crate::syntax::computed::ANY;
-use crate::syntax::{Ctor, Grammar, MapKind, SortKind, Term};
+use crate::rules::{JudgementId, Language, Rule};
+use crate::syntax::computed::{PLUG, is_computed};
+use crate::syntax::{Ctor, Grammar, MapKind, SortId, SortKind, Term};
 
 /// The largest size that can be asked for.
 const LARGEST: u32 = 200;
@@ -66,15 +66,20 @@ impl<'a> Generator<'a> {
         make(&mut Typist::new(self, &mut budget))
     }
 
-    /// The pattern for the subject in one of a judgement's rules.
+    /// The shape of the subject in one of a judgement's rules, or in one that such a rule uses within a context.
     pub fn subject_of_a_rule(&mut self, judgement: JudgementId) -> Option<Term> {
         let language = self.language;
-        let rules = language.rules.iter().zip(self.plans.iter());
-        let rules = rules.filter(|(rule, plan)| rule.conclusion.judgement == judgement && plan.is_some());
-        let subjects: Vec<_> =
-            rules.map(|(rule, _)| &rule.clause.inputs()[language.judgement(judgement).subject]).collect();
-        let is_shape = |subject: &&&Term| !computes(subject) && subject.metas().all(|meta| meta.sort != ANY);
-        self.pick(&subjects).filter(is_shape).map(|&subject| subject.clone())
+        let own = language.rules.iter().filter(|rule| rule.conclusion.judgement == judgement);
+        let inner: Vec<JudgementId> = own.filter_map(|rule| Some(language.inner_step(rule)?.1)).collect();
+        let sort = language.subject_sort(judgement);
+        let mut subjects = Vec::new();
+        for (rule, plan) in language.rules.iter().zip(self.plans.iter()) {
+            let id = rule.conclusion.judgement;
+            if plan.is_some() && (id == judgement || inner.contains(&id) && language.subject_sort(id) == sort) {
+                subjects.push(&rule.conclusion.inputs[language.judgement(id).subject]);
+            }
+        }
+        Some(shape(self.grammar(), self.pick(&subjects)?, sort))
     }
 
     /// A number below `bound`, the same on every platform.
@@ -114,6 +119,19 @@ impl Generator<'_> {
             Some((term, crate::rules::Situation { store, input, ..Default::default() }))
         };
         (0..100).find_map(|_| self.case(attempt))
+    }
+}
+
+/// The pattern without its contexts, and with a plain hole for each range and each other form that is no production.
+fn shape(grammar: &Grammar, pattern: &Term, sort: SortId) -> Term {
+    match (pattern.ctor(), pattern.children()) {
+        (Some(PLUG), [_, inner]) => shape(grammar, inner, sort),
+        (Some(ctor), _) if is_computed(ctor) => catalogue::hole(pattern.pattern_meta().map_or(sort, |meta| meta.sort)),
+        (Some(ctor), children) => {
+            let holes = children.iter().zip(&grammar.production(ctor).holes);
+            grammar.node(ctor, holes.map(|(child, &hole)| shape(grammar, child, hole)))
+        }
+        (None, _) => pattern.clone(),
     }
 }
 
