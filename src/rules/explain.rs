@@ -173,6 +173,7 @@ impl<'s, 'a> Explainer<'s, 'a> {
     fn no_step(&mut self, goal: &Goal) -> String {
         let shown = self.display.configuration(goal).unwrap_or_default();
         match self.language.asks.steps {
+            _ if !self.language.label_sorts(goal.judgement).is_empty() => format!("`{shown}` has no transition"),
             Some((_, Some(_))) => format!("`{shown}` is not a value, and no rule applies to it"),
             _ => format!("no rule applies to `{shown}`"),
         }

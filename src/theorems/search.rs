@@ -9,7 +9,7 @@ use super::statement::{Clause, Property, Theorem};
 use super::trial::{Trial, Verdict};
 use super::{denotation, foreign};
 use crate::limits::{Limit, Watch};
-use crate::rules::{Goal, JudgementId, Language, RuleId, Situation, Solver, Stepper};
+use crate::rules::{Action, Goal, JudgementId, Language, RuleId, Situation, Solver, Stepper};
 use crate::syntax::{Ctor, Term};
 
 #[derive(Clone)]
@@ -178,7 +178,11 @@ fn required(language: &Language, theorem: &Theorem, without: &[Ctor]) -> Vec<Rul
         for (rule, id) in language.rules.iter().zip((0..).map(RuleId)) {
             if rule.conclusion.judgement == judgement && !rules.contains(&id) && !uses(rule, without) {
                 rules.push(id);
-                judgements.extend(rule.clause.calls().map(|(judgement, _)| judgement));
+                // What `no` and `for all` ask is in no derivation.
+                judgements.extend(rule.clause.steps.iter().filter_map(|step| match step.action {
+                    Action::Call { judgement, .. } => Some(judgement),
+                    _ => None,
+                }));
             }
         }
     }

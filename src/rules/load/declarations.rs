@@ -2,7 +2,7 @@
 
 use crate::rules::judgement::{Judgement, JudgementId, Notation, Part};
 use crate::rules::language::{Asks, Stream};
-use crate::syntax::{Item, Declarations, Defined, Form, Grammar, SortId, Statement};
+use crate::syntax::{Declarations, Defined, Form, Grammar, Item, SortId, Statement};
 
 #[derive(Default)]
 pub struct Judgements<'a> {

@@ -164,7 +164,11 @@ impl<'c, 'a> Typist<'c, 'a> {
         let (mut found, deadline) = (None, self.deadline);
         for rule in self.order(goal, expected, size) {
             let budget = &mut self.solver.matcher.budget;
-            if found.is_some() || overdraft >= Self::MOST_OVERDRAFT || budget.spend(1).is_err() || budget.spent() > deadline {
+            if found.is_some()
+                || overdraft >= Self::MOST_OVERDRAFT
+                || budget.spend(1).is_err()
+                || budget.spent() > deadline
+            {
                 break;
             }
             self.deadline = deadline.min(budget.spent() + Self::FUEL_BY_SIZE * u64::from(size + 3));
