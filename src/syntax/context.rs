@@ -93,7 +93,7 @@ impl Grammar {
                 _ => std::ptr::eq(*own, way),
             });
             let mut others = pattern.children().iter().zip(term.children()).enumerate();
-            let fits = |own: &Term, child| match own.as_meta() {
+            let fits = |own: &Term, child: &Term| match own.as_meta() {
                 // An annotation that is left out is of any sort.
                 Some(meta) => *child == Term::Blank || self.contains(meta.sort, child),
                 None => self.matches_any(std::slice::from_ref(own), child),
