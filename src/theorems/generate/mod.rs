@@ -14,7 +14,7 @@ pub use self::backward::Typist;
 pub use self::catalogue::Catalogue;
 use crate::limits::Budget;
 use crate::rules::{JudgementId, Language, Rule};
-use crate::syntax::computed::{PLUG, is_computed};
+use crate::syntax::computed::{PLUG, RANGE, is_computed};
 use crate::syntax::{Ctor, Grammar, MapKind, SortId, SortKind, Term};
 
 /// The largest size that can be asked for.
@@ -79,7 +79,31 @@ impl<'a> Generator<'a> {
                 subjects.push(&rule.conclusion.inputs[language.judgement(id).subject]);
             }
         }
-        Some(shape(self.grammar(), self.pick(&subjects)?, sort))
+        let subject = *self.pick(&subjects)?;
+        Some(self.shape(subject, sort))
+    }
+
+    /// The pattern without its contexts, with a few items for each range, and a plain hole for each other computed form.
+    fn shape(&mut self, pattern: &Term, sort: SortId) -> Term {
+        let grammar = self.grammar();
+        match (pattern.ctor(), pattern.children()) {
+            (Some(PLUG), [_, inner]) => self.shape(inner, sort),
+            (Some(RANGE), [cell, .., rest]) if let Some(link) = cell.ctor() => {
+                let mut list = self.shape(rest, sort);
+                for _ in 0..self.below(4) {
+                    let item = self.shape(cell, sort);
+                    let holes = item.children().len() - 1;
+                    list = grammar.node(link, item.children()[..holes].iter().cloned().chain([list]));
+                }
+                list
+            }
+            (Some(ctor), _) if is_computed(ctor) => catalogue::hole(pattern.pattern_meta().map_or(sort, |own| own.sort)),
+            (Some(ctor), children) => {
+                let holes = children.iter().zip(&grammar.production(ctor).holes);
+                grammar.node(ctor, holes.map(|(child, &hole)| self.shape(child, hole)))
+            }
+            (None, _) => pattern.clone(),
+        }
     }
 
     /// A number below `bound`, the same on every platform.
@@ -119,19 +143,6 @@ impl Generator<'_> {
             Some((term, crate::rules::Situation { store, input, ..Default::default() }))
         };
         (0..100).find_map(|_| self.case(attempt))
-    }
-}
-
-/// The pattern without its contexts, and with a plain hole for each range and each other form that is no production.
-fn shape(grammar: &Grammar, pattern: &Term, sort: SortId) -> Term {
-    match (pattern.ctor(), pattern.children()) {
-        (Some(PLUG), [_, inner]) => shape(grammar, inner, sort),
-        (Some(ctor), _) if is_computed(ctor) => catalogue::hole(pattern.pattern_meta().map_or(sort, |meta| meta.sort)),
-        (Some(ctor), children) => {
-            let holes = children.iter().zip(&grammar.production(ctor).holes);
-            grammar.node(ctor, holes.map(|(child, &hole)| shape(grammar, child, hole)))
-        }
-        (None, _) => pattern.clone(),
     }
 }
 
