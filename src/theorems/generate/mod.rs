@@ -97,7 +97,9 @@ impl<'a> Generator<'a> {
                 }
                 list
             }
-            (Some(ctor), _) if is_computed(ctor) => catalogue::hole(pattern.pattern_meta().map_or(sort, |own| own.sort)),
+            (Some(ctor), _) if is_computed(ctor) => {
+                catalogue::hole(pattern.pattern_meta().map_or(sort, |own| own.sort))
+            }
             (Some(ctor), children) => {
                 let holes = children.iter().zip(&grammar.production(ctor).holes);
                 grammar.node(ctor, holes.map(|(child, &hole)| self.shape(child, hole)))
