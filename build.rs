@@ -8,7 +8,7 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use chapter::{Chapter, Contents, Definition, Files, LoadError, Loader, Origin, Seen, files};
+use chapter::{Chapter, Contents, Definition, Files, LoadError, Loader, Origin, Seen, files, fingerprint};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -80,6 +80,10 @@ fn write_definitions(book: &[Chapter], out: &Path) -> io::Result<()> {
         format!("({path:?}, {title:?}, {})", slice(definitions.iter().map(block)))
     });
     write_if_changed(&out.join("definitions.rs"), &slice(chapters))?;
+    let blocks = book.iter().flat_map(|chapter| &chapter.definitions);
+    let print =
+        |own: &Definition| format!("({:?}, {:?}, {})", own.language, own.extends, fingerprint(own.text.bytes()));
+    write_if_changed(&out.join("fingerprints.rs"), &slice(blocks.map(print)))?;
     let place = |Definition { line, origins, .. }: &Definition| {
         format!("({line}, {})", slice(origins.lines.iter().map(|Origin { file, line }| format!("({file:?}, {line})"))))
     };
@@ -105,13 +109,8 @@ fn write_source(out: &Path) -> io::Result<String> {
     for name in ["src", "Cargo.toml", "Cargo.lock"].into_iter().filter(|name| Path::new(name).exists()) {
         println!("cargo::rerun-if-changed={name}");
     }
-    // FNV-1a. The standard library's hash may differ between the compilers of a binary and of its engine.
-    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
-    for path in paths.iter().filter(|path| is_code(path)).chain([&out.join("definitions.rs")]) {
-        for byte in fs::read(path)? {
-            hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        }
-    }
+    let code = paths.iter().filter(|path| is_code(path)).cloned().chain([out.join("definitions.rs")]);
+    let hash = fingerprint(code.map(fs::read).collect::<io::Result<Vec<_>>>()?.into_iter().flatten());
     let version = format!("{}+{hash:016x}", env!("CARGO_PKG_VERSION"));
     println!("cargo::rustc-env=RULEBOOK_ENGINE={version}");
     write_files(&paths, "", &out.join("source_files.rs"))?;

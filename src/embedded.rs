@@ -19,6 +19,21 @@ static CHAPTERS: &[(&str, &str, &[Block])] = include!(concat!(env!("OUT_DIR"), "
 /// The place of each definition. It stands apart because an edit to the prose moves it.
 static LINES: &[&[Place]] = include!(concat!(env!("OUT_DIR"), "/lines.rs"));
 
+/// The language, the parent and a hash of the text of each definition. The browser's engine needs no more of them.
+static FINGERPRINTS: &[(&str, Option<&str>, u64)] = include!(concat!(env!("OUT_DIR"), "/fingerprints.rs"));
+
+/// The hashes of a language's blocks, after those of its ancestors.
+pub fn fingerprints(language: &str) -> Vec<u64> {
+    let (mut all, mut next) = (Vec::new(), Some(language));
+    // The count bounds a chain of parents that comes back.
+    while let Some(name) = next.filter(|_| all.len() < FINGERPRINTS.len()) {
+        let own = || FINGERPRINTS.iter().filter(|(language, ..)| *language == name);
+        all.splice(..0, own().map(|(.., hash)| *hash));
+        next = own().find_map(|(_, parent, _)| *parent);
+    }
+    all
+}
+
 /// The languages of the first release. No name is ever added.
 const FIRST_LANGUAGES: &str = "
     common l1 l1-right-to-left l1-integer-comparison l1-without-if2 l1-early-branch l2 l2-assignment-value l2ref imp

@@ -70,6 +70,8 @@ pub enum Limit {
     Undecided,
     #[error("there are at least {0} answers, and no more are listed")]
     Answers(usize),
+    #[error("the derivation has more than {0} judgements, which is as many as are followed goal by goal")]
+    Lines(usize),
     #[error("the run was interrupted, so the answer is unknown")]
     Interrupted,
 }
@@ -84,6 +86,7 @@ impl Limit {
             Limit::Output(_) => "output",
             Limit::Memory(_) => "memory",
             Limit::Answers(_) => "answers",
+            Limit::Lines(_) => "lines",
             Limit::Undecided => "undecided",
             Limit::Interrupted => "interrupted",
         }

@@ -50,6 +50,11 @@ pub enum DefinitionKind {
     Rules,
 }
 
+/// FNV-1a. The standard library's hash may differ between the compilers of a binary and of its engine.
+pub fn fingerprint(bytes: impl Iterator<Item = u8>) -> u64 {
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
+
 /// A `syntax` or `rules` block.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Definition {

@@ -24,6 +24,8 @@ pub enum Kind {
     Theorem,
     Trace,
     Derivation,
+    /// A goal-oriented derivation.
+    Goals,
     Cells,
     Steps,
     /// How often this rule is used.
@@ -34,7 +36,7 @@ pub enum Kind {
     Choice,
 }
 
-const KINDS: [(&str, Kind); 23] = [
+const KINDS: [(&str, Kind); 24] = [
     ("value", Kind::Value),
     ("store", Kind::Store),
     ("output", Kind::Output),
@@ -54,6 +56,7 @@ const KINDS: [(&str, Kind); 23] = [
     ("theorem", Kind::Theorem),
     ("trace", Kind::Trace),
     ("derivation", Kind::Derivation),
+    ("goals", Kind::Goals),
     ("number of cells", Kind::Cells),
     ("number of steps", Kind::Steps),
     ("number", Kind::Number),
@@ -109,7 +112,7 @@ impl Kind {
 
     /// Whether the answer is the working, and not only its result.
     pub fn is_work(&self) -> bool {
-        matches!(self, Kind::Trace | Kind::Derivation)
+        matches!(self, Kind::Trace | Kind::Derivation | Kind::Goals)
     }
 }
 

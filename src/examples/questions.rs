@@ -28,6 +28,7 @@ pub fn solution(library: &Library, request: &Request, posed: &Posed) -> Option<S
         (Some(solution), ..) => return Some(solution.clone()),
         (_, _, Command::Check) => return None,
         (_, Kind::Trace, _) => (Command::Steps, None),
+        (_, Kind::Goals, _) => (Command::Derive, Some(Layout::Goals)),
         (_, _, Command::Run) => (Command::Derive, Some(Layout::Outline)),
         (_, _, command) => (command, Some(Layout::Outline)),
     };

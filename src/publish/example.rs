@@ -19,7 +19,17 @@ impl Edition {
             element("div", "rb-head", &format!("{number} {}", element("span", "rb-language", &example.language)));
         let tokens = self.library.tokens(Some(&example.language), [(example.program.as_str(), Setting::Source)]);
         let program = self.typeset(page, &example.language, |it| it.with(&tokens).program(&example.program));
-        let program = unless_empty(&program, |program| element("pre", "rb-program", program));
+        // `check` speaks of lines by their numbers.
+        let program = if page.answers[index].iter().any(|answer| answer.request.command == Command::Check) {
+            let row = "<span class=\"rb-row\"></span>";
+            element(
+                "pre",
+                "rb-program rb-numbered",
+                &(row.to_owned() + &program.replace("&#10;", &format!("&#10;{row}"))),
+            )
+        } else {
+            unless_empty(&program, |program| element("pre", "rb-program", program))
+        };
         let sections = each(example.sections.iter().zip(&page.answers[index]), |(section, answer)| {
             let is_said = page.answers[index].iter().any(|other| says_result_of(&other.report, &answer.report));
             self.section(page, section, answer, example.exercise, is_said)
@@ -38,6 +48,7 @@ impl Edition {
             request,
             export: export.as_ref().map(|(format, _)| *format),
             answer: element("div", if is_said { "rb-answer rb-working" } else { "rb-answer" }, &content),
+            has_derivation: report.derivation.is_some() || report.goals.is_some(),
             questions: exercise.then_some(questions),
         }
         .html()

@@ -7,7 +7,7 @@ use mdbook_driver::book::{Book, BookItem};
 use super::edition::Edition;
 use crate::chapter::{LOGIC, UNIFY};
 use crate::flags::{FLAGS, Flag, QUESTIONS, Takes, programs_of};
-use crate::query::{Command, Request};
+use crate::query::{BUILT, Command, Request};
 use crate::render::html::{each, element, escape, unless_empty};
 use crate::report::Status;
 use crate::web::exercise::brief;
@@ -122,7 +122,8 @@ fn command_options() -> String {
     let mut questions: Vec<_> = QUESTIONS.iter().collect();
     questions.sort_by_key(|question| COMMANDS.iter().take_while(|(name, _)| *name != question.name).count());
     each(questions, |question| {
-        let programs = format!(" data-programs=\"{}\"", programs_of(question.command));
+        let builds = if BUILT.contains(&question.command) { " data-builds" } else { "" };
+        let programs = format!(" data-programs=\"{}\"{builds}", programs_of(question.command));
         option(question.name, words_for(COMMANDS, question.name).unwrap_or(question.about), &programs)
     })
 }

@@ -7,7 +7,7 @@ use super::session::Session;
 use super::stop::{Asked, Stop};
 use crate::limits::Limit;
 use crate::report::{Bindings, Fault, Status};
-use crate::rules::{Answers, Explainer, Goal, Outcome, Solver, Written};
+use crate::rules::{Answers, Explainer, Goal, Outcome, Situation, Solver, Written};
 use crate::syntax::{Grammar, MapNames, Meta, Origin, SortId, Symbol, Term};
 
 const MOST_UNKNOWNS: usize = 1000;
@@ -41,16 +41,24 @@ impl Question {
         }
     }
 
-    /// Up to `most` answers that fit the question.
-    fn solve(&self, solver: &mut Solver, most: usize) -> Result<Answers, Limit> {
+    /// Gives each unknown its sort, and makes those of one name one. False if they cannot be.
+    fn bind(&self, solver: &mut Solver) -> Result<bool, Limit> {
         solver.matcher.unknowns = MOST_UNKNOWNS as u32;
         let mut slots = vec![None; self.unknowns.len()];
         for (meta, unknown) in &self.unknowns {
             match solver.matcher.bind(&Term::Meta(*meta, Origin::NONE), unknown, &mut slots) {
                 Ok(()) => {}
-                Err(miss) if miss.is_certain() => return Ok(Answers { is_complete: true, ..Answers::default() }),
+                Err(miss) if miss.is_certain() => return Ok(false),
                 Err(_) => return Err(Limit::Undecided),
             }
+        }
+        Ok(true)
+    }
+
+    /// Up to `most` answers that fit the question.
+    fn solve(&self, solver: &mut Solver, most: usize) -> Result<Answers, Limit> {
+        if !self.bind(solver)? {
+            return Ok(Answers { is_complete: true, ..Answers::default() });
         }
         if let Some(message) = &self.error {
             let mut answers = solver.answers(&self.goal, None, usize::MAX);
@@ -111,6 +119,19 @@ impl Session<'_> {
             Some(limit) => Err(limit.into()),
             None => Err(Limit::Answers(MOST_ANSWERS).into()),
         }
+    }
+
+    /// The goal that `ask` solves, with the outputs that it asks for.
+    pub(super) fn asked_root(&mut self, solver: &mut Solver) -> Asked<(Goal, Vec<Option<Term>>, Situation)> {
+        let question = self.question()?;
+        if self.language.is_function(question.goal.judgement) {
+            return Err(Stop::usage("an equation is computed, and has no derivation to build"));
+        }
+        if !question.bind(solver)? {
+            return Err(Stop::new(Status::Refuted, Fault::new("an unknown stands for terms of two sorts")));
+        }
+        let situation = self.setting(self.language.subject(&question.goal))?;
+        Ok((question.goal, question.outputs, situation))
     }
 
     /// Says why a judgement does not hold: its goal has no derivation, or gives other outputs.

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Request;
 use super::layers::{founds, is_set_aside};
 use super::stop::{Asked, Stop};
-use crate::chapter::{Chapter, ChapterError, Definition, DefinitionKind};
+use crate::chapter::{Chapter, ChapterError, Definition, DefinitionKind, fingerprint};
 use crate::limits::{Limit, Watch};
 use crate::report::{Fault, Report, Step};
 use crate::rules::{Block, Language};
@@ -137,13 +137,8 @@ impl Library {
             return loaded.clone();
         }
         let loaded = self.lineage(name).and_then(|blocks| {
-            let is_same = |built_in: Vec<Block>| {
-                built_in
-                    .iter()
-                    .map(|block| &block.definition.text)
-                    .eq(blocks.iter().map(|block| &block.definition.text))
-            };
-            let pristine = self.layers == 0 || Library::builtin().lineage(name).is_ok_and(is_same);
+            let hashes = blocks.iter().map(|block| fingerprint(block.definition.text.bytes()));
+            let pristine = self.layers == 0 || hashes.eq(crate::embedded::fingerprints(name));
             let language = Language::load(name, &blocks, pristine)?;
             match blocks.iter().find(|block| block.definition.language == name) {
                 Some(first)

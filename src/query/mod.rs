@@ -3,6 +3,7 @@
 mod advice;
 mod ask;
 mod bisimilar;
+mod build;
 pub mod check;
 mod configuration;
 mod denote;
@@ -36,6 +37,7 @@ mod typing;
 pub mod unify;
 mod working;
 
+pub use build::{BUILT, Building, Construction};
 pub use layers::founds;
 pub use library::Library;
 pub use mark::{Marker, Posed};

@@ -17,9 +17,7 @@ impl Session<'_> {
             request.is.as_ref().map(|text| self.flag("--is", text, |parser| parser.term(types))).transpose()?;
         let mut budget = self.budget(Solver::DEFAULT_FUEL);
         let mut solver = Solver::new(language, &mut budget, request.show.is_some());
-        let given = situation.environment.entries();
-        solver.matcher.hats =
-            given.into_iter().filter_map(|(name, ty)| Some((name.as_symbol()?, ty.clone()))).collect();
+        solver.matcher.assume(&situation.environment);
         let (goal, mut verdict) = self.type_goal(&mut solver, typing, &subject, &situation)?;
         let mut found =
             verdict.as_ref().ok().and_then(|answer| language.result(typing, answer.outcome.values()?)).cloned();
@@ -64,7 +62,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Solves the program's typing. Locations whose type the grammar does not fix get it from their values.
+    /// Solves the program's typing.
     fn type_goal(
         &mut self,
         solver: &mut Solver,
@@ -72,6 +70,33 @@ impl Session<'_> {
         subject: &Subject,
         situation: &Situation,
     ) -> Asked<(Goal, crate::rules::Verdict)> {
+        let goal = self.typing_goal(solver, typing, subject, situation)?;
+        let verdict = solver.solve(&goal)?;
+        Ok((goal, verdict))
+    }
+
+    /// The goal that `type` solves, with the output that `--is` asks for.
+    pub(super) fn typing_root(&mut self, solver: &mut Solver) -> Asked<(Goal, Vec<Option<Term>>, Situation)> {
+        let (typing, types) =
+            self.language.asks.typing.zip(self.language.grammar.types).ok_or_else(|| self.lacks("typing rules"))?;
+        let subject = self.subject()?;
+        let situation = self.setting(subject.term())?;
+        let expected =
+            self.request.is.as_ref().map(|text| self.flag("--is", text, |parser| parser.term(types))).transpose()?;
+        solver.matcher.assume(&situation.environment);
+        let wanted =
+            self.language.judgement(typing).outputs.iter().map(|part| expected.clone().filter(|_| part.sort == types));
+        Ok((self.typing_goal(solver, typing, &subject, &situation)?, wanted.collect(), situation))
+    }
+
+    /// Locations whose type the grammar does not fix get it from their values.
+    fn typing_goal(
+        &mut self,
+        solver: &mut Solver,
+        typing: JudgementId,
+        subject: &Subject,
+        situation: &Situation,
+    ) -> Asked<Goal> {
         let (language, mut situation) = (self.language, situation.clone());
         if language.grammar.map_sort(MapKind::Typing).is_some_and(|(_, map)| map.initially.is_none()) {
             let cells = situation.store.clone();
@@ -91,9 +116,7 @@ impl Session<'_> {
                 }
             }
         }
-        let goal = self.start(solver, typing, subject, &situation, Status::TypeError)?;
-        let verdict = solver.solve(&goal)?;
-        Ok((goal, verdict))
+        self.start(solver, typing, subject, &situation, Status::TypeError)
     }
 
     /// The goal that asks a judgement about the program. If it has none, the answer has this status.

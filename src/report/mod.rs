@@ -1,6 +1,7 @@
 //! The answer to a request, as plain data. Integers, terms and types are strings.
 
 mod asked;
+mod built;
 mod explored;
 mod pictures;
 mod practice;
@@ -10,6 +11,7 @@ mod walk;
 use serde::{Serialize, Serializer};
 
 pub use self::asked::{Command, Layout};
+pub(crate) use self::built::{Built, Remark, RemarkKind};
 pub use self::explored::{Configuration, Graph, Outcome, Transition};
 pub use self::pictures::{Occurrence, Pointer, SyntaxNode, SyntaxTree};
 pub use self::practice::Problem;

@@ -254,6 +254,17 @@ impl<'s, 'a> Explainer<'s, 'a> {
         format!("{} needs {need}", rule.name)
     }
 
+    /// Why a rule that someone chose is not about a goal.
+    pub fn misfit(&mut self, rule: &Rule, goal: &Goal) -> String {
+        if rule.conclusion.judgement == goal.judgement
+            && let Some((message, _)) = self.unmatched(rule, goal)
+        {
+            return message;
+        }
+        let (form, subject) = (&rule.written[rule.written.len() - 1].text, self.term(self.language.subject(goal)));
+        format!("{} concludes `{form}`, which does not fit `{subject}`", rule.name)
+    }
+
     /// Why a rule's conclusion does not match, and where. `None` if the rule is about another operator.
     pub fn unmatched(&mut self, rule: &Rule, goal: &Goal) -> Option<(String, Term)> {
         let grammar = &self.language.grammar;

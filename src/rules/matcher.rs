@@ -126,6 +126,12 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    /// Takes the types that an environment gives to variables as their `x̂`.
+    pub fn assume(&mut self, environment: &Map) {
+        let given = environment.entries().into_iter();
+        self.hats = given.filter_map(|(name, own)| Some((name.as_symbol()?, own.clone()))).collect();
+    }
+
     pub fn fresh(&mut self, sort: SortId) -> Term {
         self.unknowns += 1;
         Term::Unknown(self.unknowns, sort)

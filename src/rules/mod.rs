@@ -1,12 +1,13 @@
 //! Rules as data, their core, proof search, and the explanation of failures. Knows no language.
 //!
 //! `load/` reads a rule as it is written, and `elaborate/` lowers it to the `core`. One `interpreter` runs the core for
-//! the `search/`, for `check/` and for every other user, and `machine/` compiles it.
+//! the `search/`, for `check/`, for a reader's `draft/` and for every other user, and `machine/` compiles it.
 
 mod check;
 mod core;
 mod direction;
 mod display;
+mod draft;
 mod elaborate;
 mod ends;
 mod explain;
@@ -14,6 +15,7 @@ mod guess;
 mod interpreter;
 mod judgement;
 mod language;
+mod letters;
 mod load;
 mod machine;
 mod matcher;
@@ -31,14 +33,16 @@ mod unify;
 mod using;
 
 pub use self::core::Action;
-pub use check::{Checked, Halt, Mistake, Script, Shape, Stops};
+pub use check::{Checked, Goals, Halt, Mistake, Script, Shape, Stops};
 pub use display::Display;
+pub use draft::{Choice, Draft, Refusal, Truth};
 pub use elaborate::{computes, is_family};
 pub use ends::Finished;
 pub use explain::{Explainer, Explanation};
 pub use interpreter::Request;
 pub use judgement::{Goal, JudgementId, Part, Terms, Written};
 pub use language::{Language, Situation};
+pub use letters::{Names, Style, letter};
 pub use load::{Block, Stated};
 pub use matcher::{Matcher, Slots};
 pub use primitives::{Primitive, items_of};

@@ -43,6 +43,11 @@ impl Miss {
     pub fn is_certain(&self) -> bool {
         matches!(self, Miss::No | Miss::Occurs | Miss::Undefined)
     }
+
+    /// Whether the step might be taken once more is known.
+    pub fn is_open(&self) -> bool {
+        matches!(self, Miss::Blocked(_) | Miss::Undecided | Miss::Limit(Limit::Undecided))
+    }
 }
 
 thread_local! {

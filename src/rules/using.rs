@@ -2,11 +2,12 @@
 //!
 //! Its user meets each judgement in its own way. Functions, `no` and `for all` are always left to the search.
 
-use super::core::Clause;
+use super::core::{Action, Clause};
 use super::elaborate::{Elaborator, computes};
 use super::interpreter::{Branch, Request, State};
 use super::judgement::{Goal, Terms};
 use super::matcher::Slots;
+use super::primitives::Primitive;
 use super::proof::{FailureId, ProofId};
 use super::rule::Premise;
 use super::search::Solver;
@@ -115,6 +116,26 @@ impl Solver<'_> {
             _ if ways.is_empty() && is_function => Err(Miss::Undefined),
             _ => self.matcher.take_first(ways, &mut using.state, &mut using.others),
         }
+    }
+
+    /// Passes over the next step, with unknowns for what it would find, and gives the state to take it from later.
+    /// A step that shapes the rest of the rule cannot be passed over.
+    pub fn postpone(&mut self, using: &mut Use) -> Option<State> {
+        use Primitive::{Find, Indices, Interval, Places};
+        let Use { clause, state, .. } = using;
+        let length = match &clause.steps[state.at].action {
+            Action::Apply { primitive: Find | Indices | Interval | Places(_), .. } => return None,
+            Action::Receive(_) | Action::Match { .. } | Action::Differ { .. } | Action::Apply { .. } => 1,
+            Action::Gather { list: None, .. } => 1,
+            Action::Call { judgement, .. } if self.language.is_function(*judgement) => 2,
+            _ => return None,
+        };
+        for pattern in clause.steps[state.at + length - 1].matched() {
+            self.matcher.build(pattern, &mut state.slots).ok()?;
+        }
+        let held = state.clone();
+        state.at += length;
+        Some(held)
     }
 
     /// Takes the next way on, if there is one.

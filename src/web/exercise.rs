@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use crate::chapter::Kind;
-use crate::query::{KINDS, Library, Marker, Posed, Request};
+use crate::chapter::{Kind, LOGIC};
+use crate::query::{BUILT, KINDS, Library, Marker, Posed, Request};
 use crate::render::Format;
 use crate::render::html::{Typesetter, each, element, escape, sentence, unless_empty};
 use crate::report::Problem;
@@ -16,6 +16,8 @@ pub struct Panel<'a> {
     pub export: Option<Format>,
     /// The typeset answer.
     pub answer: String,
+    /// Whether the answer shows a derivation.
+    pub has_derivation: bool,
     /// What is asked of the reader, if this is part of an exercise.
     pub questions: Option<&'a [Posed]>,
 }
@@ -35,7 +37,9 @@ impl Panel<'_> {
         let format = each(self.export, |format| format!(" data-format=\"{}\"", format!("{format:?}").to_lowercase()));
         let has_more = self.questions.is_some_and(|own| !own.is_empty()) && KINDS.contains(&self.request.command);
         let (request, more) = (escape(&brief(self.request)), if has_more { " data-practice" } else { "" });
-        format!("<div class=\"rb-question\" data-request=\"{request}\"{format}{more}>{content}</div>")
+        let is_built = self.request.language.as_deref() != Some(LOGIC) && BUILT.contains(&self.request.command);
+        let builds = if is_built && self.has_derivation && self.questions.is_none() { " data-builds" } else { "" };
+        format!("<div class=\"rb-question\" data-request=\"{request}\"{format}{more}{builds}>{content}</div>")
     }
 }
 
@@ -50,6 +54,7 @@ pub fn fresh(library: &Library, typesetter: Typesetter, request: &Request, probl
         request,
         export: None,
         answer: element("div", "rb-answer", &each(problem.key(), |report| typesetter.report(report))),
+        has_derivation: false,
         questions: Some(&questions),
     };
     let language = each(&request.language, |name| format!(" {}", element("span", "rb-language", &escape(name))));

@@ -12,10 +12,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::chapter::{Chapter, Definition, DefinitionKind};
 use crate::limits::{Limits, Watch};
-use crate::query::{Layout, Library, Request, Setting};
+use crate::query::{Building, Construction, Layout, Library, Request, Setting};
 use crate::render::html::Typesetter;
 use crate::render::{self, Format, sheet_of};
 use crate::report::{Fault, Place, Report, RuleText, Sheet, SortText, Status};
+use crate::rules::Choice;
 
 /// The engine's version, as it stands in the bytes of a WebAssembly module.
 pub const STAMP: &str = concat!("rulebook-engine(", env!("RULEBOOK_ENGINE"), ")");
@@ -52,6 +53,8 @@ enum Want {
     Another(u64),
     /// This block of the request's language, counted from 1, typeset.
     Block(usize),
+    /// The derivation builder, after a deed of the reader's.
+    Build(Building),
 }
 
 #[derive(Serialize)]
@@ -61,6 +64,21 @@ struct Reply {
     content: String,
     /// The text at fault.
     place: Option<Place>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    draft: Option<Draft>,
+}
+
+/// What a page keeps of the builder, and sends again.
+#[derive(Serialize)]
+struct Draft {
+    choices: Vec<Choice>,
+    /// The selected goal, if any is open.
+    goal: Option<usize>,
+    /// The derivation as `check` reads it.
+    text: String,
+    /// Whether the deed made a choice.
+    chosen: bool,
+    finished: bool,
 }
 
 /// A set of definitions, ready to answer.
@@ -107,7 +125,7 @@ impl Session {
             Err(error) => {
                 let fault = Fault::new(format!("the request cannot be read: {error}"));
                 let content = render::html::render(&Report::failure(Status::SyntaxError, fault), false);
-                Reply { status: Status::SyntaxError, content, place: None }
+                Reply { status: Status::SyntaxError, content, place: None, draft: None }
             }
         };
         serde_json::to_string(&reply).unwrap_or_default()
@@ -138,7 +156,7 @@ impl Session {
         }
         let language = request.language.clone().unwrap_or_default();
         let is_language = library.languages().contains(&language);
-        let mut posed = None;
+        let (mut posed, mut built, mut draft) = (None, None, None);
         let mut report = match &want {
             // A base such as `common` can only be judged in the languages that extend it.
             Want::Block(_) if !is_language => {
@@ -150,6 +168,22 @@ impl Session {
                 (report, posed) = library.another(&request, *seed, watch);
                 report
             }
+            Want::Build(building) => {
+                let Construction { report, built: own, choices, written } =
+                    library.build(&request, building.clone(), watch);
+                if report.error.is_none() {
+                    let goal = own.goal.as_ref().map(|(position, _)| *position);
+                    draft = Some(Draft {
+                        choices,
+                        goal,
+                        text: render::text::work(&written),
+                        chosen: own.has_chosen,
+                        finished: own.is_finished,
+                    });
+                    built = Some(own);
+                }
+                report
+            }
             _ => library.answer_live(&request, watch, None),
         };
         let unknown = Sheet::default();
@@ -157,11 +191,15 @@ impl Session {
             true => sheets.entry(language.clone()).or_insert_with(|| sheet_of(Some(&language), library)),
             false => &unknown,
         };
-        library.tokenise(&mut report);
+        match &built {
+            Some(built) => library.tokenise_built(&mut report, built),
+            None => library.tokenise(&mut report),
+        }
         let address = |rule: &RuleText| self.catalogue.address(&root, rule);
         let typesetter = Typesetter::new(sheet, &address);
         let part = match want {
             Want::Report => None,
+            Want::Build(_) => built.map(|built| typesetter.with(&report.tokens).builder(&report, &built)),
             Want::Mark(_) => Some(typesetter.mark(&report)),
             Want::Another(_) => (posed.zip(report.problems.iter().flatten().next()))
                 .map(|(request, problem)| exercise::fresh(library, typesetter, &request, problem)),
@@ -179,7 +217,7 @@ impl Session {
                 .map(|chapter| block(library, typesetter, chapter, 0)),
         };
         let content = part.unwrap_or_else(|| typesetter.report(&report));
-        Reply { status: report.status, content, place: report.error.and_then(|fault| fault.place) }
+        Reply { status: report.status, content, place: report.error.and_then(|fault| fault.place), draft }
     }
 }
 

@@ -6,9 +6,10 @@ import { ROOT } from "./dom.js";
  * @typedef {{command: string, language?: string, programs?: string[], [flag: string]: unknown}} Request
  * @typedef {{kind: string, language: string, extends?: string, text: string}} Block
  * @typedef {{file?: string, line: number, column: number, end_line: number, end_column: number}} Place
- * @typedef {{export: string} | {step: number} | {predict: number} | {mark: string} | {another: number} | {block: number}} Want
+ * @typedef {{export: string} | {step: number} | {predict: number} | {mark: string} | {another: number} | {block: number} | {build: object}} Want
  * @typedef {{request: Request, want?: Want, question?: string, edits?: Block[]}} Message
- * @typedef {{status: string, content: string, place: Place | null}} Reply
+ * @typedef {{choices: unknown[], goal: number | null, text: string, chosen: boolean, finished: boolean}} Draft
+ * @typedef {{status: string, content: string, place: Place | null, draft?: Draft}} Reply
  */
 
 const IS_PRINT_PAGE = /\/print(\.html)?$/.test(location.pathname);

@@ -2,6 +2,7 @@
 
 import { all, button, caution, make, one, reason, tools, VERBATIM } from "./dom.js";
 import { keepAnswers } from "./answers.js";
+import { Builder } from "./builder.js";
 import { playgroundButton } from "./definition.js";
 import { Editor, hint } from "./editor.js";
 import { edits } from "./edits.js";
@@ -58,6 +59,18 @@ class Question {
     const { format } = this.element.dataset;
     const request = { ...toRequest(this.fields(program)), limits: this.request.limits };
     return { request, edits: edits.blocks, ...(format && { want: { export: format } }) };
+  }
+
+  /**
+   * Lets the reader build the derivation, which is hidden meanwhile.
+   * @param {string} identity
+   * @param {() => string | undefined} program
+   */
+  offerBuilder(identity, program) {
+    const message = () => this.message(program());
+    const builder = new Builder(identity, "Build it yourself", { message, toggled: (isOpen) => (this.answer.hidden = isOpen) });
+    this.element.append(builder.element, make("div", { class: "rb-tools rb-offer" }, builder.opener));
+    return builder;
   }
 
   reset() {
@@ -121,8 +134,12 @@ class Example {
     element.classList.add("rb-editable");
     this.listing?.addEventListener("click", () => getSelection()?.isCollapsed && this.edit()?.area.focus());
     if (!this.listing) editButton.remove();
-    this.attempts = questions.flatMap((question) =>
-      all(question.element, ".rb-task").map((task) => new Attempt(task, () => question.message(this.editor?.text))),
+    const tasks = questions.flatMap((question) => all(question.element, ".rb-task").map((task) => ({ question, task })));
+    this.attempts = tasks.map(({ question, task }, index) =>
+      new Attempt(task, () => question.message(this.editor?.text), `${identity} ${index + 1}`),
+    );
+    this.builders = questions.flatMap((question, index) =>
+      "builds" in question.element.dataset ? [question.offerBuilder(`${identity} ${index + 1}`, () => this.editor?.text)] : [],
     );
     if (element.matches(".rb-exercise")) runButton.textContent = "Run and show the solution";
     this.slot = new Slot("example", identity, (piece) => this.show(piece));
@@ -197,6 +214,7 @@ class Example {
       }
     }
     this.resetButton.hidden &&= !reveal;
+    for (const builder of this.builders) builder.refresh();
     const replies = await this.runner.run(jobs);
     this.editor?.underline(faultInProgram(replies));
   }
@@ -207,6 +225,7 @@ class Example {
     this.editor = undefined;
     this.editing.remove();
     for (const question of this.questions) question.reset();
+    for (const builder of this.builders) builder.refresh();
     this.followEdit();
     this.showEditing(false);
     if (edits.blocks.length > 0) this.run(false);

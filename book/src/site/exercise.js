@@ -1,6 +1,7 @@
 // Gives each question of an exercise its field or its buttons, and shows the engine's mark.
 
 import { all, button, caution, make, one, reason, tools } from "./dom.js";
+import { Builder } from "./builder.js";
 import { Editor } from "./editor.js";
 import { edits } from "./edits.js";
 import { Runner } from "./runner.js";
@@ -20,13 +21,17 @@ export class Attempt {
   /** @type {HTMLElement[]} */
   #buttons = [];
   #isPrinted = true;
+  /** @type {Builder | undefined} */
+  #builder;
 
   /**
    * @param {HTMLElement} element
    * @param {() => Message} message The request that the question is about, as it now stands.
+   * @param {string} identity Under which a derivation that is being built is kept.
    */
-  constructor(element, message) {
+  constructor(element, message, identity) {
     this.element = element;
+    this.identity = identity;
     this.message = message;
     const label = one(element, ".rb-label").textContent;
     const choices = element.querySelector(".rb-choices");
@@ -71,7 +76,30 @@ export class Attempt {
       this.#fire("rb-answer");
     });
     const check = button("Check", () => this.check(), { class: "rb-primary" });
-    return make("div", { class: "rb-attempt" }, editor.element, tools(check, this.#runner.stopButton));
+    const builder = (this.#builder = this.#build(editor, check));
+    const controls = tools(check, ...(builder ? [builder.opener] : []), this.#runner.stopButton);
+    return make("div", { class: "rb-attempt" }, editor.element, ...(builder ? [builder.element] : []), controls);
+  }
+
+  /**
+   * The builder, if a derivation is asked. It takes the text box's place, and writes in it.
+   * @param {Editor} editor
+   * @param {HTMLElement} check
+   */
+  #build(editor, check) {
+    const { kind } = this.element.dataset;
+    if (kind !== "derivation" && kind !== "goals") return undefined;
+    return new Builder(this.identity, "Build it by clicking", {
+      message: this.message,
+      writesGoals: kind === "goals",
+      text: () => editor.text,
+      write: (text, isFinished) => {
+        this.answer = text;
+        this.#fire("rb-answer");
+        if (isFinished) this.check();
+      },
+      toggled: (isOpen) => [editor.element, check, one(this.element, ".rb-hint")].forEach((part) => (part.hidden = isOpen)),
+    });
   }
 
   get answer() {
@@ -91,6 +119,7 @@ export class Attempt {
   follow(isPrinted) {
     this.#isPrinted = isPrinted;
     this.element.hidden = !isPrinted && "stated" in this.element.dataset;
+    this.#builder?.close();
     this.#show("");
   }
 

@@ -1,6 +1,7 @@
 // The playground: any command in any language, two of them side by side, under rules that the reader can change.
 
 import { all, button, caution, make, one, reason, tools, VERBATIM } from "./dom.js";
+import { Builder } from "./builder.js";
 import { Editor, hint } from "./editor.js";
 import { edits } from "./edits.js";
 import { ask } from "./engine.js";
@@ -28,6 +29,11 @@ const blocks = new BlockList();
 const runner = new Runner();
 /** What the reader last did here. A tab that is open keeps its own state in its address, and does not follow. */
 const slot = new Slot("playground", "last", () => undefined);
+
+const builder = new Builder("last", "Build the derivation", {
+  message: () => ({ request: toRequest({ ...fieldsOf(sides()[0].command), ...sides()[0] }), edits: edits.blocks }),
+  toggled: (isOpen) => (panes.hidden = isOpen),
+});
 
 /** The fields of an example of each language that has one. @type {Map<string, Record<string, string>>} */
 const samples = new Map(all(control("language"), "[data-sample]").map((option) => {
@@ -80,6 +86,8 @@ function showFields() {
   const commands = sides().map(({ command }) => command);
   for (const label of all(form, "[data-commands]")) label.hidden = !commands.some((it) => isFlagOf(label, it));
   editors.forEach((editor, index) => (editor.element.hidden = commands.every((it) => programsOf(it) <= index)));
+  builder.opener.hidden = optionOf("command", commands[0])?.dataset.builds === undefined;
+  if (builder.opener.hidden) builder.close();
   const approximant = control("approx").value;
   slider.value = approximant || slider.max;
   sliderWords.textContent = approximant ? `approximant ${approximant}` : "the fixed point";
@@ -155,6 +163,7 @@ function run() {
     notice.replaceChildren();
     if (!(await blocks.apply())) return;
     updateAddress();
+    builder.refresh();
     await show(sides().map((side) => toRequest({ ...fieldsOf(side.command), ...side })));
   });
 }
@@ -237,16 +246,17 @@ function showEdited() {
 
 function build() {
   const theorems = () => noting(async () => {
+    builder.close();
     if (await blocks.apply()) await show([{ command: "theorems", language: control("language").value }]);
   });
   const share = () => noting(async () => (await blocks.apply()) && copy(new URL(await fragment(), location.href).href, "The link"));
-  const buttons = [button("Run", run, { class: "rb-primary" }), runner.stopButton, button("Test the theorems", theorems)];
+  const buttons = [button("Run", run, { class: "rb-primary" }), runner.stopButton, builder.opener, button("Test the theorems", theorems)];
   one(form, ".rb-programs").append(...editors.map((editor) => editor.element), hint());
   form.append(tools(...buttons, button("Copy link", share)), editedNote);
   control("approx").closest("label")?.after(make("label", { "data-commands": "denote" }, sliderWords, slider));
   for (const input of all(form, "input")) for (const [name, value] of Object.entries(VERBATIM)) input.setAttribute(name, value);
   form.hidden = false;
-  page.replaceChildren(form, notice, panes, make("p", { class: "rb-caption" }, "The definition, yours to change"), blocks.element);
+  page.replaceChildren(form, notice, builder.element, panes, make("p", { class: "rb-caption" }, "The definition, yours to change"), blocks.element);
 
   form.addEventListener("submit", (event) => event.preventDefault());
   form.addEventListener("keydown", (event) => event.key === "Enter" && event.target instanceof HTMLInputElement && run());

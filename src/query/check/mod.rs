@@ -6,7 +6,7 @@ pub mod tests;
 use super::session::Session;
 use super::stop::{Asked, Stop, place};
 use crate::report::{Fault, Place, Status};
-use crate::rules::{Checked, Halt, Mistake, Script, Shape, Situation, Solver, Stops};
+use crate::rules::{Checked, Goal, Goals, Halt, Mistake, Script, Shape, Situation, Solver, Stops};
 use crate::syntax::{Span, Term, normalise, position};
 
 /// A text cut where its derivation or trace ends.
@@ -58,6 +58,10 @@ impl<'a> Session<'a> {
             return Err(Stop::usage("`check` reads one derivation or trace"));
         };
         let paper = Paper::new(text);
+        if let Some(goals) = self.goal_oriented(paper.work) {
+            let (_, situation) = self.first_goal(&goals, text, None)?;
+            return self.judge_goals(text, &paper, &goals, &situation).map(drop);
+        }
         let script = self.script(paper.work)?;
         let subject = script.subject().map_err(|error| Stop::syntax(*error, text, None))?;
         let situation = self.setting(&subject)?;
@@ -76,9 +80,49 @@ impl<'a> Session<'a> {
         Script::new(self.language, work, self.request.limits).map_err(|error| Stop::syntax(*error, work, None))
     }
 
+    pub(super) fn goal_oriented<'t>(&self, work: &'t str) -> Option<Goals<'t>>
+    where
+        'a: 't,
+    {
+        Goals::new(self.language, work, self.request.limits)
+    }
+
+    /// Lets a goal-oriented derivation about the request's program use the names that the program defines.
+    pub(super) fn with_definitions<'t>(&mut self, mut goals: Goals<'t>) -> Goals<'t> {
+        let warnings = self.report.warnings.len();
+        let defined = self.subject().map(|subject| super::goals::abbreviations(&subject.program)).unwrap_or_default();
+        self.report.warnings.truncate(warnings);
+        let texts = defined.iter().filter_map(|(term, name)| Some((name.to_string(), self.display.term(term).ok()?)));
+        goals.abbreviations.splice(..0, texts);
+        goals
+    }
+
+    /// The first line of a goal-oriented derivation, and what the flags give it. `file` names a text that is not the program.
+    pub(super) fn first_goal(&self, goals: &Goals, text: &str, file: Option<&str>) -> Asked<(Goal, Situation)> {
+        let goal = |situation: &Situation| goals.goal(situation).map_err(|error| Stop::syntax(*error, text, file));
+        let situation = self.setting(self.language.subject(&goal(&Situation::default())?))?;
+        Ok((goal(&situation)?, situation))
+    }
+
+    pub(super) fn judge_goals(
+        &mut self,
+        text: &str,
+        paper: &Paper,
+        goals: &Goals,
+        situation: &Situation,
+    ) -> Asked<Shape> {
+        let checked =
+            goals.check(situation, self.request.unchecked, &mut self.budget(Solver::DEFAULT_FUEL), &mut Vec::new());
+        self.sum_up(text, paper, checked)
+    }
+
     /// Checks a text, and sums it up in the report if it is right and finished.
     pub(super) fn judge(&mut self, text: &str, paper: &Paper, script: &Script, situation: &Situation) -> Asked<Shape> {
         let checked = script.check(situation, self.request.unchecked, &mut self.budget(Solver::DEFAULT_FUEL));
+        self.sum_up(text, paper, checked)
+    }
+
+    fn sum_up(&mut self, text: &str, paper: &Paper, checked: Result<Checked, Halt>) -> Asked<Shape> {
         let Checked { shape, gaps, warnings } = checked.map_err(|halt| match halt {
             Halt::Unreadable(error) => Stop::syntax(*error, text, None),
             Halt::Wrong(mistake) => refuted(text, *mistake),
@@ -94,21 +138,41 @@ impl<'a> Session<'a> {
             let fault = Fault { place: Some(place(text, *span)), notes: Vec::from_iter(later), ..Fault::new(message) };
             return Err(Stop::new(Status::Unfinished, fault));
         }
+        let wrong = |span, message| refuted(text, Mistake { span, message, ..Mistake::default() });
+        let ending = |noun: &str, stops: Stops, ending: &'static str| {
+            let status = match stops {
+                Stops::AtValue | Stops::Early => Status::Ok,
+                Stops::Stuck => Status::Stuck,
+                Stops::AtError => Status::RuntimeError,
+                Stops::InCycle => Status::Diverges,
+            };
+            match paper.status.filter(|(_, stated)| ![status, Status::Limit].contains(stated)) {
+                Some((span, stated)) => {
+                    Err(wrong(span, format!("the {noun} {ending}, but `{}` is written", stated.name())))
+                }
+                None => Ok(ending),
+            }
+        };
         self.report.summary = Some(match &shape {
             Shape::Derivation { lines, .. } => format!("a correct derivation of {}", counted(*lines, "line")),
-            Shape::Trace { steps, stops, printed } => {
-                let (status, ending) = match stops {
-                    Stops::AtValue | Stops::Early => (Status::Ok, "ends in a value"),
-                    Stops::Stuck => (Status::Stuck, "gets stuck"),
-                    Stops::AtError => (Status::RuntimeError, "ends in an error"),
-                    Stops::InCycle => (Status::Diverges, "comes back to where it has been"),
+            Shape::Goals { steps, stops, .. } => {
+                let words = match stops {
+                    Stops::AtValue | Stops::Early => "leaves no goal",
+                    Stops::Stuck => "comes to a goal that cannot be met",
+                    Stops::AtError => "ends in an error",
+                    Stops::InCycle => "comes back to a goal",
                 };
-                let wrong = |span, message| refuted(text, Mistake { span, message, ..Mistake::default() });
-                if let Some((span, stated)) =
-                    paper.status.filter(|(_, stated)| ![status, Status::Limit].contains(stated))
-                {
-                    return Err(wrong(span, format!("the trace {ending}, but `{}` is written", stated.name())));
-                }
+                let ending = ending("derivation", *stops, words)?;
+                format!("a correct goal-oriented derivation of {}, which {ending}", counted(*steps, "step"))
+            }
+            Shape::Trace { steps, stops, printed } => {
+                let words = match stops {
+                    Stops::AtValue | Stops::Early => "ends in a value",
+                    Stops::Stuck => "gets stuck",
+                    Stops::AtError => "ends in an error",
+                    Stops::InCycle => "comes back to where it has been",
+                };
+                let ending = ending("trace", *stops, words)?;
                 let printed =
                     printed.iter().rev().map(|item| self.display.term(item)).collect::<Result<Vec<_>, _>>()?;
                 if let Some((span, _)) = paper.output.filter(|(_, items)| items_of(items) != printed) {

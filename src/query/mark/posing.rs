@@ -45,6 +45,7 @@ pub fn expects(kind: &Kind) -> &'static str {
         Kind::Line => "the number of a line, or `none`",
         Kind::Trace => "a line `-> …  [RULE, RULE]` for each step",
         Kind::Derivation => "a line `JUDGEMENT  (RULE)`, with each premise indented below it",
+        Kind::Goals => "the goal, then a line `<- GOAL, GOAL  (RULE)` for each step, with `[]` for no goal",
         Kind::Cells | Kind::Steps | Kind::Uses(_) | Kind::Number => "a number",
         Kind::Verdict => "yes or no",
         Kind::Theorem => "the name of a theorem",
@@ -135,6 +136,7 @@ impl Marker<'_> {
             (Kind::Theorem, _) => "Which theorem fails?",
             (Kind::Trace, _) => "Write its steps.",
             (Kind::Derivation, _) => "Write its derivation.",
+            (Kind::Goals, _) => "Write its goal-oriented derivation.",
             (Kind::Cells, _) => "How many cells does the final store have?",
             (Kind::Steps, _) => "How many steps does it take?",
             (Kind::Uses(rule), _) => return format!("How many times is {rule} used?"),
@@ -164,7 +166,7 @@ impl Marker<'_> {
             Kind::Number | Kind::Choice => {
                 question.replies.iter().find(|reply| reply.is_right).map(|reply| reply.text.clone())
             }
-            Kind::Trace | Kind::Derivation if self.has_working(kind) => return Ok(None),
+            Kind::Trace | Kind::Derivation | Kind::Goals if self.has_working(kind) => return Ok(None),
             Kind::Verdict if truth.status == Status::Limit => None,
             Kind::Verdict => Some(if truth.status.exit_code() == 0 { "Yes" } else { "No" }.to_owned()),
             Kind::Outcome => {
@@ -198,7 +200,7 @@ impl Marker<'_> {
             Kind::Term | Kind::TidyTerm => truth.term.clone(),
             Kind::Variables => truth.free.as_ref().map(|names| listed(names, ", ")),
             Kind::Unifier => truth.unification.as_ref().and_then(|own| own.mgu.as_ref()).map(Bindings::as_store),
-            Kind::Type | Kind::Trace | Kind::Derivation => None,
+            Kind::Type | Kind::Trace | Kind::Derivation | Kind::Goals => None,
         };
         solution.map(Some).ok_or_else(|| Stop::usage("the command above it gives no answer of this kind"))
     }

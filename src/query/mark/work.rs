@@ -8,7 +8,7 @@ use crate::query::check::Paper;
 use crate::query::session::Session;
 use crate::query::stop::{Asked, Stop};
 use crate::report::{Fault, Report, Status};
-use crate::rules::{Display, Goal, Script, Shape, Situation, Terms};
+use crate::rules::{Display, Goal, Goals, Script, Shape, Situation, Stops, Terms};
 use crate::syntax::Term;
 
 impl Marker<'_> {
@@ -26,7 +26,8 @@ impl Marker<'_> {
         self.takes_work(kind)
             && match self.truth.status {
                 Status::Ok | Status::RuntimeError => true,
-                Status::Stuck | Status::Diverges => *kind == Kind::Trace,
+                Status::Stuck => *kind == Kind::Trace,
+                Status::Diverges => matches!(kind, Kind::Trace | Kind::Goals),
                 Status::Refuted | Status::Unfinished => self.request.command == Command::Check,
                 _ => false,
             }
@@ -106,20 +107,28 @@ impl Session<'_> {
     fn first_line(&mut self, answer: &str, script: &Script) -> Asked<(Goal, Terms, Situation)> {
         let (goal, situation) = self.set_goal()?;
         let (own, outputs) = script.claim(&situation).map_err(|error| Stop::syntax(*error, answer, None))?;
-        if !self.language.same_goal(&own, &goal) {
-            let asked = Display { brief: true, ..Display::new(self.language, usize::MAX) }.goal(&goal)?;
-            let message = format!("the exercise is about `{asked}`, and the first line is about something else");
-            return Err(if own.judgement == goal.judgement { wrong(message) } else { Stop::usage(message) });
-        }
+        self.is_about(&own, &goal)?;
         Ok((goal, outputs, situation))
     }
 
+    fn is_about(&self, own: &Goal, goal: &Goal) -> Asked<()> {
+        if self.language.same_goal(own, goal) {
+            return Ok(());
+        }
+        let asked = Display { brief: true, ..Display::new(self.language, usize::MAX) }.goal(goal)?;
+        let message = format!("the exercise is about `{asked}`, and the first line is about something else");
+        Err(if own.judgement == goal.judgement { wrong(message) } else { Stop::usage(message) })
+    }
+
     /// The goal that the exercise sets, and what it holds besides its term.
-    fn set_goal(&mut self) -> Asked<(Goal, Situation)> {
+    pub(in crate::query) fn set_goal(&mut self) -> Asked<(Goal, Situation)> {
         let (language, request) = (self.language, self.request);
         let text = request.programs.first().map_or("", String::as_str);
         let unreadable = |error: Box<_>| Stop::syntax(*error, text, Some("the exercise"));
         if request.command == Command::Check {
+            if let Some(goals) = self.goal_oriented(Paper::new(text).work) {
+                return self.first_goal(&goals, text, Some("the exercise"));
+            }
             let script = self.script(Paper::new(text).work)?;
             let situation = self.setting(&script.subject().map_err(unreadable)?)?;
             return Ok((script.claim(&situation).map_err(unreadable)?.0, situation));
@@ -137,15 +146,38 @@ impl Session<'_> {
     /// Nothing, if the answer is no trace and no derivation.
     fn mark_work(&mut self, kind: &Kind, truth: &Report, answer: &str) -> Option<Marked> {
         let paper = Paper::new(answer);
+        if let Some(goals) = self.goal_oriented(paper.work) {
+            let goals = self.with_definitions(goals);
+            return Some(self.mark_goals(kind, truth, answer, &paper, &goals));
+        }
         let script = self.script(paper.work).ok().filter(|script| script.subject().is_ok() && script.has_work())?;
         Some(self.mark_script(kind, truth, answer, &paper, &script))
     }
 
+    fn mark_goals(&mut self, kind: &Kind, truth: &Report, answer: &str, paper: &Paper, goals: &Goals) -> Marked {
+        let (goal, situation) = self.set_goal()?;
+        self.is_about(&goals.goal(&situation).map_err(|error| Stop::syntax(*error, answer, None))?, &goal)?;
+        let shape = self.judge_goals(answer, paper, goals, &situation)?;
+        self.mark_shape(kind, truth, &goal, shape)
+    }
+
     fn mark_script(&mut self, kind: &Kind, truth: &Report, answer: &str, paper: &Paper, script: &Script) -> Marked {
-        let (language, (goal, _, situation)) = (self.language, self.first_line(answer, script)?);
+        let (goal, _, situation) = self.first_line(answer, script)?;
         let shape = self.judge(answer, paper, script, &situation)?;
-        let summary = self.report.summary.take().unwrap_or_default();
-        let Shape::Derivation { outputs, .. } = shape else { return Ok(summary) };
+        if *kind == Kind::Goals {
+            return Err(unfinished(
+                "that follows the rules; now write it goal by goal, with a line `↖ …` for each step",
+            ));
+        }
+        self.mark_shape(kind, truth, &goal, shape)
+    }
+
+    /// Holds a text in which nothing is wrong to what the exercise asks.
+    fn mark_shape(&mut self, kind: &Kind, truth: &Report, goal: &Goal, shape: Shape) -> Marked {
+        let (language, summary) = (self.language, self.report.summary.take().unwrap_or_default());
+        let (Shape::Derivation { outputs, .. } | Shape::Goals { outputs, stops: Stops::AtValue, .. }) = shape else {
+            return Ok(summary);
+        };
         let is_step = language.asks.steps.is_some_and(|(step, _)| step == goal.judgement);
         match (self.request.command, language.result(goal.judgement, &outputs)) {
             (Command::Type, Some(found)) => self.mark_derived_type(kind, truth, found).map(|()| summary),

@@ -7,7 +7,7 @@ mod tests;
 use self::cutter::Cutter;
 pub use self::cutter::Setting;
 use super::Library;
-use crate::report::{Bindings, Derivation, Report, Sheet, SortText, Tokens, quotations};
+use crate::report::{Bindings, Built, Derivation, Report, Sheet, SortText, Tokens, quotations};
 
 /// The texts of a report that are formulas, each with where it stands.
 #[derive(Default)]
@@ -112,6 +112,18 @@ impl Library {
             texts.sheet(sheet);
             sheet.tokens = self.tokens(report.language.as_deref(), texts.0);
         }
+    }
+
+    /// The same for the builder, in whose judgements `n1` may be an unknown.
+    pub(crate) fn tokenise_built(&self, report: &mut Report, built: &Built) {
+        let mut texts = Texts::default();
+        texts.work(report);
+        texts.add(
+            Setting::Goal,
+            built.ways.iter().flat_map(|(_, premises)| premises).chain(built.goal.iter().map(|(_, goal)| goal)),
+        );
+        report.tokens =
+            self.tokens(report.language.as_deref(), texts.0.into_iter().map(|(text, _)| (text, Setting::Goal)));
     }
 
     /// The tokens of some texts of a language. With no language, no word is a keyword.

@@ -8,6 +8,9 @@ const DEEPEST: usize = 100;
 
 fn state(node: &Inference) -> &'static str {
     match node.state {
+        State::Derived if node.rule.is_empty() => "rb-goal",
+        State::Failed if node.rule.is_empty() => "rb-failed rb-goal",
+        State::Repeated if node.rule.is_empty() => "rb-repeated rb-goal",
         State::Derived => "rb-derived",
         State::Open => "rb-open",
         State::Failed => "rb-failed",
@@ -63,9 +66,8 @@ impl Typesetter<'_> {
         }
         for (node, reach) in nodes.iter().zip(reach) {
             close(&mut html, &mut open, node.depth);
-            let goal = if node.rule.is_empty() { " rb-goal" } else { "" };
             html += &format!(
-                "<div class=\"rb-node {}{goal}\">{}<div class=\"rb-premises\">",
+                "<div class=\"rb-node {}\">{}<div class=\"rb-premises\">",
                 state(node),
                 self.line(node, reach)
             );

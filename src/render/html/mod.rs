@@ -2,6 +2,7 @@
 //! Programs stand in `samp`, because mdbook's script rewrites each `code` element.
 
 mod algorithms;
+mod builder;
 mod derivation;
 mod fault;
 mod graph;

@@ -52,7 +52,7 @@ fn trees(Report { trees, .. }: &Report) -> String {
     trees.iter().map(|tree| heading(tree) + &outline(tree)).collect()
 }
 
-fn work(report: &Report) -> String {
+pub fn work(report: &Report) -> String {
     let mut text = String::new();
     text.extend(report.start.iter().chain(report.steps.iter().flatten()).map(|each| step(each, report.layout)));
     match (&report.goals, &report.unification, &report.derivation) {

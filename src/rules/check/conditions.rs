@@ -11,7 +11,7 @@ use crate::rules::rule::Rule;
 use crate::syntax::{Grammar, Kind, Mode, Parser, SortKind, Span, Token, normalise};
 
 /// One condition, as the tokens that matter.
-struct Wording {
+pub struct Wording {
     span: Span,
     /// Each token's text, and whether it is a value, such as a number or a type.
     tokens: Vec<(String, bool)>,
@@ -19,7 +19,7 @@ struct Wording {
 
 impl Wording {
     /// The conditions between the commas of a text.
-    fn all(grammar: &Grammar, text: &str) -> Vec<Wording> {
+    pub fn all(grammar: &Grammar, text: &str) -> Vec<Wording> {
         let (tokens, mut depth) = (grammar.tokens(text, Mode::Notation).unwrap_or_default(), 0);
         let is_any = |token: &Token, signs: [&str; 4]| signs.iter().any(|sign| token.is(sign));
         let (opens, closes) = (["(", "[", "{", "⟦"], [")", "]", "}", "⟧"]);
@@ -48,6 +48,10 @@ impl Wording {
         parts.filter_map(wording).collect()
     }
 
+    pub fn is_like(&self, other: &Wording, with_values: bool) -> bool {
+        self.sorted(with_values) == other.sorted(with_values)
+    }
+
     /// The tokens in no order, so that the sides of an equation may be swapped.
     fn sorted(&self, with_values: bool) -> Vec<&str> {
         let texts =
@@ -73,8 +77,7 @@ impl Checker<'_> {
             for written in Wording::all(grammar, whole.of(self.text)) {
                 let span = written.span.shifted(whole.start);
                 let text = span.of(self.text);
-                let like =
-                    |with_values| needed.iter().find(|own| own.sorted(with_values) == written.sorted(with_values));
+                let like = |with_values| needed.iter().find(|own| own.is_like(&written, with_values));
                 let flaw = match (like(true), like(false)) {
                     (Some(_), _) => continue,
                     _ if written.tokens.iter().any(|(text, _)| text == "?") => {

@@ -4,10 +4,9 @@ use super::Checker;
 use super::flaw::{Fit, Flaw};
 use super::script::Said;
 use crate::limits::Limit;
-use crate::rules::core::{Action, Clause};
+use crate::rules::core::Clause;
 use crate::rules::interpreter::{Request, State};
 use crate::rules::judgement::{Goal, Part};
-use crate::rules::primitives::Primitive;
 use crate::rules::rule::Rule;
 use crate::rules::unifier::Miss;
 use crate::rules::using::Use;
@@ -27,10 +26,6 @@ pub fn is_met<T>(verdict: Result<T, Miss>) -> Result<bool, Limit> {
     if let Err(Miss::Limit(limit)) = verdict { Err(limit) } else { Ok(verdict.is_ok()) }
 }
 
-fn is_open(miss: &Miss) -> bool {
-    matches!(miss, Miss::Blocked(_) | Miss::Undecided | Miss::Limit(Limit::Undecided))
-}
-
 impl<'a> Checker<'a> {
     pub fn resolve(&self, term: &Term) -> Term {
         self.solver.matcher.resolve(term)
@@ -43,7 +38,7 @@ impl<'a> Checker<'a> {
         if matches!(verdict, Err(Miss::Blocked(_))) {
             verdict = matcher.unify(&grammar.nameless(one), &grammar.nameless(other));
         }
-        if verdict.as_ref().is_err_and(is_open) {
+        if verdict.as_ref().is_err_and(Miss::is_open) {
             self.undecided = true;
             return Ok(());
         }
@@ -81,7 +76,7 @@ impl<'a> Checker<'a> {
     pub fn take_step(&mut self, fitting: &mut Fitting<'a>) -> Result<Option<Request>, Miss> {
         let before = self.solver.matcher.unifier.clone();
         match self.solver.take_step(&mut fitting.using) {
-            Err(miss) if is_open(&miss) => self.postpone(fitting).map(|()| None),
+            Err(miss) if miss.is_open() => self.postpone(fitting).map(|()| None),
             Err(miss) => {
                 self.solver.matcher.unifier = before;
                 Err(miss)
@@ -99,26 +94,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Puts unknowns for what a step would find, and keeps it for later.
     fn postpone(&mut self, fitting: &mut Fitting) -> Result<(), Miss> {
-        use Primitive::{Find, Indices, Interval, Places};
-        let Use { clause, state, others, .. } = &mut fitting.using;
-        let length = match &clause.steps[state.at].action {
-            Action::Apply { primitive: Find | Indices | Interval | Places(_), .. } => None,
-            Action::Receive(_) | Action::Match { .. } | Action::Differ { .. } | Action::Apply { .. } => Some(1),
-            Action::Gather { list: None, .. } => Some(1),
-            Action::Call { judgement, .. } if self.language.is_function(*judgement) => Some(2),
-            _ => None,
-        };
-        let Some(length) = length else {
+        let Some(held) = self.solver.postpone(&mut fitting.using) else {
             self.undecided = true;
             return Err(Miss::Undecided);
         };
-        for pattern in clause.steps[state.at + length - 1].matched() {
-            self.solver.matcher.build(pattern, &mut state.slots)?;
-        }
-        fitting.postponed.push((others.len(), state.clone()));
-        state.at += length;
+        fitting.postponed.push((fitting.using.others.len(), held));
         Ok(())
     }
 
@@ -131,7 +112,7 @@ impl<'a> Checker<'a> {
             while using.state.at < end {
                 match self.solver.take_step(&mut using) {
                     Ok(_) => {}
-                    Err(miss) if is_open(&miss) => {
+                    Err(miss) if miss.is_open() => {
                         self.undecided = true;
                         break;
                     }

@@ -65,14 +65,7 @@ impl Flaw {
 impl<'a> Checker<'a> {
     /// The flaw of a rule whose conclusion does not match.
     pub fn misfit(&self, rule: &Rule, goal: &Goal) -> Flaw {
-        let is_its_judgement = rule.conclusion.judgement == goal.judgement;
-        if let Some((message, _)) =
-            is_its_judgement.then(|| Explainer::new(&self.solver).unmatched(rule, goal)).flatten()
-        {
-            return Flaw::Need { rule: rule.name.clone(), message, premise: None };
-        }
-        let (form, subject) = (&rule.written[rule.written.len() - 1].text, self.language.subject(goal));
-        Flaw::of(rule, format!("concludes `{form}`, which does not fit `{}`", self.language.grammar.print(subject)))
+        Flaw::Need { rule: rule.name.clone(), message: Explainer::new(&self.solver).misfit(rule, goal), premise: None }
     }
 
     /// The flaw of a step that missed.

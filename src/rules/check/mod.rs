@@ -1,9 +1,11 @@
-//! Checks a derivation or a trace that a person wrote against the rules that it names.
+//! Checks a derivation, a goal-oriented one or a trace that a person wrote against the rules that it names.
 
+mod choices;
 mod conditions;
 mod derivation;
 mod fit;
 mod flaw;
+mod goals;
 mod lines;
 mod premises;
 mod script;
@@ -11,6 +13,7 @@ mod trace;
 mod truth;
 mod variants;
 
+pub use goals::Goals;
 pub use script::Script;
 
 use super::judgement::{Goal, Terms};
@@ -41,7 +44,7 @@ pub enum Halt {
     Limit(Limit),
 }
 
-/// Where a trace stops.
+/// Where a trace or a goal-oriented derivation stops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stops {
     AtValue,
@@ -55,9 +58,21 @@ pub enum Stops {
 #[derive(Clone, Debug)]
 pub enum Shape {
     /// What the root concludes, which is nothing if that is an error.
-    Derivation { lines: usize, outputs: Terms },
+    Derivation {
+        lines: usize,
+        outputs: Terms,
+    },
+    Goals {
+        steps: usize,
+        stops: Stops,
+        outputs: Terms,
+    },
     /// `printed` is the output, last item first.
-    Trace { steps: usize, stops: Stops, printed: Vec<Term> },
+    Trace {
+        steps: usize,
+        stops: Stops,
+        printed: Vec<Term>,
+    },
 }
 
 /// A text in which nothing is wrong.
@@ -103,28 +118,23 @@ impl From<Mistake> for Halt {
     }
 }
 
+impl<'a> Checker<'a> {
+    fn new(language: &'a Language, text: &'a str, unchecked: bool, budget: &'a mut Budget) -> Self {
+        let spare = budget.spare(SPARE_FUEL);
+        let solver = Solver::new(language, budget, true);
+        let (made, making, gaps, warnings) = Default::default();
+        Checker { language, text, solver, spare, unchecked, undecided: false, made, making, gaps, warnings }
+    }
+}
+
 impl Script<'_> {
     /// Checks every line. `situation` holds what the first line leaves out, or names by a letter.
     ///
     /// `unchecked` waives what a judgement requires of its inputs, such as that a term is closed.
     pub fn check(&self, situation: &Situation, unchecked: bool, budget: &mut Budget) -> Result<Checked, Halt> {
         let (work, unknowns) = self.read(situation)?;
-        let spare = budget.spare(SPARE_FUEL);
-        let mut solver = Solver::new(self.language, budget, true);
-        solver.matcher.unknowns = unknowns;
-        let (made, making, gaps, warnings) = Default::default();
-        let mut checker = Checker {
-            language: self.language,
-            text: self.text,
-            solver,
-            spare,
-            unchecked,
-            undecided: false,
-            made,
-            making,
-            gaps,
-            warnings,
-        };
+        let mut checker = Checker::new(self.language, self.text, unchecked, budget);
+        checker.solver.matcher.unknowns = unknowns;
         let shape = match work {
             script::Work::Derivation(mut nodes) => {
                 checker.derivation(&mut nodes, &situation.environment)?;

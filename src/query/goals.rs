@@ -1,17 +1,15 @@
 //! Goal-oriented derivations. A finished search is replayed from its root, always on the leftmost goal, and each result
 //! stays an unknown until the line that finds it.
 
-mod names;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::names::abbreviations;
-use self::names::{Names, Style, letter};
 use crate::limits::{Budget, Limit};
 use crate::report::{Bindings, GoalLine};
 use crate::rules::{
-    Action, Attempt, Claim, Display, Failure, Goal, Matcher, Premise, ProofId, Reason, Rule, Slots, Solver, Terms,
-    Verdict,
+    Action, Attempt, Claim, Display, Failure, Goal, Matcher, Names, Premise, ProofId, Reason, Rule, Slots, Solver,
+    Style, Terms, Verdict, letter,
 };
-use crate::syntax::{Meta, SortKind, Term, computed};
+use crate::syntax::{Meta, Program, SortKind, Symbol, Term, computed};
 
 /// About what a line or a goal takes in a report, besides its text.
 const ITEM_BYTES: usize = 24;
@@ -96,6 +94,13 @@ pub fn lines(display: &mut Display, solver: &Solver, goal: &Goal, verdict: &Verd
     // The result that follows the lines is written out in full.
     replay.display.printer.abbreviations.clear();
     Ok(replay.lines)
+}
+
+/// The program's definitions of compound terms, but for those whose name also means something else.
+pub fn abbreviations(program: &Program) -> FxHashMap<Term, Symbol> {
+    let mut taken: FxHashSet<Symbol> = program.term.shared_subterms().filter_map(Term::as_symbol).collect();
+    let latest = program.definitions.iter().rev().filter(|(name, term)| taken.insert(*name) && term.size() > 1);
+    latest.map(|(name, term)| (term.clone(), *name)).collect()
 }
 
 /// Whether the rule's premises are the same few for every goal. If not, they are shown as the search met them.
@@ -257,19 +262,14 @@ impl<'s> Replay<'s, '_, '_> {
         for meta in &rest {
             let name = meta.name.as_str();
             let is_sibling = |other: &Meta| other != meta && letter(other.name.as_str()) == letter(name);
-            let style = if self.solver.language.grammar.sort(meta.sort).kind == SortKind::Variable {
-                Style::Primed
-            } else if rest.iter().any(is_sibling) {
-                Style::Numbered
-            } else {
-                Style::Plain
-            };
+            let is_variable = self.solver.language.grammar.sort(meta.sort).kind == SortKind::Variable;
+            let style = Style::of(is_variable, rest.iter().any(is_sibling));
             slots[usize::from(meta.slot)] = Some(self.fresh(name, style));
         }
     }
 
     fn fresh(&mut self, like: &str, style: Style) -> Term {
-        let name = self.names.fresh(letter(like), if like.ends_with('\'') { Style::Primed } else { style });
+        let name = self.names.like(like, style);
         self.unknowns += 1;
         self.display.printer.unknowns.insert(self.unknowns, name);
         Term::Unknown(self.unknowns, computed::ANY)

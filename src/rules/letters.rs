@@ -1,9 +1,9 @@
-//! The names in a goal-oriented derivation: fresh ones for its unknowns, and the program's own for what it defines.
+//! Fresh names for the unknowns of a derivation, made from the letters of metavariables.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rules::Goal;
-use crate::syntax::{Program, Symbol, Term};
+use super::judgement::Goal;
+use crate::syntax::{Symbol, Term};
 
 /// Where the search for a name starts, in the series `n`, `n'`, `n''`, `n1`, `n2` and so on.
 #[derive(Clone, Copy)]
@@ -13,6 +13,7 @@ pub enum Style {
     Numbered,
 }
 
+#[derive(Clone)]
 pub struct Names {
     taken: FxHashSet<String>,
     /// The last number given to each letter.
@@ -24,11 +25,15 @@ pub fn letter(name: &str) -> &str {
     name.trim_end_matches(|mark: char| mark == '\'' || mark.is_ascii_digit())
 }
 
-/// The program's definitions of compound terms, but for those whose name also means something else.
-pub fn abbreviations(program: &Program) -> FxHashMap<Term, Symbol> {
-    let mut taken: FxHashSet<Symbol> = program.term.shared_subterms().filter_map(Term::as_symbol).collect();
-    let latest = program.definitions.iter().rev().filter(|(name, term)| taken.insert(*name) && term.size() > 1);
-    latest.map(|(name, term)| (term.clone(), *name)).collect()
+impl Style {
+    /// A variable gets a prime, so that it is not taken for a program's. Siblings share a letter, and get numbers.
+    pub fn of(is_variable: bool, has_sibling: bool) -> Style {
+        match (is_variable, has_sibling) {
+            (true, _) => Style::Primed,
+            (false, true) => Style::Numbered,
+            (false, false) => Style::Plain,
+        }
+    }
 }
 
 impl Names {
@@ -39,7 +44,9 @@ impl Names {
         Names { taken: used.chain(others).map(|name| name.to_string()).collect(), numbers: FxHashMap::default() }
     }
 
-    pub fn fresh(&mut self, letter: &str, style: Style) -> String {
+    /// A fresh name with the letter of `name`. If that has a prime, so has this.
+    pub fn like(&mut self, name: &str, style: Style) -> String {
+        let (letter, style) = (letter(name), if name.ends_with('\'') { Style::Primed } else { style });
         let primes: &[&str] = match style {
             Style::Plain => &["", "'", "''"],
             Style::Primed => &["'", "''"],
