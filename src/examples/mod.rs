@@ -138,13 +138,18 @@ fn states_the_value_alone(report: &Report, expected: &str) -> bool {
 
 /// How the rules differ from the interpreter that gave `report`. A limit on either side decides nothing.
 fn disagreement(library: &Library, request: &Request, report: &Report) -> Option<String> {
-    if request.command != Command::Run || report.status == Status::Limit {
+    let has_equations = |name: &String| library.language(name).is_ok_and(|language| !language.asks.denote.is_empty());
+    let has_two = request.command == Command::Run
+        || request.command == Command::Denote && request.language.as_ref().is_some_and(has_equations);
+    if !has_two || report.status == Status::Limit {
         return None;
     }
     let by_rules = request.engine == Some(Engine::Rules);
     let other = library.answer(&Request { engine: (!by_rules).then_some(Engine::Rules), ..request.clone() });
     let same = (report.status, &report.value, &report.store, &report.output)
-        == (other.status, &other.value, &other.store, &other.output);
+        == (other.status, &other.value, &other.store, &other.output)
+        // A table with a summary has cells that reached a limit.
+        && (report.table == other.table || report.summary.is_some() || other.summary.is_some());
     let (rules, fast) = if by_rules { (report, &other) } else { (&other, report) };
     (!same && other.status != Status::Limit).then(|| {
         let (rules, fast) = (text::plain(rules), text::plain(fast));

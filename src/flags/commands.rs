@@ -41,7 +41,7 @@ pub static QUESTIONS: &[Question] = &[
     question(
         Command::Denote,
         "denote",
-        "Finds an IMP program's denotation at a store",
+        "Finds a program's denotation, or its approximants",
         "-l imp --store 'x=2' --approx 3 -e 'while 1 <= x do x := x - 1'",
     ),
     question(Command::Unify, "unify", "Finds the most general unifier, rule by rule", "-e 'f(g(x), x) = f(y, a)'"),

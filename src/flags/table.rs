@@ -139,7 +139,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "engine",
         takes: Takes::OneOf("ENGINE", &["rules", "fast"]),
-        commands: &[Run],
+        commands: &[Run, Denote],
         help: "The book's rules, or the hand-written interpreter [default: fast, where there is one]",
         set: |to, value| put(&mut to.request.engine, Some(word(value)?)),
     },
@@ -147,14 +147,14 @@ pub static FLAGS: &[Flag] = &[
         name: "approx",
         takes: Takes::Value("N"),
         commands: &[Denote],
-        help: "Reads each outermost loop as its Nth approximant, or applies clauses N times",
+        help: "Reads each outermost loop or `rec` as its Nth approximant, or applies clauses N times",
         set: |to, value| put(&mut to.request.approx, Some(number(value)?)),
     },
     Flag {
         name: "table",
         takes: Takes::Value("RANGES"),
         commands: &[Denote],
-        help: "Tabulates the approximants over these stores, such as 'x=0..4'",
+        help: "Tabulates the approximants over these stores or arguments, such as 'x=0..4'",
         set: |to, value| text(&mut to.request.table, value),
     },
     Flag {

@@ -5,7 +5,7 @@ use std::ops::Index;
 use crate::syntax::{Grammar, Term};
 
 /// A node's position in its tree. A child comes after its parent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Id(u32);
 
 impl Id {

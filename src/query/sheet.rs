@@ -75,7 +75,7 @@ impl Library {
                 &[request.command, Command::Type][..]
             }
             Command::Run | Command::Steps | Command::Derive | Command::Type | Command::Canonical => &[request.command],
-            Command::Ask => &[Command::Ask],
+            Command::Ask | Command::Denote => &[request.command],
             Command::Graph => &[Command::Steps],
             _ => &[],
         };
@@ -83,6 +83,7 @@ impl Library {
         for &command in commands {
             let mut request = Request { command, show: Some(Layout::Outline), all: false, ..request.clone() };
             request.limits.fuel = Fuel::Units(TRACING_FUEL);
+            request.engine = (command == Command::Denote).then_some(super::Engine::Rules);
             let report = self.answer(&request);
             let steps = report.steps.iter().flatten().map(|step| &step.derivation);
             let nodes =

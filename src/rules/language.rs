@@ -49,6 +49,8 @@ pub struct Asks {
     /// The relation that `run` takes, where the language names one.
     pub run: Option<JudgementId>,
     pub canonical: Option<JudgementId>,
+    /// The functions that give meanings, one for each sort that has them.
+    pub denote: Vec<JudgementId>,
     /// The label of a step that cannot be seen from outside.
     pub silent: Option<Term>,
     pub input: Option<Stream>,

@@ -5,6 +5,7 @@
 
 mod check;
 mod core;
+mod denotation;
 mod direction;
 mod display;
 mod draft;
@@ -34,6 +35,7 @@ mod using;
 
 pub use self::core::Action;
 pub use check::{Checked, Goals, Halt, Mistake, Script, Shape, Stops};
+pub use denotation::{Bottom, Cause, Denotation};
 pub use display::Display;
 pub use draft::{Choice, Draft, Refusal, Truth};
 pub use elaborate::{computes, is_family};

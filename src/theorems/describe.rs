@@ -130,7 +130,7 @@ impl Trial<'_> {
             Property::Derivable(derivable) if !assertion.is_denied => derivable,
             Property::Denotes(denotes) => {
                 let meaning = denotes.meaning(&mut self.asker, &mut way.slots.clone())?;
-                return Some(format!("it is {}", meaning.map_or_else(|| "⊥".to_owned(), |own| self.print(&own, way))));
+                return Some(format!("it is {}", denotes.image(meaning.as_ref(), |own| self.print(own, way))));
             }
             _ => return None,
         };

@@ -3,11 +3,11 @@
 use super::ask::budget;
 use super::cases::case;
 use super::corpus::{Case, Corpus};
+use super::foreign;
 use super::generate::{Generator, uses};
 use super::shrink::measure;
 use super::statement::{Clause, Property, Theorem};
 use super::trial::{Trial, Verdict};
-use super::{denotation, foreign};
 use crate::limits::{Limit, Watch};
 use crate::rules::{Action, Goal, JudgementId, Language, RuleId, Situation, Solver, Stepper};
 use crate::syntax::{Ctor, Term};
@@ -143,9 +143,10 @@ pub fn search(language: &Language, theorem: &Theorem, options: &Options) -> Resu
 fn left_out(language: &Language, theorem: &Theorem) -> (Vec<Ctor>, Option<String>) {
     let (grammar, mut without, mut note) = (&language.grammar, Vec::new(), None);
     for assertion in theorem.assertions() {
-        if let Property::Denotes(_) = assertion.property {
-            without.extend(denotation::unknown(grammar));
-            note = Some("covers the constructs that the hand-written denotation knows".to_owned());
+        if let Property::Denotes(denotes) = &assertion.property {
+            let (lacking, covered) = denotes.left_out(language);
+            without.extend(lacking);
+            note = covered.map(str::to_owned).or(note);
         } else if let Some(other) = assertion.derivable().and_then(|derivable| derivable.under.as_ref()) {
             without
                 .extend(grammar.ctors().filter(|&ctor| foreign::production(ctor, grammar, &other.grammar).is_none()));

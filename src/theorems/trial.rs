@@ -147,6 +147,7 @@ impl<'a> Trial<'a> {
                     return Ok(Found::unknown());
                 };
                 match (&denotes.result, meaning) {
+                    (Some(_), Some(Term::Blank)) => return Err(Miss::No),
                     (Some(pattern), Some(value)) => {
                         self.asker.solver.agree(std::slice::from_ref(pattern), &[value], &mut way.slots)?
                     }

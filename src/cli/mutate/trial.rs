@@ -59,9 +59,10 @@ fn ask(library: &Library, example: &Example) -> (bool, Report) {
 
 /// The request of a section that asks what a program of `language` means. `check` only judges a derivation's shape.
 fn question(language: &str, example: &Example, section: &Section) -> Option<Request> {
-    use Command::{Ask, Canonical, Derive, Equiv, Graph, Run, Steps, Type};
+    use Command::{Ask, Canonical, Denote, Derive, Equiv, Graph, Run, Steps, Type};
     let request = examples::request(example, section).ok()?;
-    let asks_the_rules = matches!(request.command, Type | Run | Steps | Graph | Derive | Canonical | Equiv | Ask);
+    let asks_the_rules =
+        matches!(request.command, Type | Run | Steps | Graph | Derive | Canonical | Equiv | Ask | Denote);
     (asks_the_rules && request.language.as_deref() == Some(language)).then_some(request)
 }
 

@@ -5,28 +5,14 @@ use super::syntax::{Phrase, lower};
 use crate::interpreters::machine::{Stop, Value};
 use crate::interpreters::store::Locations;
 use crate::limits::{Budget, Limit};
-use crate::syntax::{Grammar, Map, MapKind, Origin, SortKind, Term};
+use crate::rules::{Bottom, Cause, Denotation};
+use crate::syntax::{Grammar, Map, MapKind, SortKind, Term};
 
 /// 𝒜⟦a⟧, ℬ⟦b⟧ or 𝒞⟦c⟧.
 pub struct Meaning<'a> {
     grammar: &'a Grammar,
     phrase: Phrase,
     variables: Locations,
-}
-
-/// What a phrase denotes at one store.
-pub enum Denotation {
-    Value(Term),
-    Store(Map),
-    Bottom(Bottom),
-}
-
-/// The loop and the store at which a denotation was found to be ⊥.
-pub struct Bottom {
-    /// Whether they were reached twice. Otherwise the approximant ran out of turns.
-    pub is_circular: bool,
-    pub origin: Origin,
-    pub store: Map,
 }
 
 impl<'a> Meaning<'a> {
@@ -45,21 +31,15 @@ impl<'a> Meaning<'a> {
         Some(Meaning { grammar, phrase, variables })
     }
 
-    /// The variables that the program mentions.
-    pub fn variables(&self) -> impl Iterator<Item = Term> {
-        self.variables.keys()
-    }
-
     /// Applies it to `store`. With `approximant` N, each outermost loop is read as Γᴺ(⊥).
     pub fn at(&self, store: &Map, approximant: Option<u64>, budget: &mut Budget) -> Result<Denotation, Limit> {
         let saved = |values: Vec<Value>| self.variables.save(self.grammar, &values, store.clone());
-        let bottom =
-            |is_circular, origin, values| Denotation::Bottom(Bottom { is_circular, origin, store: saved(values) });
+        let bottom = |cause, origin, values| Denotation::Bottom(Bottom { cause, origin, store: Some(saved(values)) });
         match Denoter::apply(&self.phrase, self.variables.load(self.grammar, store), approximant, budget) {
             Ok(Image::Value(value)) if let Some(term) = value.as_literal(self.grammar) => Ok(Denotation::Value(term)),
             Ok(Image::Store(values)) => Ok(Denotation::Store(saved(values))),
-            Ok(Image::Exhausted(origin, values)) => Ok(bottom(false, origin, values)),
-            Ok(Image::Circular(origin, values)) => Ok(bottom(true, origin, values)),
+            Ok(Image::Exhausted(origin, values)) => Ok(bottom(Cause::Exhausted, origin, values)),
+            Ok(Image::Circular(origin, values)) => Ok(bottom(Cause::Circular, origin, values)),
             Err(Stop::Limit(limit)) => Err(limit),
             _ => unreachable!("a store that suits IMP holds integers, and its operators are total on them"),
         }

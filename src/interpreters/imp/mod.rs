@@ -6,4 +6,4 @@ mod meaning;
 mod syntax;
 
 pub use evaluate::compile;
-pub use meaning::{Bottom, Denotation, Meaning};
+pub use meaning::Meaning;

@@ -11,7 +11,7 @@ pub struct Judgements<'a> {
     /// The statement by which each judgement is asked.
     asked: Vec<(JudgementId, &'a Statement)>,
     pub requirements: Vec<(JudgementId, Statement)>,
-    /// The `start`, `end`, `error` and `silent` statements, which are read once the grammar is whole.
+    /// The `start`, `end`, `error`, `silent` and `denote` statements, which are read once the grammar is whole.
     pub ends: Vec<Statement>,
 }
 
@@ -30,6 +30,7 @@ impl<'a> Judgements<'a> {
             ("start" | "end" | "error" | "silent", [first, ..]) if *first != "requires" => {
                 self.ends.push(statement.clone())
             }
+            ("denote", ["asks", _, ..]) => self.ends.push(statement.clone()),
             ("steps", _) => return Err(statement.error("write this as `steps asks JUDGEMENT until METAVARIABLE`")),
             ("type", ["asks", name]) => self.asks.typing = Some(self.ask(name, statement)?),
             ("equations", ["asks", name]) => self.asks.equations = Some(self.ask(name, statement)?),

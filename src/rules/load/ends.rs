@@ -1,4 +1,4 @@
-//! Reads `start`, `end`, `error` and `silent`.
+//! Reads `start`, `end`, `error`, `silent` and `denote asks`.
 
 use std::rc::Rc;
 
@@ -9,7 +9,7 @@ use crate::rules::ends::{Start, Terminal};
 use crate::rules::judgement::{JudgementId, Part};
 use crate::rules::language::Language;
 use crate::rules::rule::Premise;
-use crate::syntax::{Defined, Meta, Origin, Statement, Symbol, Term};
+use crate::syntax::{Defined, MapKind, Meta, Origin, Statement, Symbol, Term};
 
 /// The text before a word that two spaces set apart, and the text after it.
 fn cut<'t>(text: &'t str, word: &str) -> (&'t str, Option<&'t str>) {
@@ -32,6 +32,9 @@ impl Language {
         if keyword == "silent" {
             return self.read_silent(rest, statement);
         }
+        if keyword == "denote" {
+            return self.read_denotations(rest, statement);
+        }
         let usage = || statement.error(format!("write this as `{keyword} JUDGEMENT: CONFIGURATION`"));
         let (name, rest) = rest.split_once(':').ok_or_else(usage)?;
         let id = self.judgements.iter().position(|own| own.name == name.trim()).map(JudgementId);
@@ -49,6 +52,22 @@ impl Language {
         let value = value.map(|text| self.read_part(&statement.with(text), &mut metas, |parser| parser.any_term()));
         let clause = self.end_clause(&inputs, &premises, value.transpose()?.as_slice(), &metas, statement)?;
         self.terminals.push(Terminal { clause, error: None });
+        Ok(())
+    }
+
+    fn read_denotations(&mut self, text: &str, statement: &Statement) -> Defined<()> {
+        self.asks.denote.clear();
+        for name in text.split([' ', ',', '\n']).filter(|word| !word.is_empty()).skip(1) {
+            let id = self.judgements.iter().position(|own| own.function.is_some() && own.name == name);
+            let id = id.ok_or_else(|| statement.error(format!("no function `{name}` is declared")))?;
+            let is_store =
+                |part: &Part| self.grammar.sort(part.sort).map().is_some_and(|map| map.kind == MapKind::Store);
+            match &self.judgements[id].inputs[..] {
+                [phrase, rest @ ..] if self.is_term(phrase.sort) && rest.len() <= 1 && rest.iter().all(is_store) => {}
+                _ => return Err(statement.error(format!("`{name}` must take a phrase, and then at most a store"))),
+            }
+            self.asks.denote.push(JudgementId(id));
+        }
         Ok(())
     }
 
