@@ -66,6 +66,16 @@ fn found(key: &str, wanted: &Value, answer: &Value, scratch: &Scratch) -> Value 
     }
 }
 
+/// Whether the answer's formula holds of the first of two processes, and not of the second.
+fn separates(answer: &Value, processes: &Value, scratch: &Scratch) -> bool {
+    let (language, formula) = (answer["language"].as_str().unwrap(), answer["formula"].as_str().unwrap_or("?"));
+    let status = |process: &Value| {
+        let judgement = format!("({}) |= {formula}", process.as_str().unwrap());
+        scratch.rulebook(&["ask", "-l", language, "-e", &judgement, "--format", "json"]).json()["status"].clone()
+    };
+    items(processes).map(status).eq(["ok", "refuted"])
+}
+
 fn run(cases: &str) {
     let (scratch, mut faults) = (Scratch::default(), Vec::new());
     for case in cases.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
@@ -89,7 +99,10 @@ fn run(cases: &str) {
         };
         faults.extend((outcome.code != code).then(|| format!("{}: the exit code is {}", case["name"], outcome.code)));
         for (key, wanted) in expect {
-            let found = found(key, wanted, &answer, &scratch);
+            let found = match key.as_str() {
+                "formula_separates" => separates(&answer, &case["programs"], &scratch).into(),
+                _ => found(key, wanted, &answer, &scratch),
+            };
             faults.extend((found != *wanted).then(|| format!("{}: {key} is {found}, not {wanted}", case["name"])));
         }
     }
@@ -104,6 +117,11 @@ fn core() {
 #[test]
 fn logic() {
     run(include_str!("../cases/logic.jsonl"));
+}
+
+#[test]
+fn pisa() {
+    run(include_str!("../cases/pisa.jsonl"));
 }
 
 #[test]

@@ -1,11 +1,31 @@
 //! `denote`: denotations, approximants and their table.
 
-use crate::support::{Outcome, rulebook};
+use serde_json::Value;
+
+use crate::support::{Outcome, Scratch, rulebook};
 
 const FACTORIAL: &str = "y := 1; while ¬(x = 0) do (y := y × x; x := x - 1)";
 
+/// The answer of the hand-written denotation, which the chapter's equations must give too.
 fn denote(program: &str, flags: &[&str]) -> Outcome {
-    rulebook(&[&["denote", "-l", "imp", "--format", "json", "-e", program], flags].concat())
+    let [by_hand, by_equations] = ["fast", "rules"].map(|engine| {
+        rulebook(&[&["denote", "-l", "imp", "--engine", engine, "--format", "json", "-e", program], flags].concat())
+    });
+    for key in ["status", "value", "store", "table"] {
+        assert_eq!(by_hand.json()[key], by_equations.json()[key], "{key} of {program} {flags:?}");
+    }
+    by_hand
+}
+
+/// The same question of IMP with more syntax and more equations.
+fn extended(syntax: &str, equations: &str, arguments: &[&str]) -> Value {
+    let scratch = Scratch::default();
+    scratch.write("own.md", format!("```syntax own extends imp\n{syntax}\n```\n\n```rules own\n{equations}\n```\n"));
+    scratch.rulebook(&[arguments, &["--spec", "own.md", "-l", "own", "--format", "json"]].concat()).json()
+}
+
+fn element(term: &str, flags: &[&str]) -> Value {
+    rulebook(&[&["denote", "-l", "hofl", "--format", "json", "-e", term], flags].concat()).json()
 }
 
 #[test]
@@ -88,4 +108,82 @@ fn a_bad_range_or_another_language_is_refused() {
         assert_eq!(denote("skip", &["--table", range]).code, code, "{range}");
     }
     assert_eq!(rulebook(&["denote", "-l", "l2", "-e", "skip"]).code, 2);
+}
+
+#[test]
+fn an_extensions_loop_is_cut_and_its_body_is_not() {
+    let program = "repeat (y := 0; repeat y := y + 1 until y = 9; x := x + 1) until x = 2";
+    let status = |n| rulebook(&["denote", "-l", "imp-repeat", "--approx", n, "-e", program]).stdout;
+    assert!(status("1").starts_with("bottom"));
+    assert_eq!(status("2"), "{x ↦ 2, y ↦ 9}\n");
+}
+
+#[test]
+fn a_construct_with_no_equation_is_refused_even_where_it_is_not_reached() {
+    let answer = extended("c ::= ... | abort", "", &["denote", "-e", "if true then skip else abort"]);
+    assert!(answer["error"]["message"].as_str().unwrap().contains("no equation for `abort`"), "{answer}");
+}
+
+#[test]
+fn an_equation_with_no_value_is_bottom() {
+    let (syntax, equation) = ("a ::= ... | a0 / a1  left 70", "𝒜⟦a0 / a1⟧σ = ⟦𝒜⟦a0⟧σ / 𝒜⟦a1⟧σ⟧");
+    assert_eq!(extended(syntax, equation, &["denote", "-e", "x := 7 / 2"])["store"]["x"], "3");
+    assert_eq!(extended(syntax, equation, &["denote", "-e", "x := 7 / y; x := 0"])["status"], "bottom");
+}
+
+#[test]
+fn a_cycle_is_found_though_its_call_is_not_the_last() {
+    let equation = "𝒞⟦dive x⟧σ = 𝒞⟦skip⟧(𝒞⟦dive x⟧(σ[⟦(σ(x) + 1) mod 5⟧/x]))";
+    assert_eq!(extended("c ::= ... | dive x", equation, &["denote", "-e", "x := 17; dive x"])["status"], "bottom");
+}
+
+#[test]
+fn a_call_that_has_returned_may_be_made_again() {
+    let answer = extended("c ::= ... | twice c", "𝒞⟦twice c⟧σ = 𝒞⟦c⟧(𝒞⟦c⟧σ)", &["denote", "-e", "twice twice skip"]);
+    assert_eq!(answer["status"], "ok");
+}
+
+#[test]
+fn the_inherited_theorems_refute_a_wrong_equation() {
+    let rule = "⟨c; c, σ⟩ → σ'\n--- (twice)\n⟨twice c, σ⟩ → σ'\n\n";
+    for (right_side, status) in [("𝒞⟦c⟧(𝒞⟦c⟧σ)", "unrefuted"), ("𝒞⟦c⟧σ", "refuted")] {
+        let arguments = ["theorems", "--only", "operational implies denotational"];
+        let answer = extended("c ::= ... | twice c", &format!("{rule}𝒞⟦twice c⟧σ = {right_side}"), &arguments);
+        assert_eq!(answer["status"], status, "{answer}");
+    }
+}
+
+#[test]
+fn an_element_is_bottom_only_if_that_is_proved() {
+    for term in ["(rec f. λx. f x) 1", "(rec f. λx. 1 + f 0) 1", "fst(rec p. (snd(p), fst(p)))", "(rec f. f) 1"] {
+        assert_eq!(element(term, &[])["status"], "bottom", "{term}");
+    }
+    assert_eq!(element("(rec f. λx. if x then 0 else f (x + 1)) 1", &["--fuel", "10000"])["status"], "limit");
+}
+
+#[test]
+fn an_endless_part_of_a_pair_leaves_the_others_known() {
+    let term = "(((rec f. λx. if x then 0 else f (x + 1)) 1, λx. x), (rec x. x, 0 - 2))";
+    assert_eq!(element(term, &["--fuel", "10000"])["value"], "⌊(⌊(?, ⌊λd. …⌋)⌋, ⌊(⊥, ⌊-2⌋)⌋)⌋");
+}
+
+#[test]
+fn an_inner_rec_keeps_its_exact_meaning() {
+    let term = "(rec f. λx. if x then (rec g. λy. if y then 7 else g (y - 1)) 9 else f (x - 1)) 1";
+    assert_eq!(element(term, &["--approx", "1"])["status"], "bottom");
+    assert_eq!(element(term, &["--approx", "2"])["value"], "7");
+}
+
+#[test]
+fn a_deep_recursion_needs_no_deep_stack() {
+    assert_eq!(element("(rec f. λx. if x then 0 else x + f (x - 1)) 50000", &[])["value"], "1250025000");
+}
+
+#[test]
+fn only_a_closed_typable_lazy_term_has_an_element() {
+    for (term, flags) in [("x", &[][..]), ("1 2", &[]), ("1 2", &["--unchecked"])] {
+        assert_eq!(element(term, flags)["status"], "type-error", "{term}");
+    }
+    assert_eq!(element("λp. fst(p)", &["--table", "x=0..1"])["status"], "syntax-error");
+    assert_eq!(rulebook(&["denote", "-l", "hofl-eager", "-e", "1"]).code, 2);
 }
