@@ -56,6 +56,8 @@ impl Session<'_> {
 
     /// Reads a value, a store or both, as `run` prints them or as a configuration.
     fn ending(&self, text: &str, names: &MapNames) -> Asked<Ending> {
+        // A denotation may be given lifted, as `⌊6⌋`.
+        let text = text.trim().strip_prefix('⌊').and_then(|text| text.strip_suffix('⌋')).unwrap_or(text);
         let (text, output) =
             text.split_once("output:").map_or((text, None), |(text, items)| (text, Some(items_of(items))));
         let (text, labelled) = text.split_once("store:").map_or((text, None), |(text, store)| (text, Some(store)));

@@ -55,7 +55,9 @@ pub fn solved(library: &Library, request: Request, is_soluble: bool) -> Option<D
     let show = request.show.or((request.command == Command::Type).then_some(Layout::Tree));
     let answer = library.answer(&Request { show, ..request.clone() });
     let is_decided = !matches!(answer.status, Status::Limit | Status::SyntaxError);
-    is_decided.then(|| Draft { request, working: is_result.then_some(working), answer })
+    // An element such as `⌊(⊥, ⊥)⌋` is no term, so an answer could not be marked.
+    let is_term = answer.value.as_ref().is_none_or(|value| !value.starts_with('⌊'));
+    (is_decided && is_term).then(|| Draft { request, working: is_result.then_some(working), answer })
 }
 
 /// A term whose conventions hide several pairs of parentheses.
