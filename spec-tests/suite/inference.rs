@@ -38,6 +38,7 @@ const FORMS: [(&str, &str); 16] = [
     ("try A with B", "try A with _ -> B"),
 ];
 
+const COUNT: u32 = 3000;
 const CONSTANTS: [(&str, &str); 4] = [("1", "1"), ("true", "true"), ("nil", "[]"), ("raise", "raise Exit")];
 const NAMES: [&str; 4] = ["x", "y", "f", "g"];
 
@@ -95,6 +96,16 @@ fn program(random: &mut Rng, depth: u32, scope: &[&'static str]) -> Program {
     }
 }
 
+/// A program that uses one function twice, as chance alone seldom does.
+fn two_uses(random: &mut Rng) -> Program {
+    let forms = [
+        "fn y => let f = fn x => A in (f B, f C)",
+        "fun y -> let f = fun x -> A in (f B, f C)",
+        "fun y -> (fun f -> (f B, f C)) (fun x -> A)",
+    ];
+    filled(forms, &[program(random, 2, &["y", "x"]), program(random, 1, &[]), program(random, 1, &["y", "f"])])
+}
+
 /// The type with its variables numbered in order. Both sides print the same parentheses.
 fn canonical(text: &str, variable: &Regex) -> String {
     let mut names: Vec<String> = Vec::new();
@@ -129,7 +140,9 @@ fn ocaml_types<'p>(programs: impl Iterator<Item = &'p String>, variable: &Regex)
 fn ocaml_agrees() {
     let (library, variable) = (Library::builtin(), Regex::new(r"'\w+|T\d+").unwrap());
     let mut random = Rng::with_seed(13);
-    let programs: Vec<Program> = (0..1000).map(|index| program(&mut random, 3 + index % 3, &[])).collect();
+    let programs: Vec<Program> = (0..COUNT)
+        .map(|index| if index % 2 == 0 { two_uses(&mut random) } else { program(&mut random, 3 + index % 3, &[]) })
+        .collect();
     let monomorphic = ocaml_types(programs.iter().map(|program| &program.monomorphic), &variable);
     let polymorphic = ocaml_types(programs.iter().map(|program| &program.polymorphic), &variable);
     for (language, types) in [("l1-infer", &monomorphic), ("l1-poly", &polymorphic)] {
@@ -146,6 +159,6 @@ fn ocaml_agrees() {
     }
     let typable = polymorphic.iter().flatten().count();
     let differing = polymorphic.iter().zip(&monomorphic).filter(|(one, other)| one != other).count();
-    println!("{typable} of 1000 programs have a type, and generalising changes the answer for {differing}");
-    assert!((250..750).contains(&typable) && differing >= 50);
+    println!("{typable} of {COUNT} programs have a type, and generalising changes the answer for {differing}");
+    assert!((500..2500).contains(&typable) && differing >= 100);
 }

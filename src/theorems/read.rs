@@ -86,12 +86,22 @@ impl Reader<'_> {
         Ok(theorem)
     }
 
+    /// The name of a function stands for all its equations.
     fn rules(&self, names: &str, line: &Statement) -> Defined<Vec<RuleId>> {
-        let find = |name: &str| {
-            let found = self.language.rules.iter().position(|rule| same_name(&rule.name, name));
-            found.map(RuleId).ok_or_else(|| line.error(format!("there is no rule `{name}`")))
-        };
-        names.split(',').map(str::trim).map(find).collect()
+        let (language, mut found) = (self.language, Vec::new());
+        for name in names.split(',').map(str::trim) {
+            let before = found.len();
+            for (id, rule) in language.rules.iter().enumerate() {
+                let judgement = language.judgement(rule.conclusion.judgement);
+                if same_name(&rule.name, name) || judgement.function.is_some() && judgement.name == name {
+                    found.push(RuleId(id));
+                }
+            }
+            if found.len() == before {
+                return Err(line.error(format!("there is no rule `{name}`")));
+            }
+        }
+        Ok(found)
     }
 
     fn assertion(&self, text: &str, line: &Statement, metas: &mut Vec<Meta>) -> Defined<Assertion> {

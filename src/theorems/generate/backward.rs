@@ -75,6 +75,8 @@ impl<'c, 'a> Typist<'c, 'a> {
     const MOST_OVERDRAFT: u32 = 6;
     /// How often terms are drawn for one step before the rule is given up.
     const MOST_DRAWS: u32 = 3;
+    /// One premise about two types in so many is derived by its rules.
+    const UNEQUAL: usize = 4;
 
     pub(super) fn new(generator: &'c mut Generator<'a>, budget: &'c mut Budget) -> Self {
         let solver = Solver::new(generator.language, budget, false);
@@ -236,7 +238,7 @@ impl<'c, 'a> Typist<'c, 'a> {
                     self.take_step(&mut attempt)?;
                     if is_about_subterm(self.generator.language, goal.judgement, premise.judgement) {
                         attempt.agenda.push((premise, outputs));
-                    } else {
+                    } else if !self.equates(&premise, &outputs) {
                         let size = 1 + self.generator.below(size.min(4) as usize) as u32;
                         self.derive(&premise, &outputs, size)?;
                     }
@@ -250,6 +252,23 @@ impl<'c, 'a> Typist<'c, 'a> {
                 Some(Request::Commit) | None => {}
             }
         }
+    }
+
+    /// Mostly meets a premise that only relates types, such as `S <: T`, by making them one. Types that are drawn apart
+    /// often have no small term.
+    fn equates(&mut self, premise: &Goal, outputs: &[Term]) -> bool {
+        let (types, judgement) = (self.generator.grammar().types, self.generator.language.judgement(premise.judgement));
+        let relates_types = judgement.inputs.iter().chain(&judgement.outputs).all(|part| Some(part.sort) == types);
+        if !relates_types || premise.inputs.len() < 2 || self.generator.below(Self::UNEQUAL) == 0 {
+            return false;
+        }
+        let (matcher, first) = (&mut self.solver.matcher, &premise.inputs[0]);
+        let known = matcher.unifier.clone();
+        let are_one = premise.inputs.iter().chain(outputs).all(|other| matcher.unify(first, other).is_ok());
+        if !are_one {
+            matcher.unifier = known;
+        }
+        are_one
     }
 
     fn derive_subterms(&mut self, attempt: &mut Attempt) -> Option<()> {
