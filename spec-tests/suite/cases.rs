@@ -130,6 +130,11 @@ fn notes() {
 }
 
 #[test]
+fn ufrgs() {
+    run(include_str!("../cases/ufrgs.jsonl"));
+}
+
+#[test]
 fn spellings() {
     run(include_str!("../cases/spellings.jsonl"));
 }
