@@ -34,9 +34,7 @@ pub fn large(bench: &mut Bench) {
         let name = format!("Recursion {} deep", count(depth));
         let l1 = format!("let rec f:int -> int = (fn n:int => if n = 0 then 0 else 1 + f (n - 1)) in f {depth} end");
         let hofl = format!(r"(rec f. \n. if n then 0 else 1 + f (n - 1)) {depth}");
-        // By name, each test of `n` repeats every subtraction, so the lazy rules take quadratic time.
-        let lazy = (engine == "fast").then_some(("hofl", &hofl));
-        for (language, text) in [("l1", &l1), ("hofl-eager", &hofl)].into_iter().chain(lazy) {
+        for (language, text) in [("l1", &l1), ("hofl-eager", &hofl), ("hofl", &hofl)] {
             case(&name, language, &[engine], &[(text, 1)], None, &depth.to_string());
         }
     }
@@ -47,7 +45,7 @@ pub fn large(bench: &mut Bench) {
     case("The factorial of 5,000", "imp", &ENGINES, &[(imp, 1)], Some("y"), &factorial);
 }
 
-/// A language whose only rule asks a larger question each time.
+/// A language whose only rule asks a larger question each time, and one whose texts can be read in many ways.
 const ENDLESS_RULE: &str = "\
 ```syntax endless extends imp
 c ::= ... | spin c    prefix 20
@@ -57,6 +55,12 @@ c ::= ... | spin c    prefix 20
 ⟨spin (spin c), σ⟩ → σ'
 ----------------------- (spin)
 ⟨spin c, σ⟩ → σ'
+```
+
+```syntax ambiguous
+e ::= a | [e] | [e1 ! e2] | if e1 then e2 | if e1 then e2 else e3 | f s | e1 e2
+s ::= e ; | e ; s | e1 e2 ?
+program e
 ```
 ";
 
@@ -96,4 +100,11 @@ pub fn runaway(bench: &mut Bench) {
     let bytes: Vec<u8> = (0..=u8::MAX).collect();
     case("A binary file", "run -l imp", &[(&bytes, 4096)]);
     case("A rule that calls itself for ever", "run -l endless --spec endless.md", &[(b"spin skip", 1)]);
+    case("An infinite graph", "graph --count -l ccs", &[(b"rec x. a.(x | b.nil)", 1)]);
+    case("Endless transitions", "graph --count -l ccs", &[(b"rec x. x | a.nil", 1)]);
+    case("Endless answers", "ask --all -l nat", &[(b"?a plus ?b is ?c", 1)]);
+    case("Left recursion over an infinite sort", "ask -l nat", &[(b"S(Z) is less than Z", 1)]);
+    case("Endless formulas to invent", "ask -l deduction", &[("⊢ p ∨ (p → ⊥)".as_bytes(), 1)]);
+    let ambiguous: [(&[u8], usize); 4] = [(b"if a then f a ", 5000), (b"a ; ", 5000), (b"else a ", 2500), (b"]", 1)];
+    case("An ambiguous grammar on a long text", "parse -l ambiguous --spec endless.md", &ambiguous);
 }

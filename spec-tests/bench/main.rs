@@ -4,6 +4,7 @@ mod extremes;
 mod measure;
 mod peers;
 mod scaling;
+mod states;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -32,10 +33,14 @@ struct Options {
 enum Table {
     Lua,
     Prolog,
+    Maude,
     Redex,
+    States,
+    Cores,
     StartUp,
     Scaling,
     Large,
+    Graphs,
     Runaway,
 }
 
@@ -48,6 +53,10 @@ fn main() -> ExitCode {
             Table::Lua => peers::compare(&mut bench, &peers::LUA),
             Table::Prolog => peers::compare(&mut bench, &peers::PROLOG),
             Table::Redex => peers::compare(&mut bench, &peers::REDEX),
+            Table::Maude => peers::compare(&mut bench, &peers::MAUDE),
+            Table::States => states::beside_prolog(&mut bench),
+            Table::Cores => states::cores(&mut bench),
+            Table::Graphs => states::large(&mut bench),
             Table::StartUp => scaling::start_up(&mut bench),
             Table::Scaling => scaling::tenfold(&mut bench),
             Table::Large => extremes::large(&mut bench),

@@ -1,6 +1,7 @@
 //! Runs the binary, and takes its answer, its time and its peak memory.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
 use std::path::PathBuf;
@@ -30,6 +31,9 @@ pub struct Answer {
     value: Option<String>,
     store: BTreeMap<String, String>,
     error: BTreeMap<String, serde_json::Value>,
+    state_count: u64,
+    transition_count: u64,
+    theorems: serde_json::Value,
 }
 
 pub struct Measure {
@@ -42,6 +46,15 @@ impl Answer {
     /// What `location` holds, or with no location the value.
     pub fn result(&self, location: Option<&str>) -> Option<&str> {
         location.map_or(self.value.as_ref(), |name| self.store.get(name)).map(String::as_str)
+    }
+
+    /// The numbers of states and of transitions.
+    pub fn counts(&self) -> String {
+        format!("{}-{}", self.state_count, self.transition_count)
+    }
+
+    pub fn findings(&self) -> String {
+        self.theorems.to_string()
     }
 
     /// The status, with the name of a limit.
@@ -58,6 +71,7 @@ impl Bench {
     const PATIENCE: Duration = Duration::from_secs(120);
 
     pub fn new(binary: PathBuf, runs: u16) -> Self {
+        let binary = std::path::absolute(binary).expect("the binary has a path");
         Bench { binary, folder: TempDir::new().expect("a temporary folder can be made"), runs, faults: Vec::new() }
     }
 
@@ -78,9 +92,17 @@ impl Bench {
 
     /// Runs the binary once. A run that leaves no report has the status `crash`, and is a fault.
     pub fn once(&mut self, arguments: &[&str]) -> Measure {
+        self.once_under(&[], arguments)
+    }
+
+    /// The same, as the last argument of another command.
+    pub fn once_under(&mut self, outer: &[&str], arguments: &[&str]) -> Measure {
         let path = self.folder.path().join("report");
-        let mut command = Command::new(&self.binary);
-        command.args(arguments).args(["--format", "json"]).stdin(Stdio::null());
+        let mut words = outer.iter().map(OsStr::new).chain([self.binary.as_os_str()]);
+        let mut command = Command::new(words.next().expect("there is the binary"));
+        // In the book's own folder, a command may read the book's chapters too.
+        command.current_dir(self.folder.path());
+        command.args(words).args(arguments).args(["--format", "json"]).stdin(Stdio::null());
         command.stdout(File::create(&path).expect("the file can be made"));
         let start = Instant::now();
         let mut child = command.spawn().expect("the binary starts");

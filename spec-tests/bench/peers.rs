@@ -1,4 +1,4 @@
-//! Four workloads, beside the same ones in Lua, SWI-Prolog and PLT Redex.
+//! Four workloads, beside the same ones in Lua, SWI-Prolog, Maude and PLT Redex.
 
 use std::path::Path;
 use std::process::Command;
@@ -52,8 +52,8 @@ pub struct Peer {
     script: &'static str,
     /// Our engine that does the same work.
     engine: &'static str,
-    /// For each workload, its size and the most that our time may be, as a multiple of the peer's.
-    cases: [(u64, f64); 4],
+    /// For each workload that it has, its size and the most that our time may be, as a multiple of the peer's.
+    cases: [Option<(u64, f64)>; 4],
 }
 
 pub const LUA: Peer = Peer {
@@ -61,7 +61,7 @@ pub const LUA: Peer = Peer {
     command: &["lua5.4"],
     script: "plain.lua",
     engine: "fast",
-    cases: [(50_000_000, 1.5), (35, 1.5), (50_000_000, 1.5), (35, 3.0)],
+    cases: [Some((50_000_000, 1.5)), Some((35, 1.5)), Some((50_000_000, 1.5)), Some((35, 1.5))],
 };
 
 pub const PROLOG: Peer = Peer {
@@ -69,7 +69,15 @@ pub const PROLOG: Peer = Peer {
     command: &["swipl", "-O"],
     script: "rules.pl",
     engine: "rules",
-    cases: [(200_000, 1.0), (22, 1.0), (500_000, 1.0), (21, 1.0)],
+    cases: [Some((200_000, 0.25)), Some((22, 0.25)), Some((500_000, 0.25)), Some((21, 0.25))],
+};
+
+pub const MAUDE: Peer = Peer {
+    name: "Maude",
+    command: &["maude", "-no-banner", "-batch"],
+    script: "equations.maude",
+    engine: "rules",
+    cases: [None, None, Some((2_000_000, 1.0 / 3.0)), Some((24, 1.0 / 3.0))],
 };
 
 pub const REDEX: Peer = Peer {
@@ -77,7 +85,7 @@ pub const REDEX: Peer = Peer {
     command: &["racket"],
     script: "redex.rkt",
     engine: "rules",
-    cases: [(2000, 0.02), (15, 0.02), (2000, 0.02), (15, 0.02)],
+    cases: [Some((2000, 0.02)), Some((15, 0.02)), Some((2000, 0.02)), Some((15, 0.02))],
 };
 
 impl Workload {
@@ -97,29 +105,49 @@ impl Workload {
 
 impl Peer {
     /// The answer, and the seconds spent after start-up.
-    fn once(&self, workload: &Workload, size: u64) -> Result<(String, f64), String> {
-        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("spec-tests/bench/peers").join(self.script);
-        let mut command = Command::new(self.command[0]);
-        command.args(&self.command[1..]).arg(script).args([workload.name, &size.to_string()]);
-        let output = command.output().map_err(|error| format!("{} does not start: {error}", self.command[0]))?;
-        let text = String::from_utf8_lossy(&output.stdout);
-        // Each peer prints a configuration in its own notation, in which the answer is the last number.
-        let read = text.trim().split_once('\n').and_then(|(configuration, seconds)| {
-            let answer = configuration.rsplit(|letter: char| !letter.is_ascii_digit()).find(|run| !run.is_empty())?;
-            Some((answer.to_owned(), seconds.parse().ok()?))
-        });
-        read.ok_or_else(|| format!("{} failed: {}", self.name, String::from_utf8_lossy(&output.stderr)))
+    fn once(&self, bench: &Bench, workload: &Workload, size: u64) -> Result<(String, f64), String> {
+        let last_number =
+            |text: &str| Some(text.rsplit(|own: char| !own.is_ascii_digit()).find(|run| !run.is_empty())?.to_owned());
+        if self.name != MAUDE.name {
+            // Each peer prints a configuration in its own notation, in which the answer is the last number.
+            let (configuration, seconds) = timed(self.command, self.script, workload.name, size)?;
+            return Ok((last_number(&configuration).unwrap_or_default(), seconds));
+        }
+        let question = format!("red in {} : {}({size}) .\nquit\n", workload.language.to_uppercase(), workload.name);
+        let text = output(self.command, self.script, &[&bench.file("question.maude", [(question, 1)])])?;
+        let read = || {
+            let (_, after) = text.split_once("cpu (")?;
+            let (milliseconds, result) = after.split_once("ms real")?;
+            Some((last_number(result)?, milliseconds.parse::<f64>().ok()? / 1000.0))
+        };
+        read().ok_or_else(|| format!("Maude failed: {text}"))
     }
+}
+
+/// What a peer prints, on both of its streams.
+fn output(command: &[&str], script: &str, arguments: &[&str]) -> Result<String, String> {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("spec-tests/bench/peers").join(script);
+    let output = Command::new(command[0]).args(&command[1..]).arg(script).args(arguments).output();
+    let output = output.map_err(|error| format!("{} does not start: {error}", command[0]))?;
+    Ok(String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
+}
+
+/// The two lines that a script prints: its answer, and the seconds that it spent after start-up.
+pub fn timed(command: &[&str], script: &str, workload: &str, size: u64) -> Result<(String, f64), String> {
+    let text = output(command, script, &[workload, &size.to_string()])?;
+    let read = text.trim().split_once('\n').and_then(|(answer, seconds)| Some((answer.to_owned(), seconds.parse().ok()?)));
+    read.ok_or_else(|| format!("{} failed: {text}", command[0]))
 }
 
 pub fn compare(bench: &mut Bench, peer: &Peer) {
     let title = format!("`run --engine {}` beside {}", peer.engine, peer.name);
     heading(&title, &["Workload", "N", peer.name, "Rulebook", "Times as fast"]);
-    for (workload, (size, most)) in WORKLOADS.iter().zip(peer.cases) {
+    for (workload, case) in WORKLOADS.iter().zip(peer.cases) {
+        let Some((size, most)) = case else { continue };
         let (mut theirs, mut ours) = (Vec::new(), Vec::new());
         // The two take turns, so that a busy moment slows both.
         for _ in 0..bench.runs {
-            let (answer, seconds) = match peer.once(workload, size) {
+            let (answer, seconds) = match peer.once(bench, workload, size) {
                 Ok(run) => run,
                 Err(fault) => return bench.faults.push(fault),
             };
@@ -131,6 +159,6 @@ pub fn compare(bench: &mut Bench, peer: &Peer) {
         let [theirs, ours] = [theirs, ours].map(|runs| median(runs, |&seconds| seconds));
         let name = workload.name;
         println!("| `{name}` | {} | {} | {} | {:.2} |", count(size), time(theirs), time(ours), theirs / ours);
-        warn_unless(ours <= theirs * most, &format!("{name} takes more than {most} times as long as {}", peer.name));
+        warn_unless(ours <= theirs * most, &format!("{name} takes more than {most:.2} times as long as {}", peer.name));
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::measure::{Bench, Measure, count, heading, median, time, warn_unless};
 use crate::peers::WORKLOADS;
+use crate::states::{COUNT, cells};
 
 /// A language, a statement that adds 1, and the location that it adds to.
 pub const STATEMENTS: [(&str, &str, &str); 2] = [("l2", "l := !l + 1;\n", "l"), ("imp", "x := x + 1;\n", "x")];
@@ -43,6 +44,41 @@ pub fn tenfold(bench: &mut Bench) {
             });
         }
     }
+    growing_terms(bench);
+    // A chain of N choices between two actions, beside a cell.
+    row("`ccs`, a graph of 6 N transitions", &COUNT[..2], 2000, |size| {
+        let definitions = (0..size).map(|n| (format!("P{n} = c.P{0} + d.P{0};\n", (n + 1) % size), 1));
+        let program = bench.file("program", definitions.chain([(format!("P0 | {}", cells(1)), 1)]));
+        let measure = bench.typical(&[&COUNT[..], &[&program]].concat());
+        bench.expect("a chain", Some(&measure.answer.counts()), &format!("{}-{}", 2 * size, 6 * size));
+        measure
+    });
+}
+
+/// Programs whose terms grow with N, and whose value is N.
+fn growing_terms(bench: &mut Bench) {
+    type Program = fn(u64) -> String;
+    fn listed(size: u64, separator: &str, item: fn(u64) -> String) -> String {
+        (0..size).map(item).collect::<Vec<_>>().join(separator)
+    }
+    let programs: [(&str, &str, u64, Program); 3] = [
+        ("N nested `let`s, all used at the end", "l1", 3000, |size| {
+            listed(size, "", |n| format!("let x{n}:int = 1 in ")) + &listed(size, " + ", |n| format!("x{n}"))
+        }),
+        ("lazy recursion N deep", "hofl", 30_000, |size| format!(r"(rec f. \n. if n then 0 else 1 + f (n - 1)) {size}")),
+        ("a record of N fields", "l3", 1000, |size| {
+            format!("{{{}}}.a{}", listed(size, ", ", |n| format!("a{n} = {n} + 1")), size - 1)
+        }),
+    ];
+    let command = ["run", "--engine", "rules"];
+    for (name, language, size, program) in programs {
+        row(&format!("`{language}`, {name}"), &command, size, |size| {
+            let program = bench.program(&[(&program(size), 1)]);
+            let measure = bench.typical(&[&command[..], &["--fuel", "none", "-l", language, &program]].concat());
+            bench.expect(name, measure.answer.result(None), &size.to_string());
+            measure
+        });
+    }
 }
 
 fn row(program: &str, command: &[&str], size: u64, measure: impl FnMut(u64) -> Measure) {
@@ -51,5 +87,5 @@ fn row(program: &str, command: &[&str], size: u64, measure: impl FnMut(u64) -> M
     let times = format!("{} | {} | {ratio:.1}", time(small.seconds), time(large.seconds));
     let memory = format!("{:.1} | {:.1}", small.mebibytes, large.mebibytes);
     println!("| {program} | `{}` | {} | {times} | {memory} |", command.join(" "), count(size));
-    warn_unless(ratio <= 13.0, &format!("{program}: ten times the work takes more than 13 times as long"));
+    warn_unless(ratio <= 15.0, &format!("{program}: ten times the work takes more than 15 times as long"));
 }

@@ -118,8 +118,10 @@ impl Languages {
     }
 
     fn find(&self, name: Option<&str>, files: &[&Path]) -> Option<String> {
+        let mut names = self.names();
+        names.retain(|language| name.is_none_or(|name| language.eq_ignore_ascii_case(name)));
         let (bystanders, others): (Vec<_>, Vec<_>) =
-            self.names().into_iter().partition(|language| self.library.is_bystander(language));
+            names.into_iter().partition(|language| self.library.is_bystander(language));
         let called = |known: &[String], name: &str| {
             let exact = known.iter().find(|language| *language == name);
             exact.or_else(|| known.iter().find(|language| language.eq_ignore_ascii_case(name))).cloned()

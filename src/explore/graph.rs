@@ -1,18 +1,17 @@
 //! The configurations that can be reached, each once up to bound names, and the steps between them.
 
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::sharing::Sharing;
+use super::sharing::{Shape, Sharing};
 use super::successors::{Move, successors};
 use super::system::{Edge, Label, State, System};
 use crate::limits::{Budget, Limit};
-use crate::rules::{Goal, Language, Raised};
-use crate::syntax::Term;
+use crate::rules::{Goal, Language, Memory, Raised};
+use crate::syntax::{Term, mix};
 
 /// About what a state takes in the tables, besides its terms.
 const STATE_BYTES: usize = 140;
@@ -24,9 +23,9 @@ pub struct Graph<'a> {
     language: &'a Language,
     states: IndexSet<Goal, FxBuildHasher>,
     /// The states by a hash that ignores bound names. It leaves out those that have no binder.
-    by_shape: FxHashMap<u64, SmallVec<[State; 2]>>,
-    has_binders: bool,
+    by_shape: FxHashMap<u32, SmallVec<[State; 2]>>,
     sharing: Sharing,
+    memory: Memory,
     labels: IndexSet<Option<Term>, FxBuildHasher>,
     pub system: System,
     /// The errors that a state can step to, in the order of the states.
@@ -39,8 +38,8 @@ impl<'a> Graph<'a> {
             language,
             states: IndexSet::default(),
             by_shape: FxHashMap::default(),
-            has_binders: language.grammar.has_binders(),
             sharing: Sharing::default(),
+            memory: Memory::default(),
             labels: IndexSet::default(),
             system: System::default(),
             errors: Vec::new(),
@@ -96,13 +95,14 @@ impl<'a> Graph<'a> {
         for input in &mut shared.inputs {
             *input = self.sharing.share(grammar, input);
         }
-        if self.has_binders && shared.inputs.iter().any(|input| self.sharing.may_bind(input)) {
-            budget.spend(goal.inputs.iter().map(size).sum())?;
-            let nameless: SmallVec<[Term; 2]> = goal.inputs.iter().map(|input| grammar.nameless(input)).collect();
-            let alike = self.by_shape.entry(FxBuildHasher.hash_one(&nameless)).or_default();
+        budget.spend(std::mem::take(&mut self.sharing.work))?;
+        let shapes: SmallVec<[Shape; 2]> = shared.inputs.iter().map(|input| self.sharing.shape(input)).collect();
+        if shapes.iter().any(|shape| shape.binds) {
+            let alike = self.by_shape.entry(shapes.iter().fold(0, |hash, shape| mix(hash, shape.hash))).or_default();
             for &known in alike.iter() {
-                let inputs = &self.states[known as usize].inputs;
-                if inputs.iter().map(|input| grammar.nameless(input)).eq(nameless.iter().cloned()) {
+                budget.spend(LOOKUP_COST)?;
+                let mut pairs = self.states[known as usize].inputs.iter().zip(&shared.inputs);
+                if pairs.all(|(old, new)| grammar.alpha_equal(old, new)) {
                     return Ok(known);
                 }
             }
@@ -117,7 +117,7 @@ impl<'a> Graph<'a> {
         let state = self.system.expanded() as State;
         let Some(goal) = self.states.get_index(state as usize) else { return Ok(None) };
         let (mut edges, mut errors) = (Vec::new(), Vec::<Rc<Raised>>::new());
-        for step in successors(self.language, goal, budget)? {
+        for step in successors(self.language, goal, &mut self.memory, budget)? {
             match step {
                 Move::To { label, next } => {
                     let label = self.number_label(label);
@@ -136,13 +136,5 @@ impl<'a> Graph<'a> {
     pub fn expand_to(&mut self, count: usize, budget: &mut Budget) -> Result<(), Limit> {
         while self.system.expanded() < count && self.expand(budget)?.is_some() {}
         Ok(())
-    }
-}
-
-/// The nodes that a walk over the term visits.
-fn size(term: &Term) -> u64 {
-    match term.as_map() {
-        Some(map) => map.entries().into_iter().map(|(_, value)| 2 + u64::from(value.size())).sum(),
-        None => u64::from(term.size()),
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::syntax::{Children, Grammar, Term};
+use crate::syntax::{Children, Grammar, Term, mix};
 
 /// About what a node takes, with its place in the table.
 const NODE_BYTES: usize = 180;
@@ -11,11 +11,22 @@ const ENTRY_BYTES: usize = 48;
 /// A new version of a large map copies about this many entries, and shares the rest.
 const COPIED_ENTRIES: usize = 16;
 
+/// Hashes of a term that do not depend on its bound names.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    /// Whether it may hold a binder.
+    pub binds: bool,
+    /// It takes all variables for one, as is safe under a binder.
+    blind: u32,
+    pub hash: u32,
+}
+
 #[derive(Default)]
 pub struct Sharing {
-    /// Each node and map, and whether it may hold a binder.
-    terms: FxHashMap<Term, bool>,
+    terms: FxHashMap<Term, Shape>,
     pub bytes: usize,
+    /// The nodes of maps that were walked, and are not paid for yet.
+    pub work: u64,
 }
 
 impl Sharing {
@@ -46,9 +57,13 @@ impl Sharing {
         }
     }
 
-    /// False only if the term, which must have been shared, has no binder.
-    pub fn may_bind(&self, term: &Term) -> bool {
-        term.identity().is_some() && self.terms.get(term).is_none_or(|binds| *binds)
+    /// The shape of a term that has been shared.
+    pub fn shape(&self, term: &Term) -> Shape {
+        match term {
+            Term::Node(..) | Term::Map(_) if let Some(shape) = self.terms.get(term) => *shape,
+            Term::Variable(..) => Shape { binds: false, blind: 0, hash: term.digest() },
+            _ => Shape { binds: false, blind: term.digest(), hash: term.digest() },
+        }
     }
 
     /// The copy that is kept, if there is one. A leaf is its own copy.
@@ -60,16 +75,25 @@ impl Sharing {
     }
 
     fn keep(&mut self, grammar: &Grammar, term: &Term) {
-        let is_binder = |term: &Term| !grammar.binders_of(term).is_empty();
-        let binds = match term.as_map() {
-            // Too large to look through, for each new version.
-            Some(map) if map.len() > 8 * COPIED_ENTRIES => true,
-            Some(_) => term.parts().into_iter().any(|value| {
-                value.size() > 1000 || value.subterms().any(|part| is_binder(part) || part.as_map().is_some())
-            }),
-            None => is_binder(term) || term.children().iter().any(|child| self.may_bind(child)),
+        let shape = match term.as_map() {
+            Some(map) if map.is_flat() || !grammar.has_binders() => Shape { binds: false, blind: map.len() as u32, hash: map.digest() },
+            Some(map) => {
+                self.work += term.parts().into_iter().map(|value| 2 + u64::from(value.size())).sum::<u64>();
+                let nameless = grammar.nameless(term);
+                Shape { binds: nameless != *term, blind: map.len() as u32, hash: nameless.digest() }
+            }
+            None => self.shape_of_node(grammar, term),
         };
         self.bytes += NODE_BYTES + term.as_map().map_or(0, |map| map.len().min(COPIED_ENTRIES) * ENTRY_BYTES);
-        self.terms.insert(term.clone(), binds);
+        self.terms.insert(term.clone(), shape);
+    }
+
+    fn shape_of_node(&self, grammar: &Grammar, node: &Term) -> Shape {
+        let head = node.head().0 as u32;
+        let mut shape = Shape { binds: false, blind: head, hash: head };
+        for child in node.children().iter().map(|child| self.shape(child)) {
+            shape = Shape { binds: shape.binds || child.binds, blind: mix(shape.blind, child.blind), hash: mix(shape.hash, child.hash) };
+        }
+        if grammar.binders_of(node).is_empty() { shape } else { Shape { binds: true, hash: shape.blind, ..shape } }
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Outcomes;
 use crate::limits::{Budget, Fuel, Limit};
-use crate::rules::{Goal, Language, Outcome, Raised, Run, Solver};
+use crate::rules::{Goal, Language, Memory, Outcome, Raised, Run, Solver};
 use crate::syntax::Term;
 
 /// One small step.
@@ -14,8 +14,16 @@ pub enum Move {
 }
 
 /// Every step that a configuration can take, perhaps with repeats. An error means that the list is not known whole.
-pub fn successors(language: &Language, goal: &Goal, budget: &mut Budget) -> Result<Vec<Move>, Limit> {
-    let answers = solver(language, budget).answers(goal, None, usize::MAX);
+pub fn successors(
+    language: &Language,
+    goal: &Goal,
+    memory: &mut Memory,
+    budget: &mut Budget,
+) -> Result<Vec<Move>, Limit> {
+    let mut solver = solver(language, budget);
+    solver.memory = Some(std::mem::take(memory));
+    let answers = solver.answers(goal, None, usize::MAX);
+    *memory = solver.memory.unwrap_or_default();
     if let Some(limit) = answers.limit {
         return Err(limit);
     }

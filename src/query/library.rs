@@ -25,6 +25,8 @@ pub struct Library {
     pub(super) layers: usize,
     /// The languages for which an added chapter has a block.
     pub(super) touched: FxHashSet<String>,
+    /// Whether a language was put in that no chapter defines.
+    pub(super) is_altered: bool,
     pub(super) loaded: RefCell<FxHashMap<String, Defined<Rc<Language>>>>,
 }
 
@@ -83,6 +85,7 @@ impl Library {
 
     /// Answers by this language from now on, in place of the one that the chapters define under its name.
     pub(crate) fn set_language(&mut self, language: Language) {
+        self.is_altered = true;
         self.loaded.get_mut().insert(language.name.clone(), Ok(Rc::new(language)));
     }
 
@@ -95,10 +98,11 @@ impl Library {
 
     /// The names of the languages, in the book's order.
     pub fn languages(&self) -> Vec<String> {
-        let mut names: Vec<String> = Vec::new();
-        for (_, definition, _) in self.blocks().filter(|(_, definition, _)| founds(definition)) {
-            if !names.contains(&definition.language) && !is_set_aside(&definition.language) {
-                names.push(definition.language.clone());
+        let (mut names, mut met) = (Vec::new(), FxHashSet::default());
+        for (_, definition, _) in self.blocks() {
+            let name = &definition.language;
+            if !met.contains(name) && founds(definition) && met.insert(name) && !is_set_aside(name) {
+                names.push(name.clone());
             }
         }
         names

@@ -28,6 +28,8 @@ mod properties;
 mod request;
 mod session;
 mod sheet;
+#[cfg(feature = "cli")]
+mod side_by_side;
 mod starts;
 mod stop;
 mod terms;

@@ -4,7 +4,7 @@ use super::session::Session;
 use super::stop::{Asked, Stop};
 use super::{Library, Request};
 use crate::chapter::UNIFY;
-use crate::limits::{Fuel, Limit, Watch};
+use crate::limits::{Fuel, Watch};
 use crate::report::{self, Fault, Report, Status};
 use crate::rules::Language;
 use crate::syntax::Defined;
@@ -54,21 +54,31 @@ fn search(
     options: &Options,
     keep: &mut dyn FnMut(Finding, &[&str]),
 ) -> Asked<()> {
-    let mut run = |names: Vec<&str>, search: &dyn Fn(usize) -> Result<Finding, Limit>| {
+    if name == UNIFY {
+        let names: Vec<&str> = unification::THEOREMS.iter().map(|(name, _)| *name).collect();
         let numbers = chosen(&names, request, name)?;
         let searched: Vec<&str> = numbers.iter().map(|&number| names[number]).collect();
         for number in numbers {
-            keep(search(number)?, &searched);
+            keep(unification::search(unification::THEOREMS[number], unification::by_the_rules, options)?, &searched);
         }
-        Ok(())
-    };
-    if name == UNIFY {
-        let search = |number| unification::search(unification::THEOREMS[number], unification::by_the_rules, options);
-        return run(unification::THEOREMS.iter().map(|(name, _)| *name).collect(), &search);
+        return Ok(());
     }
     let language = library.language(name)?;
     let stated = library.theorems(&language)?;
-    run(stated.iter().map(|own| own.name.as_str()).collect(), &|at| theorems::search(&language, &stated[at], options))
+    let numbers = chosen(&stated.iter().map(|own| own.name.as_str()).collect::<Vec<_>>(), request, name)?;
+    let searched: Vec<&str> = numbers.iter().map(|&number| stated[number].name.as_str()).collect();
+    let mut left = numbers.iter();
+    #[cfg(feature = "cli")]
+    if !library.is_altered && numbers.len() > 1 {
+        library.search_side_by_side(name, &numbers, options, &mut |finding| {
+            left.next();
+            keep(finding, &searched);
+        })?;
+    }
+    left.try_for_each(|&number| {
+        keep(theorems::search(&language, &stated[number], options)?, &searched);
+        Ok(())
+    })
 }
 
 /// Tries one program on each theorem that is about programs, and is not marked as false.

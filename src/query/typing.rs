@@ -71,7 +71,7 @@ impl Session<'_> {
         situation: &Situation,
     ) -> Asked<(Goal, crate::rules::Verdict)> {
         let goal = self.typing_goal(solver, typing, subject, situation)?;
-        let verdict = solver.solve(&goal)?;
+        let verdict = solver.solve_typing(&goal)?;
         Ok((goal, verdict))
     }
 

@@ -85,7 +85,13 @@ enum Part<'a> {
 impl<'a> Formula<'a> {
     /// Words and symbols of the renderer's own, between single spaces.
     pub fn marks(marks: &'a str) -> Self {
-        let mut parts = Vec::new();
+        let mut formula = Formula::default();
+        formula.push_marks(marks);
+        formula
+    }
+
+    fn push_marks(&mut self, marks: &'a str) {
+        let parts = &mut self.0;
         for (index, text) in marks.split(' ').enumerate() {
             if index > 0 {
                 parts.push(Part::Own(Token { kind: Kind::Space, text: " " }));
@@ -95,28 +101,27 @@ impl<'a> Formula<'a> {
                 parts.push(Part::Own(Token { kind, text }));
             }
         }
-        Formula(parts)
     }
 
     /// A shape such as `⟨_, _⟩`, with a formula in each hole.
     pub fn fill(shape: &'static str, holes: impl IntoIterator<Item = Formula<'a>>) -> Self {
-        let (mut parts, mut holes) = (Vec::new(), holes.into_iter());
+        let (mut formula, mut holes) = (Formula(Vec::with_capacity(24)), holes.into_iter());
         for marks in shape.split('_') {
-            parts.extend(Formula::marks(marks).0);
-            parts.extend(holes.next().unwrap_or_default().0);
+            formula.push_marks(marks);
+            formula.0.extend(holes.next().unwrap_or_default().0);
         }
-        Formula(parts)
+        formula
     }
 
     pub fn join(items: impl IntoIterator<Item = impl Into<Formula<'a>>>, separator: &'static str) -> Self {
-        let mut parts = Vec::new();
+        let mut formula = Formula(Vec::with_capacity(12));
         for (index, item) in items.into_iter().enumerate() {
             if index > 0 {
-                parts.extend(Formula::marks(separator).0);
+                formula.push_marks(separator);
             }
-            parts.extend(item.into().0);
+            formula.0.extend(item.into().0);
         }
-        Formula(parts)
+        formula
     }
 
     /// `{a, b}`.

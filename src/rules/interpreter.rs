@@ -47,7 +47,7 @@ pub enum Request {
 
 impl State {
     pub fn start(clause: &Clause, inputs: &[Term]) -> State {
-        State::among(clause, Vec::new(), inputs)
+        State::among(clause, Vec::with_capacity(clause.slots), inputs)
     }
 
     /// The start of a clause that was elaborated for these values.
@@ -56,7 +56,11 @@ impl State {
         for &family in &clause.families {
             slots[slot(family)].get_or_insert_with(|| Term::Map(Map::default()));
         }
-        State { slots, given: inputs.into(), ..State::default() }
+        let mut given = Terms::new();
+        for input in inputs {
+            given.push(input.clone());
+        }
+        State { slots, given, ..State::default() }
     }
 
     /// Goes on after a call that gave these outputs.

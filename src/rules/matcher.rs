@@ -1,6 +1,7 @@
 //! Matches the core's patterns against terms, and builds terms from them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{Array, SmallVec};
 
 use super::language::Language;
 use super::unifier::{Miss, Unifier};
@@ -200,8 +201,19 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    pub fn build_all<T: FromIterator<Term>>(&mut self, patterns: &[Term], slots: &mut Slots) -> Result<T, Miss> {
-        patterns.iter().map(|pattern| self.build(pattern, slots)).collect()
+    #[inline]
+    pub fn build_all<A>(&mut self, patterns: &[Term], slots: &mut Slots) -> Result<SmallVec<A>, Miss>
+    where
+        A: Array<Item = Term>,
+    {
+        let mut terms = SmallVec::new();
+        for pattern in patterns {
+            match pattern.as_meta().and_then(|meta| slots.get(slot(meta))?.as_ref()) {
+                Some(value) => terms.push(value.clone()),
+                None => terms.push(self.build(pattern, slots)?),
+            }
+        }
+        Ok(terms)
     }
 
     pub fn resolve(&self, term: &Term) -> Term {

@@ -4,7 +4,7 @@ use super::core::Range;
 use super::interpreter::{Branch, State};
 use super::matcher::{Matcher, Slots, index, is_minus, slot};
 use super::unifier::Miss;
-use crate::syntax::{Origin, Term};
+use crate::syntax::{Children, Origin, Term};
 
 /// Gives the one index in `pattern` that has no value the one that makes it `value`. No index is negative.
 fn solve(pattern: &Term, value: i64, slots: &mut Slots) -> bool {
@@ -126,7 +126,7 @@ impl Matcher<'_> {
         if last < first - 1 {
             return Err(Miss::Undefined);
         }
-        let mut items: Vec<Vec<Term>> = Vec::new();
+        let mut items: Vec<Children> = Vec::new();
         for next in first..=last {
             self.budget.spend(1)?;
             self.budget.hold(items.len() * size_of::<[Term; 16]>())?;

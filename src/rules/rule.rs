@@ -155,9 +155,16 @@ impl Rule {
 
 /// Whether two names are those of one rule, whatever the spelling: `OP>=` is `OP≥`, and `beta` is `β`.
 pub fn same_name(one: &str, other: &str) -> bool {
-    let plain = |name: &str| {
-        let name: String = name.chars().filter(|character| !character.is_whitespace()).collect();
-        name.replace(">=", "≥").replace("<=", "≤").replace("<>", "≠").replace('*', "×").replace("beta", "β")
-    };
-    one == other || !(one.is_ascii() && other.is_ascii() && one.len() == other.len()) && plain(one) == plain(other)
+    fn plain(name: &str) -> impl Iterator<Item = u8> {
+        let pieces = name.split_inclusive(|_| true).filter(|piece| !piece.starts_with(char::is_whitespace));
+        pieces.flat_map(|piece| match piece {
+            "≥" => ">=".bytes(),
+            "≤" => "<=".bytes(),
+            "≠" => "<>".bytes(),
+            "×" => "*".bytes(),
+            "β" => "beta".bytes(),
+            _ => piece.bytes(),
+        })
+    }
+    one == other || !(one.is_ascii() && other.is_ascii() && one.len() == other.len()) && plain(one).eq(plain(other))
 }

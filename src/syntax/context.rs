@@ -127,10 +127,4 @@ impl Grammar {
             path.into_iter().rev().fold(term.clone(), |inner, (node, position)| self.with_child(node, position, inner)),
         )
     }
-
-    fn with_child(&self, node: &Term, position: usize, child: Term) -> Term {
-        let mut children: Children = node.children().into();
-        children[position] = child;
-        self.with_parts(node, children)
-    }
 }

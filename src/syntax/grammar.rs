@@ -1,7 +1,7 @@
 //! A language's sorts and productions, and which terms belong to which sort.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::computed::{self, ANY, Primitive};
 use super::form::{Form, Precedence};
@@ -378,7 +378,7 @@ impl Grammar {
     pub(super) fn matches_any(&self, patterns: &[Term], term: &Term) -> bool {
         // Each entry is one way left to match, as the pairs that it still has to compare.
         let mut ways: Vec<SmallVec<[(&Term, &Term); 4]>> =
-            patterns.iter().map(|pattern| smallvec::smallvec![(pattern, term)]).collect();
+            patterns.iter().map(|pattern| smallvec![(pattern, term)]).collect();
         'ways: while let Some(mut pending) = ways.pop() {
             while let Some((pattern, term)) = pending.pop() {
                 match pattern.as_meta().map(|meta| self.membership(meta.sort, term.head())) {
@@ -456,6 +456,24 @@ impl Grammar {
         self.node_at(ctor, children.into_iter().collect(), Origin::NONE)
     }
 
+    /// The node with another child at `position`.
+    #[inline]
+    pub fn with_child(&self, whole: &Term, position: usize, child: Term) -> Term {
+        let &Term::Node(ctor, ref node, origin) = whole else { return child };
+        let children = match (&node.children[..], position) {
+            ([_, second], 0) => smallvec![child, second.clone()],
+            ([first, _], 1) => smallvec![first.clone(), child],
+            ([_, second, third], 0) => Children::from_buf([child, second.clone(), third.clone()]),
+            ([first, second, _], 2) => Children::from_buf([first.clone(), second.clone(), child]),
+            (old, _) => {
+                let mut children = Children::from(old);
+                children[position] = child;
+                children
+            }
+        };
+        self.node_at(ctor, children, origin)
+    }
+
     #[inline]
     pub fn node_at(&self, ctor: Ctor, children: Children, origin: Origin) -> Term {
         if children.is_empty() {
@@ -464,10 +482,10 @@ impl Grammar {
         let production = self.production(ctor);
         let mut free = Free::Closed;
         for (position, child) in children.iter().enumerate() {
-            let mut own = child.free();
-            if matches!(own, Free::Closed) || production.is_binder(position) {
+            if child.is_closed() || production.is_binder(position) {
                 continue;
             }
+            let mut own = child.free();
             for name in production.binders_over(position).filter_map(|binder| children[binder.name].as_symbol()) {
                 own = own.without(name);
             }

@@ -50,6 +50,7 @@ impl Token {
         self.column == self.indent
     }
 
+    #[inline]
     pub fn is(&self, text: &str) -> bool {
         matches!(self.kind, Kind::Key(own) | Kind::Word(own) if own.as_str() == text)
     }

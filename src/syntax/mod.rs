@@ -55,5 +55,5 @@ pub use reading::Program;
 pub use sequence::Sequence;
 pub use strangers::Stranger;
 pub use symbol::Symbol;
-pub use term::{Children, Ctor, Head, Meta, Origin, SortId, Term};
+pub use term::{Children, Ctor, Head, Meta, Origin, SortId, Term, mix};
 pub use vocabulary::spellings_of;

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use unicode_normalization::{IsNormalized, is_nfkc_quick};
+
 use super::Span;
 use crate::unicode::{compose, is_combining_mark, nfkc};
 
@@ -28,7 +30,8 @@ impl<'a> Normal<'a> {
         let (mut text, mut typed) = (String::with_capacity(typed_text.len()), Vec::with_capacity(typed_text.len()));
         for (offset, character) in typed_text.char_indices() {
             let mut push = |character: char| {
-                let joined = is_combining_mark(character).then(|| compose(text.chars().last()?, character)).flatten();
+                let is_mark = !character.is_ascii() && is_combining_mark(character);
+                let joined = is_mark.then(|| compose(text.chars().last()?, character)).flatten();
                 let mut from = offset as u32;
                 if joined.is_some() {
                     text.pop();
@@ -41,6 +44,7 @@ impl<'a> Normal<'a> {
             match plain(character) {
                 _ if is_invisible(character) => {}
                 Some(plain) => push(plain),
+                None if is_nfkc_quick(std::iter::once(character)) == IsNormalized::Yes => push(character),
                 None => nfkc(character).for_each(|part| push(plain(part).unwrap_or(part))),
             }
         }

@@ -1,7 +1,7 @@
 //! Interned names.
 
 use std::fmt;
-use std::sync::{LazyLock, PoisonError, RwLock};
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -11,13 +11,20 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(u32);
 
-#[derive(Default)]
-struct Interner {
-    symbols: FxHashMap<&'static str, Symbol>,
-    texts: Vec<&'static str>,
-}
+static SYMBOLS: LazyLock<Mutex<FxHashMap<&'static str, Symbol>>> = LazyLock::new(Mutex::default);
 
-static INTERNER: LazyLock<RwLock<Interner>> = LazyLock::new(RwLock::default);
+/// The text of each symbol, on shelves that double in size. So a text never moves, and is read with no lock.
+static TEXTS: [OnceLock<Vec<OnceLock<&'static str>>>; 32] = [const { OnceLock::new() }; 32];
+
+/// The size of the first shelf.
+const FIRST_SHELF: u32 = 1 << 9;
+
+#[inline]
+fn place(number: u32) -> &'static OnceLock<&'static str> {
+    let shelf = (number + FIRST_SHELF).ilog2();
+    let places = TEXTS[shelf as usize].get_or_init(|| vec![OnceLock::new(); 1 << shelf]);
+    &places[(number + FIRST_SHELF - (1 << shelf)) as usize]
+}
 
 /// The bits of a symbol that number its text.
 const TEXT_BITS: u32 = 27;
@@ -28,21 +35,21 @@ impl Symbol {
     pub const SPACES: usize = 1 << (u32::BITS - TEXT_BITS);
 
     pub fn new(text: &str) -> Self {
-        let mut interner = INTERNER.write().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&symbol) = interner.symbols.get(text) {
+        let mut symbols = SYMBOLS.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&symbol) = symbols.get(text) {
             return symbol;
         }
-        let text: &'static str = String::leak(text.to_owned());
-        let symbol = Symbol(interner.texts.len() as u32);
-        interner.texts.push(text);
-        interner.symbols.insert(text, symbol);
+        let symbol = Symbol(symbols.len() as u32);
+        symbols.insert(place(symbol.0).get_or_init(|| String::leak(text.to_owned())), symbol);
         symbol
     }
 
+    #[inline]
     pub fn as_str(self) -> &'static str {
-        INTERNER.read().unwrap_or_else(PoisonError::into_inner).texts[(self.0 & TEXT_MASK) as usize]
+        place(self.0 & TEXT_MASK).get().copied().unwrap_or_default()
     }
 
+    #[inline]
     pub fn index(self) -> u32 {
         self.0
     }

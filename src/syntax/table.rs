@@ -69,6 +69,8 @@ pub struct Hole {
 /// The states `2 × family` and `2 × family + 1` are a family's roots.
 #[derive(Debug, Default)]
 pub struct Table {
+    /// Whether some form has a numeral as a token.
+    pub has_numerals: bool,
     pub states: Vec<State>,
     pub entries: Vec<Entry>,
 }
@@ -233,7 +235,10 @@ impl Table {
         let state = &mut self.states[from];
         let children = state.children + usize::from(matches!(item, Item::Hole(..)));
         let next = match (item, leaf) {
-            (Item::Token(text), _) => edge(&mut state.keys, grammar.vocabulary.key(text), fresh),
+            (Item::Token(text), _) => {
+                self.has_numerals |= text.as_str().starts_with(|first: char| first.is_ascii_digit());
+                edge(&mut state.keys, grammar.vocabulary.key(text), fresh)
+            }
             (_, Some(leaf)) => edge(&mut state.leaves, leaf, fresh),
             (Item::Hole(_, sort), None) => {
                 let family = grammar.sort(sort).family;

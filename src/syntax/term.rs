@@ -277,7 +277,8 @@ impl Term {
     }
 
     /// Whether the node has more owners than its parent and a walk that is visiting it.
-    pub(super) fn is_shared(&self) -> bool {
+    #[inline]
+    pub fn is_shared(&self) -> bool {
         matches!(self, Term::Node(_, node, _) if Rc::strong_count(node) > 2)
     }
 
@@ -359,7 +360,7 @@ impl Term {
 }
 
 #[inline]
-pub(super) fn mix(hash: u32, word: u32) -> u32 {
+pub fn mix(hash: u32, word: u32) -> u32 {
     let mixed = (hash.rotate_left(13) ^ word).wrapping_mul(0x9E37_79B1);
     mixed ^ (mixed >> 15)
 }

@@ -1,10 +1,12 @@
 //! Drives big-step rules, with a stack of the rules that wait on a premise.
 
 use super::Machine;
-use super::code::Exit;
+use super::code::{Axiom, Exit, Source};
+use super::known::Known;
 use crate::limits::{Budget, Limit};
 use crate::rules::judgement::{Goal, JudgementId, Terms};
 use crate::rules::proof::Raised;
+use crate::syntax::Term;
 
 pub enum Finish {
     Outputs(Terms),
@@ -28,6 +30,7 @@ impl Machine<'_> {
     pub fn big_steps(&mut self, goal: Goal, budget: &mut Budget) -> Result<Finish, Limit> {
         let (code, mut judgement, mut base) = (self.code, goal.judgement, 0);
         let mut waiting: Vec<(usize, usize)> = Vec::new();
+        let mut known = Known::default();
         let mut landmark = Landmark { goal: None, depth: 0, until: 0 };
         self.load(goal);
         loop {
@@ -39,10 +42,15 @@ impl Machine<'_> {
             let mut at = table.entries[self.registers[base + table.subject].head().0] as usize;
             judgement = loop {
                 match self.execute(&mut at, base, budget)? {
+                    Exit::Call(callee, inputs) if let Some(output) = self.at_once(*callee, base, inputs, &known) => {
+                        self.registers.push(output.clone());
+                        budget.spend(1)?;
+                    }
                     Exit::Call(callee, inputs) => {
                         waiting.push((at, base));
                         let top = self.registers.len();
                         self.push_all(base, inputs);
+                        known.expect(*callee, &self.registers[top..], waiting.len());
                         base = top;
                         break *callee;
                     }
@@ -52,6 +60,7 @@ impl Machine<'_> {
                     }
                     Exit::Return(outputs) => {
                         self.replace_all(base, outputs);
+                        known.learn(&self.registers[base..], waiting.len());
                         if waiting.len() == landmark.depth {
                             landmark.goal = None;
                         }
@@ -64,6 +73,22 @@ impl Machine<'_> {
                     Exit::Descend { .. } | Exit::Yield => return Ok(Finish::Undecided),
                 }
             };
+        }
+    }
+
+    /// The one output of a premise that needs no registers of its own, since an axiom or an earlier answer has it.
+    #[inline(always)]
+    fn at_once<'t>(&'t self, callee: JudgementId, base: usize, inputs: &[Source], known: &'t Known) -> Option<&'t Term> {
+        let table = &self.code.tables[callee.0];
+        let subject = self.look(base, inputs[table.subject]);
+        match table.axioms[subject.head().0] {
+            Some(Axiom::Itself) => Some(subject),
+            Some(Axiom::Lookup { map, default }) => {
+                let found = self.look(base, inputs[usize::from(map)]).as_map()?.get(subject);
+                found.or_else(|| Some(self.look(base, default?)))
+            }
+            None if inputs.len() == 1 => known.output(callee, subject),
+            None => None,
         }
     }
 

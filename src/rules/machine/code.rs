@@ -25,6 +25,7 @@ pub enum Operator {
 
 /// An operation that stays within one rule. A test passes or fails, and the rest fill the next register.
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Op {
     /// Whether the term's head is among these.
     Head(Source, Box<[bool]>),
@@ -104,6 +105,17 @@ pub struct Table {
     pub may_repeat: bool,
     /// Where to start, by the head of the subject.
     pub entries: Vec<u32>,
+    /// By the head too, what the code there amounts to, if it is this simple.
+    pub axioms: Vec<Option<Axiom>>,
+}
+
+/// A first rule that has no premise and one output.
+#[derive(Clone, Copy, Debug)]
+pub enum Axiom {
+    /// The subject is its own value.
+    Itself,
+    /// The subject is looked up in the input at `map`.
+    Lookup { map: u16, default: Option<Source> },
 }
 
 impl Source {

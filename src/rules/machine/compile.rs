@@ -28,6 +28,8 @@ struct Compiler<'a> {
     height: u16,
     /// Whether a failure from here on is left to the solver.
     yields: bool,
+    /// Whether it is a typing rule. Those run only on terms that have every annotation.
+    is_typing: bool,
     /// Each pattern that was matched or built, with where its term is.
     known: Vec<(Term, Source)>,
 }
@@ -42,6 +44,7 @@ pub fn compile(language: &Language, id: RuleId, head: Head, constants: &mut Vec<
         lines: Vec::new(),
         height,
         yields: false,
+        is_typing: language.asks.typing == Some(language.rule(id).conclusion.judgement),
         known: Vec::new(),
     };
     let exit = compiler.rule(id, head).unwrap_or(Exit::Yield);
@@ -83,9 +86,11 @@ impl Compiler<'_> {
                     self.emit(op, 0);
                 }
                 Action::Apply { primitive, inputs, output } => self.apply(*primitive, inputs, output.as_ref())?,
-                // The step relation is compiled for its own loop, and types need unknowns.
+                // The step relation is compiled for its own loop, and a program that is run may lack annotations.
                 Action::Call { judgement, .. } if is_step || language.is_step(*judgement) => return None,
-                Action::Call { judgement, .. } if language.asks.typing == Some(*judgement) => return None,
+                Action::Call { judgement, .. } if language.asks.typing == Some(*judgement) && !self.is_typing => {
+                    return None;
+                }
                 Action::Call { judgement, inputs } => self.call(*judgement, inputs, rule.clause.received(at))?,
                 Action::Receive(_) => {}
                 Action::Commit => is_committed = true,
@@ -190,7 +195,7 @@ impl Compiler<'_> {
                 }
             }
             // A type may be blank, which only the solver can match.
-            _ if grammar.types == Some(sort) => return None,
+            _ if grammar.types == Some(sort) && !self.is_typing => return None,
             Term::Atom(ctor, _) | Term::Node(ctor, ..) => {
                 if head != Some(pattern.head()) {
                     self.emit(Op::Head(source, self.heads(|head| head == pattern.head())), 0);

@@ -12,7 +12,7 @@ pub const VACANT: Term = Term::Atom(computed::NO_ITEMS, Origin::NONE);
 
 impl<'a> Machine<'a> {
     #[inline(always)]
-    fn look(&self, base: usize, source: Source) -> &Term {
+    pub(super) fn look(&self, base: usize, source: Source) -> &Term {
         match source {
             Source::Register(register) | Source::Last(register) => &self.registers[base + usize::from(register)],
             Source::Child(register, child) => {
@@ -41,6 +41,14 @@ impl<'a> Machine<'a> {
     /// Puts `sources` in place of all the registers from `base` on.
     #[inline(always)]
     pub(super) fn replace_all(&mut self, base: usize, sources: &[Source]) {
+        if let [Source::Last(register)] = *sources
+            && base + usize::from(register) + 1 == self.registers.len()
+        {
+            if register > 0 {
+                self.registers.swap_remove(base);
+            }
+            return self.registers.truncate(base + 1);
+        }
         if let [only] = *sources {
             let term = self.fetch(base, only);
             self.registers.truncate(base);
@@ -93,6 +101,10 @@ impl<'a> Machine<'a> {
                     Some(grammar.node_at(*ctor, children, Origin::NONE))
                 }
                 Op::Binary(operator, left, right) => match self.operator(base, *operator) {
+                    Some(primitive) if let Some(value) = arithmetic::small(primitive, look(left), look(right)) => {
+                        self.registers.push(Term::Int(value, Origin::NONE));
+                        continue;
+                    }
                     Some(primitive) => arithmetic::binary(grammar, budget, primitive, look(left), look(right))?,
                     None => None,
                 },

@@ -1,6 +1,6 @@
 //! Joins the rules for each head into one tree, so that what they share is done once, and lays the trees out as code.
 
-use super::code::{Code, Exit, Instruction, Op, Source, Table};
+use super::code::{Axiom, Code, Exit, Instruction, Op, Source, Table};
 use super::compile::{Line, compile};
 use crate::rules::judgement::JudgementId;
 use crate::rules::language::Language;
@@ -15,14 +15,17 @@ struct Branch {
     next: Vec<Branch>,
 }
 
-pub fn lay_out(language: &Language) -> Code {
+/// Without `has_typing`, the typing rules are left to the solver.
+pub fn lay_out(language: &Language, has_typing: bool) -> Code {
     let mut code = Code { exclusive: true, ..Code::default() };
     code.instructions.push(Instruction { op: Op::Leave(Exit::Yield), otherwise: YIELD });
     for (index, judgement) in language.judgements.iter().enumerate() {
         let (id, mut entries) = (JudgementId(index), vec![0; language.grammar.head_count()]);
         let is_step = language.asks.steps.is_some_and(|(step, _)| step == id);
-        for head in
-            (0..entries.len()).map(Head).filter(|head| *head != Head::UNKNOWN && language.asks.typing != Some(id))
+        let mut axioms = vec![None; entries.len()];
+        for head in (0..entries.len())
+            .map(Head)
+            .filter(|head| *head != Head::UNKNOWN && (has_typing || language.asks.typing != Some(id)))
         {
             let rules: Vec<_> = language
                 .candidates(id, head)
@@ -33,18 +36,38 @@ pub fn lay_out(language: &Language) -> Code {
             let is_first_match = |&rule: &_| language.is_function(id) && language.rule(rule).premises.is_empty();
             code.exclusive &=
                 is_step || (0..rules.len()).all(is_apart) || language.candidates(id, head).iter().all(is_first_match);
+            axioms[head.0] =
+                rules.first().filter(|_| !is_step).and_then(|first| axiom(first, judgement.subject as u16));
             let mut roots = Vec::new();
             rules.into_iter().for_each(|lines| add(&mut roots, lines));
             entries[head.0] = if roots.is_empty() { 0 } else { code.instructions.len() as u32 };
             emit(roots, YIELD, &mut code.instructions);
         }
         code.tables.push(Table {
+            axioms,
             subject: judgement.subject,
             may_repeat: !language.facts[index].shrinks_subject,
             entries,
         });
     }
     code
+}
+
+fn axiom(lines: &[Line], subject: u16) -> Option<Axiom> {
+    let ops: Vec<&Op> = lines.iter().map(|line| &line.op).collect();
+    let gives =
+        |op: &Op, register| matches!(op, Op::Leave(Exit::Return(outputs)) if **outputs == [Source::Register(register)]);
+    match ops[..] {
+        [last] if gives(last, subject) => Some(Axiom::Itself),
+        [&Op::Lookup { map: Source::Register(map), key, default }, last]
+            if key == Source::Register(subject)
+                && default.is_none_or(|own| own.register().is_none())
+                && gives(last, lines[0].height) =>
+        {
+            Some(Axiom::Lookup { map, default })
+        }
+        _ => None,
+    }
 }
 
 /// Whether, once each of two rules has parted from the other, it passes a test that rules the other out.

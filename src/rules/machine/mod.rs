@@ -8,6 +8,7 @@ mod code;
 mod compile;
 mod congruence;
 mod execute;
+mod known;
 mod layout;
 mod small_steps;
 
@@ -15,7 +16,7 @@ pub use big_steps::Finish;
 pub use small_steps::Pause;
 
 use self::code::Code;
-use super::judgement::Goal;
+use super::judgement::{Goal, Terms};
 use super::language::Language;
 use crate::limits::{Budget, Limit};
 use crate::syntax::{Grammar, Meter, Term};
@@ -37,11 +38,42 @@ pub struct Compiled(Code);
 
 /// How many rules are applied between two looks at the memory.
 const BEAT: u64 = 64;
+const LARGE: u32 = 1000;
 
 impl<'a> Machine<'a> {
     pub fn new(language: &'a Language) -> Self {
-        let Compiled(code) = &**language.compiled.get_or_init(|| Compiled(layout::lay_out(language)).into());
-        Machine { language, grammar: &language.grammar, code, registers: Vec::new(), meter: Meter::start(), ticks: 0 }
+        let Compiled(code) = &**language.compiled.get_or_init(|| Compiled(layout::lay_out(language, false)).into());
+        Machine::with(language, code)
+    }
+
+    /// The outputs of a typing goal about a large term, if the rules find them without unknowns.
+    ///
+    /// Only then is it worth compiling those rules.
+    pub fn type_large(language: &Language, goal: &Goal, budget: &mut Budget) -> Option<Terms> {
+        let subject = language.subject(goal);
+        let is_whole =
+            |term: &Term| term.is_ground() && term.shared_subterms().all(|part| !matches!(part, Term::Blank));
+        let mut parts = goal.inputs.iter().flat_map(|input| input.parts().into_iter().chain([input]));
+        if subject.size() < LARGE || !parts.all(is_whole) {
+            return None;
+        }
+        let code = layout::lay_out(language, true);
+        let mut budget = budget.spare(0).at_least(16 * u64::from(subject.size()));
+        match Machine::with(language, &code).big_steps(goal.clone(), &mut budget) {
+            Ok(Finish::Outputs(outputs)) => Some(outputs),
+            _ => None,
+        }
+    }
+
+    fn with(language: &'a Language, code: &'a Code) -> Self {
+        Machine {
+            language,
+            grammar: &language.grammar,
+            code,
+            registers: Vec::new(),
+            meter: Meter::start(),
+            ticks: 0,
+        }
     }
 
     /// Whether no two big-step rules can apply to one goal.

@@ -5,7 +5,7 @@ use super::code::Exit;
 use super::execute::VACANT;
 use crate::limits::{Budget, Limit};
 use crate::rules::judgement::{Goal, Terms};
-use crate::syntax::{Children, Term};
+use crate::syntax::Term;
 
 /// Why the machine hands a configuration back.
 #[derive(PartialEq, Eq)]
@@ -77,12 +77,7 @@ impl Machine<'_> {
     /// Moves the focus out by one context.
     #[inline]
     fn plug(&mut self, (parent, child): Context, subject: usize) {
-        let Term::Node(ctor, node, origin) = &parent else { return };
-        let mut children = Children::new();
-        for (position, old) in node.children.iter().enumerate() {
-            let is_focus = position == usize::from(child);
-            children.push(if is_focus { std::mem::replace(&mut self.registers[subject], VACANT) } else { old.clone() });
-        }
-        self.registers[subject] = self.grammar.node_at(*ctor, children, *origin);
+        let focus = std::mem::replace(&mut self.registers[subject], VACANT);
+        self.registers[subject] = self.grammar.with_child(&parent, usize::from(child), focus);
     }
 }

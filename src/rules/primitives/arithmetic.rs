@@ -8,6 +8,7 @@ use crate::syntax::computed::Primitive;
 use crate::syntax::{Grammar, Origin, Term};
 
 /// The operation that an operator's term stands for.
+#[inline]
 pub fn primitive(grammar: &Grammar, operator: &Term) -> Option<Primitive> {
     match operator {
         Term::Atom(ctor, _) => grammar.production(*ctor).primitive,
@@ -46,29 +47,37 @@ pub fn binary(
     left: &Term,
     right: &Term,
 ) -> Result<Option<Term>, Limit> {
-    let small = match (primitive, left, right) {
-        (Primitive::Add, Term::Int(left, _), Term::Int(right, _)) => left.checked_add(*right),
-        (Primitive::Subtract, Term::Int(left, _), Term::Int(right, _)) => left.checked_sub(*right),
-        (Primitive::Multiply, Term::Int(left, _), Term::Int(right, _)) => left.checked_mul(*right),
-        (Primitive::Divide, Term::Int(left, _), Term::Int(right, _)) => left.checked_div(*right),
-        (Primitive::Remainder, Term::Int(left, _), Term::Int(right, _)) => left.checked_rem(*right),
-        (Primitive::And | Primitive::Or, ..) => {
+    if let Some(value) = small(primitive, left, right) {
+        return Ok(Some(Term::Int(value, Origin::NONE)));
+    }
+    match primitive {
+        Primitive::And | Primitive::Or => {
             let both = grammar.as_boolean(left).zip(grammar.as_boolean(right));
-            return Ok(both.and_then(|(left, right)| {
+            Ok(both.and_then(|(left, right)| {
                 grammar.boolean(if primitive == Primitive::And { left && right } else { left || right })
-            }));
+            }))
         }
         _ if primitive.is_comparison() => {
-            return Ok(compare(grammar, primitive, left, right).and_then(|truth| grammar.boolean(truth)));
+            Ok(compare(grammar, primitive, left, right).and_then(|truth| grammar.boolean(truth)))
         }
+        _ => match left.as_integer().zip(right.as_integer()) {
+            Some((left, right)) => large(budget, primitive, left, right),
+            None => Ok(None),
+        },
+    }
+}
+
+/// The result of arithmetic, if it and its operands fit a machine word.
+#[inline(always)]
+pub fn small(primitive: Primitive, left: &Term, right: &Term) -> Option<i64> {
+    let (&Term::Int(left, _), &Term::Int(right, _)) = (left, right) else { return None };
+    match primitive {
+        Primitive::Add => left.checked_add(right),
+        Primitive::Subtract => left.checked_sub(right),
+        Primitive::Multiply => left.checked_mul(right),
+        Primitive::Divide => left.checked_div(right),
+        Primitive::Remainder => left.checked_rem(right),
         _ => None,
-    };
-    match small {
-        Some(value) => Ok(Some(Term::Int(value, Origin::NONE))),
-        None => left
-            .as_integer()
-            .zip(right.as_integer())
-            .map_or(Ok(None), |(left, right)| large(budget, primitive, left, right)),
     }
 }
 

@@ -2,18 +2,22 @@
 //!
 //! - `pass` tries the rules once, within some bounds. A goal that meets itself reads the answers found so far.
 //! - `table` holds each goal's answers, so that no goal is solved twice.
+//! - `memory` keeps tables from one search to the next.
 //! - `schedule` chooses the passes, so that a derivation is found if there is one and the fuel lasts.
 //!
 //! An answer always has a derivation. That there is no other is only ever said by a pass that met no bound.
 
+mod memory;
 mod pass;
 mod schedule;
 mod table;
 
+pub use self::memory::Memory;
 use super::judgement::Goal;
 use super::language::Language;
+use super::machine::Machine;
 use super::matcher::Matcher;
-use super::proof::{Answer, Derivations, Failure, FailureId, Proof, ProofId};
+use super::proof::{Answer, Derivations, Failure, FailureId, Outcome, Proof, ProofId};
 use crate::limits::{Budget, Limit};
 use crate::syntax::{Meter, Term};
 
@@ -26,6 +30,8 @@ pub struct Solver<'a> {
     pub record: bool,
     /// The fuel that one rule takes.
     pub cost: u64,
+    /// What earlier searches found, if it is kept.
+    pub memory: Option<Memory>,
     pub(super) derivations: Derivations,
     failures: Vec<Failure>,
     meter: Meter,
@@ -56,6 +62,7 @@ impl<'a> Solver<'a> {
             matcher: Matcher::new(language, budget),
             record,
             cost: 1,
+            memory: None,
             derivations: Derivations::default(),
             failures: Vec::new(),
             meter: Meter::start(),
@@ -90,6 +97,20 @@ impl<'a> Solver<'a> {
     pub fn solve(&mut self, goal: &Goal) -> Result<Verdict, Limit> {
         let answers = self.answers(goal, None, 1);
         self.first(goal, answers)
+    }
+
+    /// The same for a typing goal, which the machine may answer sooner.
+    pub fn solve_typing(&mut self, goal: &Goal) -> Result<Verdict, Limit> {
+        if !self.record
+            && let Some(outputs) = Machine::type_large(self.language, goal, self.matcher.budget)
+        {
+            return Ok(Ok(Answer {
+                outcome: Outcome::Values(outputs),
+                proof: None,
+                unifier: self.matcher.unifier.clone(),
+            }));
+        }
+        self.solve(goal)
     }
 
     /// The same, for an answer with these outputs. If there is none, it gives another answer if there is one.

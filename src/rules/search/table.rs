@@ -123,6 +123,11 @@ impl Entry {
         Entry { answer, general: None }
     }
 
+    /// Whether the answer says nothing of any unknown or new name.
+    pub fn is_plain(&self) -> bool {
+        self.general.is_none() && self.answer.unifier.version() == 0 && self.answer.unifier.names == 0
+    }
+
     fn values(&self) -> &[Term] {
         self.general.as_ref().map_or(&[], |general| &general.values)
     }

@@ -131,10 +131,17 @@ impl Declarations<'_> {
             return Err(statement.error(format!("a spelling can have at most {MOST_OPTIONS} optional parts")));
         }
         for repeats in 1..=if written.contains("]+") { MOST_REPEATS } else { 1 } {
+            let meant = expand(meaning, repeats, usize::MAX, &self.grammar);
+            // The holes for which the meaning was last read. An optional part seldom has any.
+            let mut last: Option<(Vec<_>, Term)> = None;
             for options in 0..1 << options {
                 let grammar = &self.grammar;
                 let mut form = Form::read(&expand(written, repeats, options, grammar), grammar);
-                let meaning = self.pattern(&expand(meaning, repeats, usize::MAX, grammar), None, &form, statement)?;
+                let meaning = match &last {
+                    Some((holes, meaning)) if form.holes().eq(holes.iter().copied()) => meaning.clone(),
+                    _ => self.pattern(&meant, None, &form, statement)?,
+                };
+                last = Some((form.holes().collect(), meaning.clone()));
                 if let Some((_, (name, _))) =
                     (0..).zip(form.holes()).find(|(slot, _)| meaning.metas().all(|meta| meta.slot != *slot))
                 {

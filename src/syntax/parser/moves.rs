@@ -10,7 +10,7 @@ use crate::syntax::form::Fixity;
 use crate::syntax::index::DOTS;
 use crate::syntax::table::{Hole, Leaf, State, Table};
 use crate::syntax::vocabulary::stands_for;
-use crate::syntax::{Kind, Mode, SortId, Symbol};
+use crate::syntax::{Kind, Mode, SortId, Symbol, Token};
 
 /// Most moves name the state that they lead to.
 #[derive(Clone, Copy)]
@@ -44,6 +44,13 @@ pub enum Move {
 
 pub type Moves = SmallVec<[Move; 4]>;
 
+#[inline]
+fn offer<A: smallvec::Array>(list: &mut SmallVec<A>, item: Option<A::Item>) {
+    if let Some(item) = item {
+        list.push(item);
+    }
+}
+
 impl Parser<'_> {
     /// For a frame at the start of a term, or inside a form.
     pub(super) fn moves_in_form(&mut self, run: &Run) -> Moves {
@@ -55,19 +62,19 @@ impl Parser<'_> {
         let splice = state.splice.filter(|_| is_special).map(Move::Splice);
         if is_special && self.grammar.sort(self.family(frame.sort)).sequence().is_none_or(|own| own.brackets.is_some())
         {
-            moves.extend(is_fresh.then_some(Move::Special));
+            offer(&mut moves, is_fresh.then_some(Move::Special));
         } else if is_fresh && self.peek().is("?") {
-            moves.extend(splice);
+            offer(&mut moves, splice);
         }
         let is_tight = |next: &usize| state.ends.is_empty() || table.states[*next].level >= frame.level;
         let (shift, leaf) = (self.key_edge(state).filter(is_tight), self.leaf_edge(state));
         // The parentheses at the start of a sequence are its first item's, if they can be.
         let groups_sequence = state.splice.is_some() && self.peek().is("(");
         if !(groups_sequence || leaf.is_some() && self.is_negative_number()) {
-            moves.extend(shift.map(Move::Shift));
+            offer(&mut moves, shift.map(Move::Shift));
         }
-        moves.extend(leaf.map(Move::Take));
-        moves.extend(state.dots.filter(|_| self.is_at_dots()).map(Move::Dots));
+        offer(&mut moves, leaf.map(Move::Take));
+        offer(&mut moves, state.dots.filter(|_| self.is_at_dots()).map(Move::Dots));
         let mut empty = Moves::new();
         for &hole in &state.holes {
             if self.can_start(hole.sort) {
@@ -76,9 +83,9 @@ impl Parser<'_> {
                 empty.push(Move::Descend(hole));
             }
         }
-        moves.extend(empty);
-        moves.extend(splice);
-        moves.extend(shift.filter(|_| groups_sequence).map(Move::Shift));
+        moves.extend_from_slice(&empty);
+        offer(&mut moves, splice);
+        offer(&mut moves, shift.filter(|_| groups_sequence).map(Move::Shift));
         if let Some((&first, others)) = state.ends.split_first() {
             if moves.is_empty() || self.may_follow(run) {
                 moves.push(Move::Finish(None));
@@ -87,7 +94,7 @@ impl Parser<'_> {
             }
         } else if moves.is_empty() && state.keys.is_empty() {
             // The hole's own frame says best what is missing.
-            moves.extend(state.holes.first().copied().map(Move::Descend));
+            offer(&mut moves, state.holes.first().copied().map(Move::Descend));
         }
         moves
     }
@@ -134,10 +141,13 @@ impl Parser<'_> {
         {
             return found;
         }
-        found.extend(key.map(|next| (Move::Shift(next), next)));
-        found.extend(self.leaf_edge(state).map(|next| (Move::Take(next), next)));
-        let beside = state.holes.iter().filter(|hole| !self.is_negative_number() && self.can_start(hole.sort));
-        found.extend(beside.map(|&hole| (Move::Descend(hole), hole.next)));
+        offer(&mut found, key.map(|next| (Move::Shift(next), next)));
+        offer(&mut found, self.leaf_edge(state).map(|next| (Move::Take(next), next)));
+        for &hole in &state.holes {
+            if !self.is_negative_number() && self.can_start(hole.sort) {
+                found.push((Move::Descend(hole), hole.next));
+            }
+        }
         found
     }
 
@@ -246,8 +256,10 @@ impl Parser<'_> {
             _ if state.keys.is_empty() => None,
             // A production may have a numeral as a token, as in `t ::= 0 | succ t`.
             token if token.kind == Kind::Integer => {
-                state.keys.iter().find(|(key, _)| key.as_str() == token.span.of(self.text)).map(|(_, next)| *next)
+                let text = self.table.has_numerals.then(|| token.span.of(self.text))?;
+                state.keys.iter().find(|(key, _)| key.as_str() == text).map(|(_, next)| *next)
             }
+            Token { kind: Kind::Key(key), .. } if self.mode == Mode::Program => state.key(key),
             _ => self.keys().find_map(|key| state.key(key)),
         }
     }

@@ -54,6 +54,15 @@ enum Task<'t> {
     EndMark(usize),
 }
 
+impl<'t> Task<'t> {
+    /// The tasks that print a term, with room for those of its parts.
+    fn only(term: &'t Term) -> Vec<Task<'t>> {
+        let mut tasks = Vec::with_capacity(if term.size() > 1 { 24 } else { 1 });
+        tasks.push(Task::Print(term, Context::open(ANY)));
+        tasks
+    }
+}
+
 impl Context {
     fn open(sort: SortId) -> Context {
         Context { sort, level: 0, last: true, welcoming: false, beside: false, follower: None, inline: false }
@@ -88,7 +97,7 @@ impl<'g> Printer<'g> {
     }
 
     pub fn term(&mut self, term: &Term) -> Result<String, Limit> {
-        self.whole(vec![Task::Print(term, Context::open(ANY))])
+        self.whole(Task::only(term))
     }
 
     /// A form, such as a judgement's, with these terms in its holes.
@@ -101,14 +110,14 @@ impl<'g> Printer<'g> {
     /// The characters that `part` takes in the text of `term`, from which it must be borrowed. It costs no budget.
     pub fn marked(&mut self, term: &Term, part: &Term) -> Option<(usize, usize)> {
         self.mark = Some((part, None));
-        let text = self.run(vec![Task::Print(term, Context::open(ANY))], self.limit);
+        let text = self.run(Task::only(term), self.limit);
         let (start, end) = self.mark.take()?.1?;
         Some((text[..start].chars().count(), text[..end].chars().count()))
     }
 
     /// The start of the term's text, which costs nothing of the budget.
     pub fn brief(&mut self, term: &Term) -> String {
-        self.cut(vec![Task::Print(term, Context::open(ANY))])
+        self.cut(Task::only(term))
     }
 
     pub fn brief_form(&mut self, form: &Form, children: &[&Term]) -> String {
@@ -133,7 +142,7 @@ impl<'g> Printer<'g> {
 
     /// Stops once the text is longer than `most`.
     fn run(&mut self, mut tasks: Vec<Task>, most: usize) -> String {
-        let mut text = String::new();
+        let mut text = String::with_capacity(32);
         while let Some(task) = tasks.pop().filter(|_| text.len() <= most && !matches!(self.mark, Some((_, Some(_))))) {
             match task {
                 Task::Text(piece) => text.push_str(piece),
@@ -146,7 +155,9 @@ impl<'g> Printer<'g> {
     }
 
     fn print<'t>(&mut self, term: &'t Term, mut context: Context, text: &mut String, tasks: &mut Vec<Task<'t>>) {
-        if let Some(name) = self.abbreviations.get(term) {
+        if !self.abbreviations.is_empty()
+            && let Some(name) = self.abbreviations.get(term)
+        {
             return text.push_str(name.as_str());
         }
         if let (Some(computed::EXTEND), [map, key, value]) = (term.ctor(), term.children()) {
@@ -182,7 +193,7 @@ impl<'g> Printer<'g> {
         let _ = match term {
             Term::Int(value, _) => write!(text, "{value}"),
             Term::Big(value, _) => write!(text, "{value}"),
-            Term::Variable(name, _) | Term::Name(name, _) => write!(text, "{name}"),
+            Term::Variable(name, _) | Term::Name(name, _) => text.write_str(name.as_str()),
             Term::Meta(meta, _) => write!(text, "{}", meta.name),
             Term::Address(address, _) => write!(text, "@{address}"),
             Term::Unknown(id, sort) => text.write_str(self.unknown(*id, *sort)),
@@ -231,7 +242,11 @@ impl<'g> Printer<'g> {
             None if term.children().is_empty() && production.form.items.len() == 1 => Form::new(Vec::new()).precedence,
             None => production.form.precedence,
         };
-        Some((&production.form, precedence, term.children().iter().collect()))
+        let mut children = smallvec::SmallVec::new();
+        for child in term.children() {
+            children.push(child);
+        }
+        Some((&production.form, precedence, children))
     }
 
     fn push_items<'t>(

@@ -81,7 +81,7 @@ impl Typist<'_, '_> {
             return false;
         }
         let matcher = &mut self.solver.matcher;
-        let inputs: Vec<Term> = matcher.build_all(inputs, &mut state.slots).unwrap_or_default();
+        let inputs: Children = matcher.build_all(inputs, &mut state.slots).unwrap_or_default();
         let Some(open @ &Term::Unknown(_, sort)) = inputs.first().map(|first| matcher.unifier.walk(first)) else {
             return false;
         };
@@ -148,7 +148,7 @@ impl Typist<'_, '_> {
     fn choices(&mut self, unknown: &Term, using: &Use) -> Option<Vec<Term>> {
         let Action::Apply { primitive, inputs, .. } = &using.clause.steps[using.state.at].action else { return None };
         let matcher = &mut self.solver.matcher;
-        let inputs: Vec<Term> = matcher.build_all(inputs, &mut using.state.slots.clone()).ok()?;
+        let inputs: Children = matcher.build_all(inputs, &mut using.state.slots.clone()).ok()?;
         let is_it = |input: &Term| matcher.unifier.walk(input) == unknown;
         let choices: Vec<&Term> = match (primitive, &inputs[..]) {
             (Primitive::Lookup | Primitive::InDomain(true), [map, key]) if is_it(key) => {

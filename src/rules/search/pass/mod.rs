@@ -195,6 +195,9 @@ impl<'s, 'a> Pass<'s, 'a> {
         let is_free = pending.is_structural || is_smaller || is_ground && !self.bounds.counts_ground;
         let depth = frame.depth.checked_sub(u32::from(!is_free));
         let is_eager = frame.is_eager && !pending.gathers;
+        if let Some(table) = self.solver.memory.as_ref().and_then(|memory| memory.get(&pending.call.key)) {
+            return self.read(frame, pending, table).map(|()| None);
+        }
         let listed = self.tables.get(&pending.call.key).cloned();
         let will_do = |table: &Shared| {
             let table = table.borrow();
@@ -228,7 +231,8 @@ impl<'s, 'a> Pass<'s, 'a> {
 
     fn open(&mut self, call: &Call, table: Shared, caller: Option<JudgementId>) -> Frame<'a> {
         let (language, mut goal) = (self.solver.language, call.key.goal.clone());
-        let wanted = goal.inputs.drain(language.judgement(goal.judgement).inputs.len()..).collect();
+        let count = language.judgement(goal.judgement).inputs.len();
+        let wanted = if goal.inputs.len() > count { goal.inputs.drain(count..).collect() } else { Terms::new() };
         let is_isolated = call.key.version.is_none();
         let entry = if is_isolated { Unifier::default() } else { call.unifier.clone() };
         let has_hats = |judgement: JudgementId| language.facts[judgement.0].has_hats;
@@ -388,6 +392,9 @@ impl<'s, 'a> Pass<'s, 'a> {
             if !child.is_complete {
                 frame.miss_some(child.is_cut);
             }
+        }
+        if let Some(memory) = &mut self.solver.memory {
+            memory.keep(&pending.call.key, &child.table);
         }
         // A run that goes straight on must not keep every goal that it has solved.
         if child.is_listed && child.is_eager && !child.table.borrow().entries.is_empty() {
