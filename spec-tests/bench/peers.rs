@@ -135,7 +135,8 @@ fn output(command: &[&str], script: &str, arguments: &[&str]) -> Result<String, 
 /// The two lines that a script prints: its answer, and the seconds that it spent after start-up.
 pub fn timed(command: &[&str], script: &str, workload: &str, size: u64) -> Result<(String, f64), String> {
     let text = output(command, script, &[workload, &size.to_string()])?;
-    let read = text.trim().split_once('\n').and_then(|(answer, seconds)| Some((answer.to_owned(), seconds.parse().ok()?)));
+    let read =
+        text.trim().split_once('\n').and_then(|(answer, seconds)| Some((answer.to_owned(), seconds.parse().ok()?)));
     read.ok_or_else(|| format!("{} failed: {text}", command[0]))
 }
 

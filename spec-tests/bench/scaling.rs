@@ -65,7 +65,9 @@ fn growing_terms(bench: &mut Bench) {
         ("N nested `let`s, all used at the end", "l1", 3000, |size| {
             listed(size, "", |n| format!("let x{n}:int = 1 in ")) + &listed(size, " + ", |n| format!("x{n}"))
         }),
-        ("lazy recursion N deep", "hofl", 30_000, |size| format!(r"(rec f. \n. if n then 0 else 1 + f (n - 1)) {size}")),
+        ("lazy recursion N deep", "hofl", 30_000, |size| {
+            format!(r"(rec f. \n. if n then 0 else 1 + f (n - 1)) {size}")
+        }),
         ("a record of N fields", "l3", 1000, |size| {
             format!("{{{}}}.a{}", listed(size, ", ", |n| format!("a{n} = {n} + 1")), size - 1)
         }),

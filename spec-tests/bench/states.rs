@@ -36,7 +36,9 @@ pub fn large(bench: &mut Bench) {
     bench.expect("a million states", Some(&graph.answer.counts()), "1048576-20971520");
     let equiv = bench.once(&["equiv", "--fuel", "none", "-l", "ccs", "-e", &fourteen, "-e", &regrouped]);
     bench.expect("bisimilarity", Some(&equiv.answer.status), "ok");
-    for (name, measure) in [("The graph of 1,048,576 states", graph), ("Bisimilarity, with 16,384 states a side", equiv)] {
+    for (name, measure) in
+        [("The graph of 1,048,576 states", graph), ("Bisimilarity, with 16,384 states a side", equiv)]
+    {
         println!("| {name} | {} | {} | {:.0} |", measure.answer.outcome(), time(measure.seconds), measure.mebibytes);
         warn_unless(measure.mebibytes <= 1024.0, &format!("{name} takes more than 1 GiB"));
     }

@@ -76,7 +76,9 @@ impl Sharing {
 
     fn keep(&mut self, grammar: &Grammar, term: &Term) {
         let shape = match term.as_map() {
-            Some(map) if map.is_flat() || !grammar.has_binders() => Shape { binds: false, blind: map.len() as u32, hash: map.digest() },
+            Some(map) if map.is_flat() || !grammar.has_binders() => {
+                Shape { binds: false, blind: map.len() as u32, hash: map.digest() }
+            }
             Some(map) => {
                 self.work += term.parts().into_iter().map(|value| 2 + u64::from(value.size())).sum::<u64>();
                 let nameless = grammar.nameless(term);
@@ -92,7 +94,11 @@ impl Sharing {
         let head = node.head().0 as u32;
         let mut shape = Shape { binds: false, blind: head, hash: head };
         for child in node.children().iter().map(|child| self.shape(child)) {
-            shape = Shape { binds: shape.binds || child.binds, blind: mix(shape.blind, child.blind), hash: mix(shape.hash, child.hash) };
+            shape = Shape {
+                binds: shape.binds || child.binds,
+                blind: mix(shape.blind, child.blind),
+                hash: mix(shape.hash, child.hash),
+            };
         }
         if grammar.binders_of(node).is_empty() { shape } else { Shape { binds: true, hash: shape.blind, ..shape } }
     }

@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
 use super::Failure;
-use crate::chapter::{Chapter, Definition, Example, Origins, Seen};
+use crate::chapter::{Chapter, Definition, Example, Origins, Section, Seen};
 use crate::examples;
-use crate::query::{Library, Posed, Request};
+use crate::query::{Command, Library, Posed, Request};
 use crate::render::Format;
 use crate::report::Report;
 
@@ -41,6 +41,11 @@ fn key(Example { language, program, exercise, sections, .. }: &Example) -> Key {
 pub struct Answers {
     definitions: Vec<Definition>,
     known: HashMap<Key, Vec<Answer>>,
+    /// Whether the next run takes the searches of the built-in book on trust. They take most of a build's time.
+    pub is_hasty: bool,
+    /// Whether the last run left a search out, and what the chapters state of such searches.
+    pub has_trusted: bool,
+    stated: HashMap<Key, Vec<Answer>>,
 }
 
 /// The built-in languages and those of a book.
@@ -52,7 +57,8 @@ pub fn library_of(chapters: &[Chapter]) -> Library {
 
 impl Answers {
     pub fn of(&self, example: &Example) -> Vec<Answer> {
-        self.known.get(&key(example)).cloned().unwrap_or_default()
+        let key = key(example);
+        self.known.get(&key).or(self.stated.get(&key)).cloned().unwrap_or_default()
     }
 
     /// Runs each example of `chapters` that is not known to pass.
@@ -61,12 +67,15 @@ impl Answers {
         let definitions: Vec<_> =
             definitions.map(|block| Definition { line: 0, origins: Origins::default(), ..block.clone() }).collect();
         if definitions != self.definitions {
-            *self = Answers { definitions, known: HashMap::new() };
+            self.definitions = definitions;
+            self.known.clear();
         }
+        self.stated = if std::mem::take(&mut self.is_hasty) { stated_searches(chapters) } else { HashMap::new() };
         let all = chapters.iter().flat_map(|chapter| chapter.examples.iter().map(move |example| (chapter, example)));
+        self.has_trusted = all.clone().any(|(_, example)| self.stated.contains_key(&key(example)));
         let mut seen = Seen::default();
         let all = all.filter(|(chapter, example)| seen.is_first(chapter, example));
-        let pending: Vec<_> = all.filter(|(_, example)| !self.known.contains_key(&key(example))).collect();
+        let pending: Vec<_> = all.filter(|(_, example)| self.of(example).is_empty()).collect();
         let next = AtomicUsize::new(0);
         let work = || {
             let library = library_of(chapters);
@@ -92,6 +101,26 @@ impl Answers {
         }
         if faults.is_empty() { Ok(()) } else { Err(Failure::Wrong(faults)) }
     }
+}
+
+/// The built-in examples that only search for counterexamples, in languages that `chapters` leave as they are.
+fn stated_searches(chapters: &[Chapter]) -> HashMap<Key, Vec<Answer>> {
+    let library = library_of(chapters);
+    let stated = |example: &Example, section: &Section| {
+        let request = examples::request(example, section).ok().filter(|own| own.command == Command::Theorems)?;
+        library.language(request.language.as_ref()?).ok().filter(|language| language.pristine)?;
+        let export = Some((Format::Text, section.expected.clone()));
+        Some(Answer { request, report: Report::default(), export, rules: Vec::new(), questions: Vec::new() })
+    };
+    let mut searches = HashMap::new();
+    for (chapter, _) in crate::embedded::whole_chapters() {
+        for example in chapter.examples.iter().filter(|example| !example.exercise) {
+            if let Some(answers) = example.sections.iter().map(|section| stated(example, section)).collect() {
+                searches.insert(key(example), answers);
+            }
+        }
+    }
+    searches
 }
 
 fn answer(library: &Library, chapter: &Chapter, example: &Example) -> Result<Vec<Answer>, String> {

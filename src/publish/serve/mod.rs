@@ -51,14 +51,16 @@ impl Server {
     /// Serves until the process ends.
     pub fn run(self, manuscript: &Manuscript, tell: &mut dyn FnMut(News)) -> Result<(), Failure> {
         let mut publisher = Publisher::default();
+        publisher.answers.is_hasty = true;
         let mut build = |tell: &mut dyn FnMut(News)| {
             let built = publisher.build(manuscript, Live::Server);
             publisher.warnings.iter().for_each(|warning| tell(News::Warning(warning)));
-            built
+            built.map(|site| (site, publisher.answers.has_trusted))
         };
         // A watch starts before its build, so that an edit during the build is not missed.
         let mut watch = Watch::start(manuscript);
-        let site = Arc::new(build(tell)?);
+        let (site, has_trusted) = build(tell)?;
+        let site = Arc::new(site);
         let version = u64::from(std::process::id()) << 20;
         let shelf = Arc::new(Mutex::new(Shelf { site, version, failure: None }));
         let routes = Arc::new(routes::Routes::new(Arc::clone(&shelf)));
@@ -71,13 +73,17 @@ impl Server {
                     thread::Builder::new().spawn(move || http::exchange(&stream, |request| routes.respond(request)));
             }
         });
+        // The pages gain the searches' typeset results, which is no reason to reload one that is being read.
+        if has_trusted && let Ok((site, _)) = build(&mut |_| {}) {
+            lock(&shelf).site = Arc::new(site);
+        }
         loop {
             watch.wait();
             watch = Watch::start(manuscript);
             let built = build(tell);
             let mut shelf = lock(&shelf);
             match built {
-                Ok(site) => *shelf = Shelf { site: Arc::new(site), version: shelf.version + 1, failure: None },
+                Ok((site, _)) => *shelf = Shelf { site: Arc::new(site), version: shelf.version + 1, failure: None },
                 Err(failure) => shelf.failure = Some(failure.to_string()),
             }
             tell(News::Outcome(shelf.failure.as_deref().unwrap_or("rebuilt the book")));

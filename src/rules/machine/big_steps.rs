@@ -78,7 +78,13 @@ impl Machine<'_> {
 
     /// The one output of a premise that needs no registers of its own, since an axiom or an earlier answer has it.
     #[inline(always)]
-    fn at_once<'t>(&'t self, callee: JudgementId, base: usize, inputs: &[Source], known: &'t Known) -> Option<&'t Term> {
+    fn at_once<'t>(
+        &'t self,
+        callee: JudgementId,
+        base: usize,
+        inputs: &[Source],
+        known: &'t Known,
+    ) -> Option<&'t Term> {
         let table = &self.code.tables[callee.0];
         let subject = self.look(base, inputs[table.subject]);
         match table.axioms[subject.head().0] {

@@ -66,14 +66,7 @@ impl<'a> Machine<'a> {
     }
 
     fn with(language: &'a Language, code: &'a Code) -> Self {
-        Machine {
-            language,
-            grammar: &language.grammar,
-            code,
-            registers: Vec::new(),
-            meter: Meter::start(),
-            ticks: 0,
-        }
+        Machine { language, grammar: &language.grammar, code, registers: Vec::new(), meter: Meter::start(), ticks: 0 }
     }
 
     /// Whether no two big-step rules can apply to one goal.
