@@ -47,6 +47,7 @@ mod query;
 mod render;
 pub mod report;
 mod rules;
+mod sorting;
 mod syntax;
 mod theorems;
 mod unicode;

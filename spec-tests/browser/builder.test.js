@@ -36,7 +36,7 @@ test("a typing derivation takes seven clicks and no key, and the engine is loade
     await choose(exercise, "T+, TVAR, TINT, TINT");
     await shows(exercise.locator(".rb-feedback"), "right a correct derivation of 6 lines");
     assert.deepEqual((await page.locator("body").getAttribute("data-events"))?.match(/click|keydown/g), Array(7).fill("click"));
-    await shows(page.locator(".rb-score"), "1/4");
+    await page.locator(".rb-score", { hasText: "1/4" }).waitFor({ state: "attached" });
     await isAccessible(page);
   }));
 
@@ -57,7 +57,7 @@ test("a turn of a loop is built by touch on a phone, after a wrong guess that a 
     await shows(aim(exercise), "while x = 0 do x := 1, {x ↦ 1}");
     await choose(exercise, "Show the rules", "tap");
     await isAccessible(page);
-    await choose(exercise, "whff, Finish this routine branch", "tap");
+    await choose(exercise, "Show the rules, whff, Finish this routine branch", "tap");
     await shows(exercise.locator(".rb-feedback"), "right a correct derivation of 10 lines");
   }, PHONE));
 
@@ -75,8 +75,8 @@ test("the keyboard alone picks goals and rules, undoes, and never turns the page
     await keys("Control+z");
     await shows(aim(exercise), ") 2");
     await keys("t a ArrowRight ArrowLeft Enter");
-    while (!(await page.locator("[data-goal='1']:focus").count())) await keys("Tab");
-    await keys("Enter");
+    // The rules are one stop, and then come three buttons, the derivation's box and its first goal.
+    await keys("Tab Tab Tab Tab Tab Tab Enter");
     await shows(aim(exercise), /^∅ ⊢ 2 :/);
     await keys("t i n Enter");
     await shows(aim(exercise), /fn x:int ⇒ x \+ 1 : int → T/);

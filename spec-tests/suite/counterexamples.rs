@@ -47,7 +47,7 @@ fn the_store_is_the_one_that_is_given() {
     let program = "while 1 <= x do x := 0";
     assert_eq!(tried("imp-old-store", program, &[]).0, "unrefuted");
     assert_eq!(tried("imp-old-store", program, &["--store", "x=1"]).0, "refuted");
-    assert!(rulebook(&["theorems", "-l", "imp", "--store", "x=1"]).stderr.contains("--store needs --on"));
+    assert!(rulebook(&["theorems", "-l", "imp", "--store", "x=1"]).stdout.contains("--store needs --on"));
 }
 
 #[test]

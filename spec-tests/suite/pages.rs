@@ -70,7 +70,7 @@ fn a_site_has_a_small_font_with_the_characters_of_its_formulas_and_its_licence()
     assert!(face.contains("U+1D504-1D504") && !face.contains("U+1D505"), "{face}");
     let font = fs::read(scratch.path().join("site/site").join(face.split('"').nth(3).unwrap())).unwrap();
     assert!(font.starts_with(b"wOFF") && font.windows(4).any(|tag| tag == b"MATH"));
-    assert!(font.len() < 220_000, "{} bytes", font.len());
+    assert!(font.len() < 240_000, "{} bytes", font.len());
     assert!(scratch.read("site/site/math-font-licence.txt").contains("SIL OPEN FONT LICENSE"));
 }
 

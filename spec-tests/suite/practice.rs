@@ -93,7 +93,7 @@ fn a_language_of_ones_own_has_problems_or_says_why_not() {
     let chapter = "```syntax own extends imp\nc ::= ... | twice c\n```\n\
                    ```rules own\n⟨c; c, σ⟩ → σ'\n---- (twice)\n⟨twice c, σ⟩ → σ'\n```\n";
     scratch.write("own.md", chapter);
-    let practice = |kind| scratch.rulebook(&["practice", "--spec", "own.md", "--kind", kind, "--count", "8"]);
+    let practice = |kind| scratch.rulebook(&["practice", "--spec", "own.md", "--kind", kind, "--count", "20"]);
     assert!(practice("derive").stdout.contains("(twice)"));
     let refused = practice("steps");
     assert!(refused.code == 2 && refused.stdout.contains("no small-step rules"), "{refused:?}");

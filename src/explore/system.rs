@@ -1,5 +1,7 @@
 //! A labelled transition system whose states and labels are numbers.
 
+use crate::sorting::Sorting;
+
 pub type State = u32;
 pub type Label = u32;
 
@@ -45,7 +47,7 @@ impl System {
 
     /// Gives the next state its transitions.
     pub fn push(&mut self, mut edges: Vec<Edge>) {
-        edges.sort_unstable();
+        edges.order();
         edges.dedup();
         self.edges.extend(edges);
         self.ends.push(self.edges.len());

@@ -11,6 +11,7 @@ use super::stop::Stop;
 use super::{Command, Request};
 use crate::report::Status;
 use crate::rules::Language;
+use crate::sorting::Sorting;
 use crate::syntax::{Mode, Program, SortId, Span, Term, offset, position};
 
 /// How far a text gets, with the byte at which it fails.
@@ -148,7 +149,7 @@ impl Session<'_> {
         let is_read = !matches!(now, Standing::Unreadable(_));
         names
             .retain(|name| !name.contains('-') && *name != family && (likeness(name, own) > 0 || !is_read && is_stray));
-        names.sort_by_key(|name| std::cmp::Reverse(likeness(name, own)));
+        names.order_by_key(|name| std::cmp::Reverse(likeness(name, own)));
         let is_sound = |other: &Rc<Language>| {
             // A language with binders and no types takes almost any words for a program.
             let is_telling = other.asks.typing.is_some() || !is_read && !other.grammar.has_binders();

@@ -8,6 +8,7 @@ use super::stop::{Asked, Stop};
 use crate::limits::Limit;
 use crate::report::{Bindings, Fault, Status};
 use crate::rules::{Answers, Explainer, Goal, Outcome, Situation, Solver, Written};
+use crate::sorting::Sorting;
 use crate::syntax::{Grammar, MapNames, Meta, Origin, SortId, Symbol, Term};
 
 const MOST_UNKNOWNS: usize = 1000;
@@ -207,7 +208,7 @@ fn metavariables(grammar: &Grammar, mut pending: Vec<(&Term, SortId)>, names: &[
             _ => {}
         }
     }
-    found.sort_by_key(|(number, ..)| *number);
+    found.order_by_key(|(number, ..)| *number);
     found.dedup_by_key(|(number, ..)| *number);
     let mut unknowns: Vec<(Meta, Term)> = Vec::new();
     for (number, sort, unknown) in found {

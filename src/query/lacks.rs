@@ -3,6 +3,7 @@
 use super::advice::Standing;
 use super::session::Session;
 use crate::chapter::DefinitionKind;
+use crate::sorting::Sorting;
 use crate::syntax::{Span, Stranger, normalise};
 
 /// What is said of a construct that the language lacks.
@@ -51,7 +52,7 @@ impl Session<'_> {
             })
         });
         // A name with a hyphen is a variant, and comes after the languages that the book teaches.
-        names.sort_by_key(|name| (name.contains('-'), std::cmp::Reverse(likeness(name, own))));
+        names.order_by_key(|name| (name.contains('-'), std::cmp::Reverse(likeness(name, own))));
         let mut first = None;
         for other in names.iter().filter(|name| *name != own).filter_map(|name| self.library.language(name).ok()) {
             if first.is_some() && other.name.contains('-') && likeness(&other.name, own) == 0 {

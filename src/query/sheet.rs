@@ -7,6 +7,7 @@ use crate::chapter::{Chapter, Definition};
 use crate::limits::Fuel;
 use crate::report::{Derivation, RuleText, Sheet, SortText, State};
 use crate::rules::Rule;
+use crate::sorting::Sorting;
 use crate::syntax::{Grammar, SortId, Statement};
 
 /// An example that needs more than this is not traced to see which rules it uses.
@@ -27,7 +28,7 @@ impl Session<'_> {
         }
         let mut rules: Vec<&Rule> =
             language.rules.iter().filter(|rule| only.is_empty() || wanted.contains(&&rule.name)).collect();
-        rules.sort_by_key(|rule| rule.conclusion.judgement.0);
+        rules.order_by_key(|rule| rule.conclusion.judgement.0);
         let text = |rule: &Rule| {
             let mut premises: Vec<String> = rule.written.iter().map(|part| part.text.clone()).collect();
             RuleText {

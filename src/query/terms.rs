@@ -2,6 +2,7 @@
 
 use super::session::Session;
 use super::stop::{Asked, Stop};
+use crate::sorting::Sorting;
 use crate::syntax::{Head, SortKind};
 
 impl Session<'_> {
@@ -41,7 +42,7 @@ impl Session<'_> {
         let subject = self.subject()?;
         let mut names: Vec<String> =
             self.language.grammar.free_variables(subject.term()).iter().map(ToString::to_string).collect();
-        names.sort();
+        names.order();
         self.report.free = Some(names);
         Ok(self.draw_tree(subject.term())?)
     }

@@ -4,6 +4,7 @@ use super::session::{Session, Subject};
 use super::stop::{Asked, Stop};
 use crate::report::{Bindings, Fault, Status};
 use crate::rules::{Explainer, Explanation, Goal, JudgementId, Miss, Outcome, Request, Situation, Solver, Use};
+use crate::sorting::Sorting;
 use crate::syntax::{Map, MapKind, Term};
 
 impl Session<'_> {
@@ -51,7 +52,7 @@ impl Session<'_> {
             return Err(if let Miss::Limit(limit) = miss { limit.into() } else { Stop::new(Status::TypeError, fault) });
         }
         let mut free = language.grammar.free_variables(subject.term());
-        free.sort_by_key(|name| name.as_str());
+        free.order_by_key(|name| name.as_str());
         let slips = free.iter().filter_map(|&name| Some((name, language.grammar.slip_of_name(name)?)));
         self.report.warnings.extend(slips.map(|(name, says)| format!("`{name}` is read as a variable; {says}")));
         if language.grammar.map_sort(MapKind::Environment).is_none() && !free.is_empty() {

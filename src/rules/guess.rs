@@ -3,6 +3,7 @@
 use super::interpreter::{Branch, State};
 use super::matcher::Matcher;
 use super::unifier::Miss;
+use crate::sorting::Sorting;
 use crate::syntax::{Head, Map, Membership, Origin, SortId, Symbol, Term};
 
 /// The most names or numbers of the rule's own terms that are tried.
@@ -14,7 +15,7 @@ impl Matcher<'_> {
         let &Term::Unknown(_, sort) = unknown else { return Err(Miss::Undecided) };
         let mut forms = self.forms(sort);
         forms.extend(self.tokens(sort, state));
-        forms.sort_by_key(Term::size);
+        forms.order_by_key(Term::size);
         self.budget.spend(forms.len() as u64)?;
         let mut ways = Vec::new();
         for form in forms {

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Symbol;
+use crate::sorting::Sorting;
 
 /// A set of variables, exact while it is small.
 #[derive(Clone, Debug, Default)]
@@ -61,7 +62,7 @@ impl Free {
             return other;
         }
         let mut names = [left, right].concat();
-        names.sort_unstable();
+        names.order();
         names.dedup();
         Free::of(names)
     }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::Term;
 use super::meter::{Counted, count_work};
 use super::term::mix;
+use crate::sorting::Sorting;
 
 /// A persistent map. An update copies only what another version still shares.
 #[derive(Clone, Debug, Default)]
@@ -188,7 +189,7 @@ impl Map {
                 Tree::Branch(branches) => pending.extend(branches.iter().flatten().map(|branch| &**branch)),
             }
         }
-        found.sort_unstable_by_key(|entry| entry.rank);
+        found.order_by_key(|entry| entry.rank);
         found.into_iter().map(|entry| (&entry.key, &entry.value)).collect()
     }
 

@@ -9,6 +9,7 @@ use super::{
     Grammar, Kind, MapKind, Mode, Origin, Parsed, Parser, SortId, Span, Symbol, SyntaxError, Term, Token, latex,
 };
 use crate::limits::{Limit, Limits};
+use crate::sorting::Sorting;
 
 /// A program with the positions of its parts.
 #[derive(Clone, Debug)]
@@ -347,7 +348,7 @@ impl Reader<'_> {
                 levels.last_mut()?.1.iter_mut().for_each(|waiting| waiting.group = Some(opener));
             }
         }
-        missing.sort_unstable();
+        missing.order();
         let mut missing = (!missing.is_empty()).then_some(missing)?.into_iter().peekable();
         let supplied = tokens.iter().enumerate().flat_map(|(at, token)| {
             let keyword = missing.next_if(|(before, _)| *before == at);

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Symbol;
 use super::form::{is_word_part, is_word_start};
+use crate::sorting::Sorting;
 
 /// Symbols that are one token in every language. The first stands for the rest.
 const SAME: [&[&str]; 18] = [
@@ -146,7 +147,7 @@ impl Vocabulary {
     /// The reserved words, sorted.
     pub fn keywords(&self) -> Vec<String> {
         let mut words: Vec<String> = self.words.keys().map(|word| (*word).to_owned()).collect();
-        words.sort();
+        words.order();
         words
     }
 }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::generate::Generator;
 use super::statement::Clause;
 use crate::rules::RuleId;
+use crate::sorting::Sorting;
 use crate::syntax::Term;
 
 /// Uses of one rule in one case are counted up to this number.
@@ -43,7 +44,7 @@ impl Corpus {
         if terms.iter().any(|term| term.size() > LARGEST_KEPT) {
             return;
         }
-        used.sort_unstable();
+        used.order();
         let uses = used.chunk_by(PartialEq::eq).map(|run| (*clause, Some(run[0]), run.len().min(MOST_USES)));
         for feature in uses.chain([(*clause, None, 0)]) {
             match self.entries.binary_search_by_key(&feature, |entry| entry.feature) {

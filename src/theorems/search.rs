@@ -10,6 +10,7 @@ use super::statement::{Clause, Property, Theorem};
 use super::trial::{Trial, Verdict};
 use crate::limits::{Limit, Watch};
 use crate::rules::{Action, Goal, JudgementId, Language, RuleId, Situation, Solver, Stepper};
+use crate::sorting::Sorting;
 use crate::syntax::{Ctor, Term};
 
 #[derive(Clone)]
@@ -153,7 +154,7 @@ fn left_out(language: &Language, theorem: &Theorem) -> (Vec<Ctor>, Option<String
             note = note.or((!without.is_empty()).then(|| format!("covers the constructs that `{}` has", other.name)));
         }
     }
-    without.sort_unstable();
+    without.order();
     without.dedup();
     let forms: Vec<_> = without.iter().map(|&ctor| format!("`{}`", grammar.production(ctor).form)).collect();
     let note = note.map(|note| if forms.is_empty() { note } else { format!("{note}, so not {}", forms.join(", ")) });
@@ -188,7 +189,7 @@ fn required(language: &Language, theorem: &Theorem, without: &[Ctor]) -> Vec<Rul
         }
     }
     rules.retain(|rule| !theorem.excepted.contains(rule));
-    rules.sort_unstable();
+    rules.order();
     rules
 }
 

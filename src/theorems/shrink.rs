@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::generate::{Catalogue, Generator};
+use crate::sorting::Sorting;
 use crate::syntax::{Grammar, Map, Origin, SortId, SortKind, Term};
 
 /// The most candidates that are tried for one counterexample.
@@ -45,7 +46,7 @@ impl Generator<'_> {
             let mut candidates: Vec<_> =
                 candidates.into_iter().map(|own| (measure(shrinker.grammar, &own), own)).collect();
             candidates.retain(|(own, _)| *own < bound);
-            candidates.sort_by_key(|(own, _)| *own);
+            candidates.order_by_key(|(own, _)| *own);
             let is_next =
                 |(_, own): &(_, Vec<Term>)| tried.len() < MOST_CANDIDATES && tried.insert(own.clone()) && fails(own);
             match candidates.into_iter().find(is_next) {

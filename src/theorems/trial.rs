@@ -4,6 +4,7 @@ use super::ask::{Asker, Found, Reply, reduced};
 use super::statement::{Assertion, Clause, Derivable, Property};
 use crate::limits::Budget;
 use crate::rules::{Goal, Language, Miss, Outcome, Premise, Situation, Slots, Unifier, Ways, computes};
+use crate::sorting::Sorting;
 use crate::syntax::{Map, Meta, Origin, Symbol, Term};
 
 /// The most ways of meeting some assertions that are followed.
@@ -72,7 +73,7 @@ impl<'a> Trial<'a> {
         self.asker.refuel();
         let (grammar, matcher) = (&self.language.grammar, &mut self.asker.solver.matcher);
         let mut hats: Vec<_> = matcher.hats.iter().map(|(name, hat)| (name.as_str(), hat.clone())).collect();
-        hats.sort_by_key(|(name, _)| *name);
+        hats.order_by_key(|(name, _)| *name);
         let free = |name: &str| way.slots.iter().flatten().any(|term| grammar.mentions(term, Symbol::new(name)));
         hats.retain(|(name, _)| free(name));
         let (mut names, values) = (type_variables(), way.slots.iter().flatten().chain(hats.iter().map(|own| &own.1)));

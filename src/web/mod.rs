@@ -17,6 +17,7 @@ use crate::render::html::Typesetter;
 use crate::render::{self, Format, sheet_of};
 use crate::report::{Fault, Place, Report, RuleText, Sheet, SortText, Status};
 use crate::rules::Choice;
+use crate::sorting::Sorting;
 
 /// The engine's version, as it stands in the bytes of a WebAssembly module.
 pub const STAMP: &str = concat!("rulebook-engine(", env!("RULEBOOK_ENGINE"), ")");
@@ -244,7 +245,7 @@ pub fn stated<'a>(sheet: &'a Sheet, chapter: &Chapter, index: usize) -> Vec<&'a 
     let definition = &chapter.definitions[index];
     let line = |rule: &RuleText| definition.line_from(&chapter.path, &rule.file, rule.line);
     let mut rules: Vec<_> = sheet.rules.iter().filter(|rule| line(rule).is_some()).collect();
-    rules.sort_by_key(|rule| line(rule));
+    rules.order_by_key(|rule| line(rule));
     rules
 }
 

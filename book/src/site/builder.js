@@ -230,6 +230,7 @@ export class Builder {
    * @param {import("./engine.js").Draft} [draft] None comes if there is nothing to build.
    */
   #show(content, draft) {
+    this.#typed.time = -Infinity;
     const parts = make("div");
     // The engine's typesetter has escaped every text in it.
     parts.innerHTML = content;

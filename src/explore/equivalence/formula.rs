@@ -9,6 +9,7 @@ use super::moves::Moves;
 use super::partition::{Class, Partition};
 use crate::explore::system::{Label, State};
 use crate::limits::{Budget, Limit};
+use crate::sorting::Sorting;
 
 /// `<label>` before the conjunction of the parts, or `[label]` before their disjunction.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -54,7 +55,7 @@ impl Formula {
                 continue;
             }
             let mut parts: Vec<usize> = parts.iter().map(|part| written[part]).collect();
-            parts.sort_unstable();
+            parts.order();
             parts.dedup();
             written.insert(*pair, formula.nodes.insert_full(Modality { is_box: *is_box, label: *label, parts }).0);
             open.pop();

@@ -3,6 +3,7 @@
 
 use crate::explore::system::{Edge, Label, State, System};
 use crate::limits::{Budget, Limit};
+use crate::sorting::Sorting;
 
 /// How many edges are passed for one unit of fuel.
 const EDGES_PER_UNIT: u64 = 4;
@@ -81,7 +82,7 @@ impl Walker {
         budget.spend(1 + steps.len() as u64 / EDGES_PER_UNIT)?;
         let Some(silent) = silent else { return Ok(steps) };
         steps.retain(|step| step.label != silent);
-        steps.sort_unstable_by_key(|step| step.label);
+        steps.order_by_key(|step| step.label);
         let mut moves: Vec<Edge> = starts.iter().map(|&target| Edge { label: silent, target }).collect();
         for alike in steps.chunk_by(|one, other| one.label == other.label) {
             self.walk += 1;

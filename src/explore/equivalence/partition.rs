@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::moves::Moves;
 use crate::explore::system::{Label, State};
 use crate::limits::{Budget, Limit};
+use crate::sorting::Sorting;
 
 pub type Class = u32;
 
@@ -70,7 +71,7 @@ impl Partition {
         for (state, signature) in signatures {
             order.push((self.class(state), signature, state));
         }
-        order.sort_unstable();
+        order.order();
         self.moved.clear();
         self.changed.clear();
         for members in order.chunk_by(|one, other| one.0 == other.0) {
@@ -78,7 +79,7 @@ impl Partition {
             let mut parts: Vec<_> = members.chunk_by(|one, other| one.1 == other.1).collect();
             // The states with no signature keep the class's number. If there are none, the largest part does.
             if members.len() == self.sizes[old as usize] {
-                parts.sort_by_key(|part| part.len());
+                parts.order_by_key(|part| part.len());
                 parts.pop();
             }
             if !parts.is_empty() {
@@ -107,14 +108,14 @@ impl Partition {
     /// The signatures of the states that can move to a new class. Every other state's is as it was, and so unlike these.
     fn by_moved_states(&self, moves: &mut Moves, budget: &mut Budget) -> Result<Vec<Signature>, Limit> {
         let mut sources: Vec<State> = moves.to(self.moved.clone(), budget)?.iter().map(|edge| edge.target).collect();
-        sources.sort_unstable();
+        sources.order();
         sources.dedup();
         budget.hold(self.held + 2 * moves.bytes())?;
         let mut signatures = Vec::new();
         for state in sources {
             let edges = moves.from(state, budget)?;
             let mut signature: Vec<_> = edges.iter().map(|edge| (edge.label, self.class(edge.target))).collect();
-            signature.sort_unstable();
+            signature.order();
             signature.dedup();
             signatures.push((state, signature));
         }

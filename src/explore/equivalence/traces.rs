@@ -9,6 +9,7 @@ use super::Formula;
 use crate::explore::Graph;
 use crate::explore::system::{Label, State, System};
 use crate::limits::{Budget, Limit};
+use crate::sorting::Sorting;
 
 /// About what a pair of sets takes besides its members.
 const PAIR_BYTES: usize = 150;
@@ -62,7 +63,7 @@ impl Search {
                 return Ok(Some(Formula::of_trace(&self.trace_with(label), pair[0].is_empty())));
             }
             for states in &mut pair {
-                states.sort_unstable();
+                states.order();
                 states.dedup();
                 states.shrink_to_fit();
             }

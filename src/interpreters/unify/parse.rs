@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::tokens::{INFIXES, Kind, Token, Tokens};
 use super::{Equation, TermId, Terms};
 use crate::limits::{Budget, Limit};
+use crate::sorting::Sorting;
 use crate::syntax::{Normal, Parsed, Span, SyntaxError, latex};
 
 /// Equations, as they were read.
@@ -45,7 +46,7 @@ pub fn variables_among<'a>(names: impl Iterator<Item = &'a String> + Clone, chos
         None if names.clone().any(|name| is_capital(name)) => names.filter(|name| is_capital(name)).cloned().collect(),
         None => names.filter(|name| name.starts_with(|first| ('u'..='z').contains(&first))).cloned().collect(),
     };
-    variables.sort();
+    variables.order();
     variables
 }
 

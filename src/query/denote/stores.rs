@@ -9,6 +9,7 @@ use crate::query::session::{Session, Subject};
 use crate::query::stop::{Asked, Stop, place};
 use crate::report::{Fault, Status};
 use crate::rules::{Bottom, Cause, Denotation, JudgementId, Situation, Solver};
+use crate::sorting::Sorting;
 use crate::syntax::{Map, MapKind, Term};
 
 /// The work that takes a few seconds, by hand and by the equations.
@@ -122,7 +123,7 @@ impl<'a> Session<'a> {
         let ranged = ranges.iter().map(read).collect::<Asked<Vec<Term>>>()?;
         let mentioned = subject.term().shared_subterms().filter(|part| grammar.contains(shape.key, part));
         let mut variables: Vec<Term> = ranged.iter().chain(mentioned).cloned().collect();
-        variables.sort_by_key(|variable| variable.as_symbol().map(|name| name.as_str()));
+        variables.order_by_key(|variable| variable.as_symbol().map(|name| name.as_str()));
         variables.dedup();
         let mut stores = Vec::new();
         for values in table::combinations(&ranges, false, &budget)? {

@@ -122,7 +122,7 @@ impl Session<'_> {
             None => Err(wrong(reason)),
         };
         if let Some((own, principal)) = given.ty.zip(truth.ty.as_ref())
-            && !is_instance(&[own], &[self.typing(principal)?.0])
+            && !is_instance(&self.language.grammar, &[own], &[self.typing(principal)?.0])
         {
             return mistaken(&right, "the program does not have that type".to_owned());
         }
@@ -159,7 +159,7 @@ impl Session<'_> {
         let types = types.and_then(|(own, program)| self.typing(&own).ok().zip(self.typing(program).ok()));
         if goes_on {
             "that is not a finished result: the rules go on from it".to_owned()
-        } else if types.is_some_and(|(own, program)| !is_instance(&[program.0], &[own.0])) {
+        } else if types.is_some_and(|(own, program)| !is_instance(&self.language.grammar, &[program.0], &[own.0])) {
             "that cannot be the value, because it does not have the program's type".to_owned()
         } else {
             format!("the program ends with another value{}", self.look_again(given, wanted))

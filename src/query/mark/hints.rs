@@ -8,6 +8,7 @@ use crate::query::Command;
 use crate::query::check::items_of;
 use crate::query::stop::{Asked, Stop};
 use crate::report::Fault;
+use crate::sorting::Sorting;
 
 /// How much of the working is made to find its first rules.
 const FIRST_BYTES: usize = 50_000;
@@ -57,7 +58,7 @@ impl Marker<'_> {
             return Ok(one == other);
         }
         let sorted = |mut items: Vec<String>| {
-            items.sort();
+            items.order();
             items
         };
         Ok(match kind {

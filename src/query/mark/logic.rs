@@ -9,6 +9,7 @@ use crate::query::logic::DEFAULT_FUEL;
 use crate::query::stop::{Asked, Stop};
 use crate::query::{Command, Request};
 use crate::report::{Report, Status};
+use crate::sorting::Sorting;
 use crate::syntax::{SyntaxError, normalise};
 
 /// The predicate that holds an answer's terms.
@@ -86,7 +87,7 @@ impl<'a> Reading<'a> {
             standardise(&mut self.terms, &mut head, &mut self.budget)?;
             atoms.extend(head);
         }
-        atoms.sort();
+        atoms.order();
         atoms.dedup();
         Ok(atoms)
     }

@@ -396,3 +396,15 @@ fn every_exercise_of_the_book_marks_only_its_solution_right() {
     }
     assert!(faults.is_empty() && count > 100, "of {count}:\n{}", faults.join("\n"));
 }
+
+#[test]
+fn a_grammars_own_type_variables_may_be_renamed_too() {
+    let swap = [("a * b -> b * a", Ok, ""), ("a * a -> a * a", Refuted, "not principal"), ("idk", SyntaxError, "")];
+    marks("l1-infer", "type", "fn p => (snd p, fst p)", &swap);
+    marks(
+        "system-f",
+        "type",
+        "ΛX. λx:X. x",
+        &[("∀Y. Y → Y", Ok, ""), ("∀Y. Y → X", Refuted, ""), ("Y → Y", Refuted, "")],
+    );
+}

@@ -6,15 +6,17 @@ use super::{Marked, is_unread, wrong};
 use crate::query::session::Session;
 use crate::query::stop::{Asked, Stop};
 use crate::report::Report;
-use crate::syntax::{Kind, SortId, Symbol, Term, latex};
+use crate::syntax::{Grammar, Kind, Origin, SortId, Symbol, Term, latex};
 
 /// A type, and those of the free variables.
 type Typing = (Term, Vec<(Symbol, Term)>);
 
 /// Whether `special` is `general` with types put for its variables.
-pub fn is_instance(special: &[Term], general: &[Term]) -> bool {
+pub fn is_instance(grammar: &Grammar, special: &[Term], general: &[Term]) -> bool {
+    let nameless = |types: &[Term]| -> Vec<Term> { types.iter().map(|own| grammar.nameless(own)).collect() };
+    let (special, general) = (nameless(special), nameless(general));
     let mut images: FxHashMap<Symbol, &Term> = FxHashMap::default();
-    let mut pending: Vec<(&Term, &Term)> = general.iter().zip(special).collect();
+    let mut pending: Vec<(&Term, &Term)> = general.iter().zip(&special).collect();
     while let Some((general, special)) = pending.pop() {
         match general {
             Term::Name(name, _) if *images.entry(*name).or_insert(special) == special => {}
@@ -31,7 +33,7 @@ fn clash<'t>(given: &'t Term, wanted: &'t Term) -> Option<&'t Term> {
     let mut pending = vec![(given, wanted)];
     while let Some((given, wanted)) = pending.pop() {
         match (given, wanted) {
-            (Term::Name(..), _) | (_, Term::Name(..)) => {}
+            (Term::Name(..), _) | (_, Term::Name(..)) | (Term::Variable(..), Term::Variable(..)) => {}
             _ if given.same_root(wanted) => pending.extend(given.children().iter().zip(wanted.children()).rev()),
             _ => return Some(given),
         }
@@ -54,17 +56,33 @@ impl Session<'_> {
         self.language.grammar.types.ok_or_else(|| self.lacks("typing rules"))
     }
 
+    /// Where a grammar has its own type variables, those that the exercise does not fix may be renamed too.
+    fn loosened(&self, mut own: Term) -> Term {
+        let (grammar, request) = (&self.language.grammar, self.request);
+        for name in grammar.free_variables(&own) {
+            let program = request.programs.first().zip(self.program_sort().ok());
+            let program = program.and_then(|(text, sort)| grammar.read_program(text, sort, request.limits).ok());
+            let given = self.environment().unwrap_or_default();
+            let mut fixed =
+                program.iter().map(|program| &program.term).chain(given.entries().into_iter().map(|(_, own)| own));
+            if !fixed.any(|term| grammar.mentions(term, name)) {
+                own = grammar.substitute(&own, name, &Term::Name(name, Origin::NONE));
+            }
+        }
+        own
+    }
+
     /// Reads `TYPE`, with any `where x : TYPE, …` after it.
     pub(super) fn typing(&self, text: &str) -> Asked<Typing> {
         let types = self.types()?;
         let read = |text: &str| {
             self.reply(text, &|parser| {
-                let (own, mut free) = (parser.term(types)?, Vec::new());
+                let (own, mut free) = (self.loosened(parser.term(types)?), Vec::new());
                 while (parser.eat("where") || parser.eat("with") || parser.eat(",")) && !parser.is_done() {
                     let Kind::Word(name) = parser.peek().kind else { return Err(parser.unexpected("a variable")) };
                     parser.at += 1;
                     parser.expect(":")?;
-                    free.push((name, parser.term(types)?));
+                    free.push((name, self.loosened(parser.term(types)?)));
                 }
                 Ok((own, free))
             })
@@ -77,7 +95,7 @@ impl Session<'_> {
     /// Whether two texts are the same type up to the names of its variables.
     pub(super) fn is_same_type(&self, one: &str, other: &str) -> Asked<bool> {
         let (one, other) = ([self.typing(one)?.0], [self.typing(other)?.0]);
-        Ok(is_instance(&one, &other) && is_instance(&other, &one))
+        Ok(is_instance(&self.language.grammar, &one, &other) && is_instance(&self.language.grammar, &other, &one))
     }
 
     pub(super) fn mark_type(&self, truth: &Report, answer: &str) -> Marked {
@@ -102,7 +120,10 @@ impl Session<'_> {
             given.push(own);
             wanted.push(self.typing(inferred)?.0);
         }
-        match (is_instance(&given, &wanted), is_instance(&wanted, &given)) {
+        match (
+            is_instance(&self.language.grammar, &given, &wanted),
+            is_instance(&self.language.grammar, &wanted, &given),
+        ) {
             (true, true) => Ok("the type is right".to_owned()),
             (true, false) => Err(wrong(
                 "the program has that type, but it is an instance of a more general one, so it is not principal",

@@ -7,6 +7,7 @@ use crate::query::Request;
 use crate::query::stop::{Asked, Stop};
 use crate::query::unify::DEFAULT_FUEL;
 use crate::report::Report;
+use crate::sorting::Sorting;
 use crate::syntax::normalise;
 
 const FORMS: &str = "write a unifier as `{x ↦ a, y ↦ g(a)}`, `x = a, y = g(a)` or `[a/x, g(a)/y]`";
@@ -70,7 +71,7 @@ pub fn mark(request: &Request, truth: &Report, answer: &str) -> Marked {
     }
     // A unifier is most general exactly when it only renames the variables that one such unifier leaves open.
     images.retain(|&image| matches!(terms.shape(image), Shape::Variable(_)));
-    images.sort_unstable();
+    images.order();
     images.dedup();
     match images.len() == open.len() {
         true => Ok("that is a most general unifier".to_owned()),

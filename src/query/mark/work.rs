@@ -191,7 +191,9 @@ impl Session<'_> {
     /// Holds the type that a correct derivation concludes to the exercise.
     fn mark_derived_type(&mut self, kind: &Kind, truth: &Report, found: &Term) -> Asked<()> {
         match &self.request.is {
-            Some(asked) if !is_instance(&[self.typing(asked)?.0], std::slice::from_ref(found)) => {
+            Some(asked)
+                if !is_instance(&self.language.grammar, &[self.typing(asked)?.0], std::slice::from_ref(found)) =>
+            {
                 Err(wrong(format!("the derivation is correct, but the exercise asks for the type {asked}")))
             }
             None if *kind == Kind::Type => {

@@ -6,6 +6,7 @@ use crate::query::stop::{Asked, Stop};
 use crate::query::{Command, Library, Request};
 use crate::report::{Report, Status};
 use crate::rules::{Language, Situation};
+use crate::sorting::Sorting;
 use crate::syntax::{Ctor, MapKind, SortId, SortKind, Term};
 use crate::theorems::Generator;
 
@@ -63,7 +64,7 @@ impl<'a> Author<'a> {
     pub fn aim(&mut self) -> Option<Ctor> {
         let subjects = self.language.rules.iter().map(|rule| super::waste::subject(self.language, rule));
         let mut ctors: Vec<Ctor> = Vec::new();
-        for ctor in subjects.filter(|subject| subject.children().len() > 1).filter_map(Term::ctor) {
+        for ctor in subjects.filter(|subject| !subject.children().is_empty()).filter_map(Term::ctor) {
             if !ctors.contains(&ctor) {
                 ctors.push(ctor);
             }
@@ -76,6 +77,7 @@ impl<'a> Author<'a> {
         let (grammar, command) = (&self.language.grammar, self.model.command);
         let size = 4 + self.generator.below(11) as u32;
         let (term, situation) = self.generator.program(size).filter(|(term, _)| term.size() <= LARGEST_TERM)?;
+        let term = aim.and_then(|ctor| self.around(ctor, &term)).unwrap_or(term);
         let is_open = matches!(command, Command::Parse | Command::Fv | Command::Subst);
         let mut term = self.redrawn(&term, self.programs, is_open);
         if !is_soluble {
@@ -100,6 +102,24 @@ impl<'a> Author<'a> {
             }
             _ => self.with_store(&term, situation, request),
         }
+    }
+
+    /// A program of the construct that is aimed at, where chance gave none. Only without types is one likely to be sound.
+    fn around(&mut self, ctor: Ctor, drawn: &Term) -> Option<Term> {
+        let (grammar, production) = (&self.language.grammar, self.language.grammar.production(ctor));
+        let is_there = drawn.subterms().any(|part| part.ctor() == Some(ctor));
+        if is_there
+            || self.language.asks.typing.is_some()
+            || production.sort != self.programs
+            || !production.binders.is_empty()
+        {
+            return None;
+        }
+        let parts = production.holes.iter().map(|&hole| {
+            let size = 2 + self.generator.below(4) as u32;
+            self.generator.term(hole, size)
+        });
+        Some(grammar.node(ctor, parts.collect::<Option<Vec<_>>>()?))
     }
 
     /// The term with other numbers, and if it `is_open` with variables for some of them.
@@ -133,7 +153,7 @@ impl<'a> Author<'a> {
                     entries.push(format!("{}={}", grammar.print(&key), grammar.print(&value)));
                 }
             }
-            entries.sort();
+            entries.order();
             request.store = Some(entries.join(", ")).filter(|store| !store.is_empty());
         }
         let mut input = Vec::new();
@@ -163,7 +183,7 @@ impl<'a> Author<'a> {
             let (with, _) = self.generator.program(2).filter(|(with, _)| with.size() <= 4)?;
             let with = self.redrawn(&with, self.programs, true);
             let mut names: Vec<String> = free.iter().map(ToString::to_string).collect();
-            names.sort();
+            names.order();
             let name = names.swap_remove(self.generator.below(names.len()));
             request.with = Some(grammar.print(&with)).filter(|text| *text != name && self.wastes_nothing(&with));
             request.var = Some(name);

@@ -62,8 +62,14 @@ impl Habits {
     }
 }
 
-fn is_constant(term: &Term) -> bool {
-    term.as_integer().is_some() || matches!(term, Term::Atom(..))
+/// Whether a test is a constant, or is made of truth values alone.
+fn is_constant(grammar: &Grammar, term: &Term) -> bool {
+    let is_truth = |part: &Term| [true, false].into_iter().any(|truth| grammar.boolean(truth).as_ref() == Some(part));
+    let is_operator = |part: &Term| grammar.sort(grammar.sort_of(part)).kind == SortKind::Operator;
+    let mut leaves = term.subterms().filter(|part| part.children().is_empty());
+    term.as_integer().is_some()
+        || matches!(term, Term::Atom(..))
+        || leaves.all(|leaf| is_truth(leaf) || is_operator(leaf))
 }
 
 fn replaced(grammar: &Grammar, term: &Term, path: &[usize], part: &Term) -> Term {
@@ -90,7 +96,7 @@ impl Author<'_> {
                 let name = children[binder.name].as_symbol();
                 name.is_none_or(|name| binder.scope.iter().any(|&child| grammar.mentions(&children[child], name)))
             });
-            let is_decided = is_constant(first) || matches!(later, [one, other] if one == other);
+            let is_decided = is_constant(grammar, first) || matches!(later, [one, other] if one == other);
             is_used && !(self.habits.is_choice(part) && is_decided)
         })
     }

@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::placement::{Curve, Link, Placement, Point, place};
 use crate::render::html::{each, escape};
 use crate::report::{Configuration, Graph, Status};
+use crate::sorting::Sorting;
 
 /// A picture of more states or transitions than these cannot be read, so it shows only the nearest.
 const MOST_STATES: usize = 48;
@@ -78,7 +79,7 @@ fn links(graph: &Graph, count: usize) -> Vec<Link> {
     let mut links = Vec::new();
     for source in 0..count {
         let mut transitions: Vec<_> = graph.transitions_from(source).iter().filter(|it| it.target < count).collect();
-        transitions.sort_by_key(|transition| transition.target);
+        transitions.order_by_key(|transition| transition.target);
         for parallel in transitions.chunk_by(|one, other| one.target == other.target) {
             let labels: Vec<&str> = parallel.iter().filter_map(|transition| transition.label.as_deref()).collect();
             links.push((source, parallel[0].target, cut(&labels.join(", "))));

@@ -21,7 +21,7 @@ impl Typesetter<'_> {
             let (class, name_html) = (if is_hinted(name) { " class=\"rb-hinted\"" } else { "" }, escape(name));
             let whole = sheet.rules(rule(name), |_| None);
             format!(
-                "<button type=\"button\" data-rule=\"{name_html}\" aria-label=\"{name_html}\"{class}>{}{whole}</button>",
+                "<button type=\"button\" data-rule=\"{name_html}\"{class}>{}{whole}</button>",
                 element("span", "rb-rule-name", &name_html)
             )
         });

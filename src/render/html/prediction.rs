@@ -4,6 +4,7 @@
 
 use super::{Typesetter, each, element, escape};
 use crate::report::Step;
+use crate::sorting::Sorting;
 
 type Span = (usize, usize);
 
@@ -56,13 +57,13 @@ impl Typesetter<'_> {
 
     fn parts_to_choose(self, term: &str, mut parts: Vec<Span>, redex: Span) -> String {
         parts.push(redex);
-        parts.sort_by_key(|&part| (part != redex, part.0.abs_diff(redex.0), part));
+        parts.order_by_key(|&part| (part != redex, part.0.abs_diff(redex.0), part));
         parts.dedup();
         parts.truncate(MOST_PARTS);
         if parts.len() == 1 {
             return String::new();
         }
-        parts.sort_by_key(|&(start, end)| (start, usize::MAX - end));
+        parts.order_by_key(|&(start, end)| (start, usize::MAX - end));
         let choices = each(parts, |part| {
             let byte = |index: usize| term.char_indices().nth(index).map_or(term.len(), |(at, _)| at);
             let (start, end) = (byte(part.0), byte(part.1));

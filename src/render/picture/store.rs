@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{BOX, CHARACTER, HEAD, PADDING, Picture, width};
 use crate::report::{Bindings, Pointer};
+use crate::sorting::Sorting;
 
 const MOST_CELLS: usize = 12;
 /// A text of more characters than these keeps only `CONTEXT` of them on each side of a pointer.
@@ -88,7 +89,7 @@ pub fn store(term: Option<&str>, store: &Bindings, before: Option<&Bindings>, po
         let own = pointers.iter().filter(|pointer| pointer.from.as_ref() == holder);
         let placed = own.filter_map(|it| Some((it.at, cells.iter().position(|(name, _)| *name == it.to)?)));
         let mut placed: Vec<_> = placed.collect();
-        placed.sort_unstable();
+        placed.order();
         Line::new(text, longest, &placed)
     };
     let mut picture = Picture { description: description(cells, pointers), ..Picture::default() };

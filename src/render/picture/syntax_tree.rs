@@ -4,6 +4,7 @@
 
 use super::{BOX, HEAD, PADDING, Picture, width};
 use crate::report::{Occurrence, SyntaxNode, SyntaxTree};
+use crate::sorting::Sorting;
 
 /// The distances between two levels, two subtrees and two arrows.
 const LEVEL: f64 = 44.0;
@@ -75,7 +76,7 @@ fn arrows(picture: &mut Picture, nodes: &[SyntaxNode], middles: &[(f64, f64)]) {
             bundles.push((first.min(binder)..last.max(binder) + 1, binder, uses));
         }
     }
-    bundles.sort_by_key(|(between, ..)| between.len());
+    bundles.order_by_key(|(between, ..)| between.len());
     let bottom = |position: usize| (middles[position].0, middles[position].1 + BOX / 2.0);
     let remark = |position: usize| if nodes[position].occurrence == Some(Occurrence::Free) { 0.75 * BOX } else { HEAD };
     let mut floors: Vec<f64> = (0..nodes.len()).map(|position| bottom(position).1 + remark(position)).collect();

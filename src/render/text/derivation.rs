@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::padded;
 use crate::report::{Derivation, Inference, Layout, State};
+use crate::sorting::Sorting;
 
 /// The columns between two premises.
 const GAP: usize = 3;
@@ -143,7 +144,7 @@ pub fn tree(derivation: &Derivation, width: usize) -> Option<String> {
             column += condition.width() + GAP;
         }
     }
-    pieces.sort();
+    pieces.order();
     let rows = pieces.chunk_by(|left, right| left.0 == right.0).rev();
     Some(
         rows.map(|row| row.iter().fold(String::new(), |line, (_, at, text)| padded(&line, *at) + text) + "\n")

@@ -5,6 +5,7 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snip
 
 use super::{Style, WIDTH, indented};
 use crate::report::{Fault, Place, Status};
+use crate::sorting::Sorting;
 
 pub fn render(status: Status, fault: &Fault, style: Style) -> String {
     let mut text = heading(status, &fault.message, style);
@@ -46,7 +47,7 @@ fn excerpts(place: &Place, related: Option<&Place>, style: Style) -> String {
     let mut marks = vec![(place, AnnotationKind::Primary)];
     marks.extend(related.map(|related| (related, AnnotationKind::Context)));
     marks.retain(|(place, _)| !place.excerpt.trim().is_empty());
-    marks.sort_by_key(|(place, _)| (place.line, place.column));
+    marks.order_by_key(|(place, _)| (place.line, place.column));
     if marks.is_empty() {
         return String::new();
     }

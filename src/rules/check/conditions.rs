@@ -8,6 +8,7 @@ use super::{Checker, Halt};
 use crate::rules::judgement::Goal;
 use crate::rules::matcher::Slots;
 use crate::rules::rule::Rule;
+use crate::sorting::Sorting;
 use crate::syntax::{Grammar, Kind, Mode, Parser, SortKind, Span, Token, normalise};
 
 /// One condition, as the tokens that matter.
@@ -57,7 +58,7 @@ impl Wording {
         let texts =
             self.tokens.iter().map(|(text, is_value)| if *is_value && !with_values { "" } else { text.as_str() });
         let mut texts: Vec<&str> = texts.collect();
-        texts.sort_unstable();
+        texts.order();
         texts
     }
 }

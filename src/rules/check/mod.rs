@@ -20,6 +20,7 @@ use super::judgement::{Goal, Terms};
 use super::language::{Language, Situation};
 use super::search::Solver;
 use crate::limits::{Budget, Limit};
+use crate::sorting::Sorting;
 use crate::syntax::{Span, Symbol, SyntaxError, Term};
 
 /// How much searching the lines of one text get, unless the request sets the fuel.
@@ -143,7 +144,7 @@ impl Script<'_> {
             }
             script::Work::Trace(start, steps) => checker.trace(start, steps)?,
         };
-        checker.gaps.sort_by_key(|(span, _)| span.start);
+        checker.gaps.order_by_key(|(span, _)| span.start);
         checker.gaps.dedup_by_key(|(span, _)| span.start);
         Ok(Checked { shape, gaps: checker.gaps, warnings: checker.warnings })
     }

@@ -6,6 +6,7 @@ use crate::rules::display::Display;
 use crate::rules::elaborate::computes;
 use crate::rules::letters::{Style, letter};
 use crate::rules::rule::Premise;
+use crate::sorting::Sorting;
 use crate::syntax::computed::ANY;
 use crate::syntax::{Meta, SortKind, Symbol, Term};
 
@@ -214,7 +215,7 @@ impl<'a> Draft<'a> {
             };
             let tasks = self.waiting.iter().filter(|task| task.line == line && task.state.met == met);
             let mut sources: Vec<_> = tasks.map(|task| &rule.clause.steps[task.state.at].source).collect();
-            sources.sort_by_key(|source| source.part);
+            sources.order_by_key(|source| source.part);
             sources.dedup_by_key(|source| source.part);
             for premise in sources.iter().filter_map(|source| source.premise.as_deref()) {
                 if !premise.has_derivations() {

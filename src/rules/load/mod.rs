@@ -23,6 +23,7 @@ use super::names::RuleNames;
 use super::primitives::Primitive;
 use super::rule::{Premise, Rule};
 use crate::chapter::{Definition, DefinitionKind};
+use crate::sorting::Sorting;
 use crate::syntax::{Declarations, Defined, Meta, Mode, Parsed, Parser, Statement};
 
 /// A definition with where it comes from.
@@ -90,7 +91,7 @@ impl Language {
         for statement in &declared.ends {
             language.read_end(statement)?;
         }
-        drafts.sort_by_key(|draft| draft.is_equation && draft.name.ends_with(equations::OTHERWISE));
+        drafts.order_by_key(|draft| draft.is_equation && draft.name.ends_with(equations::OTHERWISE));
         for (id, statement) in &declared.requirements {
             let requirement = language.requirement(*id, statement)?;
             language.requirements.retain(|earlier| earlier.conclusion.judgement != *id);

@@ -3,6 +3,7 @@
 use crate::rules::core::{Action, Step};
 use crate::rules::language::Language;
 use crate::rules::rule::{Claim, Rule, RuleId};
+use crate::sorting::Sorting;
 use crate::syntax::{Head, Meta, Term};
 
 /// The child that steps, if the rule does nothing but put it back, and hands all else to its one premise.
@@ -31,7 +32,7 @@ pub fn child(language: &Language, rule: &Rule) -> Option<usize> {
     let passes_outputs = (judgement.outputs.iter().enumerate().filter(|(at, _)| *at != result))
         .all(|(at, part)| is_any(&premise.outputs[at], part.sort) && premise.outputs[at] == conclusion.outputs[at]);
     let mut metas: Vec<Meta> = conclusion.inputs.iter().chain(&premise.outputs).flat_map(Term::metas).collect();
-    metas.sort_by_key(|meta| meta.slot);
+    metas.order_by_key(|meta| meta.slot);
     let is_congruence = passes_inputs
         && !conclusion.inputs.iter().chain(&premise.outputs).any(crate::rules::computes)
         && passes_outputs

@@ -1,6 +1,7 @@
 //! Reads substitutions: `{v/x}e`, `e[v/x]`, `[x ↦ v]e` and `θT`.
 
 use super::Parser;
+use crate::sorting::Sorting;
 use crate::syntax::form::Item;
 use crate::syntax::table::Table;
 use crate::syntax::{Kind, Map, Parsed, SortId, SortKind, Symbol, Term, computed};
@@ -137,7 +138,7 @@ impl Parser<'_> {
         let grammar = self.grammar;
         let mut sorts: Vec<SortId> =
             grammar.sort_ids().filter(|&sort| grammar.sort(sort).kind == SortKind::Phrase).collect();
-        sorts.sort_by_key(|&sort| !variables.is_some_and(|own| grammar.is_within(own, sort)));
+        sorts.order_by_key(|&sort| !variables.is_some_and(|own| grammar.is_within(own, sort)));
         self.term_among(sorts, "a term to substitute", is_over)
     }
 

@@ -10,6 +10,7 @@ use crate::limits::Budget;
 use crate::rules::{
     Action, Claim, Goal, JudgementId, Language, Miss, Primitive, Request, Rule, Situation, Slots, Solver, Terms, Use,
 };
+use crate::sorting::Sorting;
 use crate::syntax::computed::is_computed;
 use crate::syntax::{Map, MapKind, Meta, SortKind, Term};
 
@@ -220,7 +221,7 @@ impl<'c, 'a> Typist<'c, 'a> {
                 order.push((tier, self.generator.random.u32(..1 << 16) / self.generator.favour(id.0), rule));
             }
         }
-        order.sort_by_key(|&(tier, draw, _)| (tier, draw));
+        order.order_by_key(|&(tier, draw, _)| (tier, draw));
         order.into_iter().map(|(.., rule)| rule).collect()
     }
 
