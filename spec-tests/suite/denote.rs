@@ -187,3 +187,12 @@ fn only_a_closed_typable_lazy_term_has_an_element() {
     assert_eq!(element("λp. fst(p)", &["--table", "x=0..1"])["status"], "syntax-error");
     assert_eq!(rulebook(&["denote", "-l", "hofl-eager", "-e", "1"]).code, 2);
 }
+
+#[test]
+fn the_equations_blame_the_loop_as_the_hand_written_denotation_does() {
+    for flags in [&["--store", "x=0"][..], &["--store", "x=3", "--approx", "2"]] {
+        let program = "(while x = 0 do skip); while 1 ≤ x do x := x - 1";
+        let by_equations = rulebook(&[&["denote", "-l", "imp-for", "--format", "json", "-e", program], flags].concat());
+        assert_eq!(by_equations.json()["error"], denote(program, flags).json()["error"]);
+    }
+}

@@ -80,10 +80,12 @@ impl Library {
             Command::Graph => &[Command::Steps],
             _ => &[],
         };
+        // A path through a graph often never ends, and its first steps show its rules.
+        let fuel = if request.command == Command::Graph { TRACING_FUEL / 20 } else { TRACING_FUEL };
         let mut names: Vec<String> = Vec::new();
         for &command in commands {
             let mut request = Request { command, show: Some(Layout::Outline), all: false, ..request.clone() };
-            request.limits.fuel = Fuel::Units(TRACING_FUEL);
+            request.limits.fuel = Fuel::Units(fuel);
             request.engine = (command == Command::Denote).then_some(super::Engine::Rules);
             let report = self.answer(&request);
             let steps = report.steps.iter().flatten().map(|step| &step.derivation);

@@ -41,6 +41,8 @@ pub enum Cause {
 /// A call that has no result yet. Its last call takes its place, so a loop needs constant memory.
 struct Frame<'a> {
     goal: Goal,
+    /// Where its phrase was typed, or else the nearest caller's.
+    origin: Origin,
     /// With `n`, each outermost loop of the goal's phrase is read as Γⁿ(⊥).
     approximant: Option<u64>,
     is_loop: bool,
@@ -84,11 +86,6 @@ impl Language {
         let production = inputs[self.judgement(*judgement).subject].ctor();
         *judgement == goal.judgement && production.is_some() && production == self.subject(goal).ctor()
     }
-
-    fn bottom(&self, cause: Cause, goal: &Goal) -> Denotation {
-        let store = goal.inputs.iter().find_map(Term::as_map).cloned();
-        Denotation::Bottom(Bottom { cause, origin: self.subject(goal).origin(), store })
-    }
 }
 
 /// Whether all that is left to do after the call at this step is to return its result.
@@ -99,14 +96,25 @@ fn is_last_call(clause: &Clause, at: usize) -> bool {
 }
 
 impl<'a> Frame<'a> {
-    fn new(language: &'a Language, goal: Goal, approximant: Option<u64>, history: Option<History>) -> Self {
+    fn new(
+        language: &'a Language,
+        goal: Goal,
+        caller: Origin,
+        approximant: Option<u64>,
+        history: Option<History>,
+    ) -> Self {
+        let origin = Some(language.subject(&goal).origin()).filter(|own| *own != Origin::NONE).unwrap_or(caller);
         let later = language.candidates(goal.judgement, language.subject(&goal).head());
         let mut steps = later.iter().flat_map(|&equation| &language.rule(equation).clause.steps);
         let is_loop = approximant.is_some()
             && language.asks.denote.contains(&goal.judgement)
             && steps.any(|step| language.turns_again(&goal, &step.action));
         let history = history.unwrap_or_else(|| History { first: goal.clone(), landmark: goal.clone(), count: 1 });
-        Frame { goal, approximant, is_loop, equation: None, later, is_committed: false, history }
+        Frame { goal, origin, approximant, is_loop, equation: None, later, is_committed: false, history }
+    }
+
+    fn bottom(&self, cause: Cause) -> Bottom {
+        Bottom { cause, origin: self.origin, store: self.goal.inputs.iter().find_map(Term::as_map).cloned() }
     }
 }
 
@@ -119,24 +127,25 @@ impl<'a> Solver<'a> {
         used: &mut Vec<RuleId>,
     ) -> Result<Denotation, Limit> {
         let (language, mut meter) = (self.language, Meter::start());
-        let mut stack = vec![Frame::new(language, goal, approximant, None)];
+        let mut stack = vec![Frame::new(language, goal, Origin::NONE, approximant, None)];
         // The innermost call that turned out to be undefined, while its callers are being given up.
-        let mut undefined: Option<Goal> = None;
+        let mut undefined: Option<Bottom> = None;
         loop {
             self.matcher.budget.spend(1)?;
             meter.charge(self.matcher.budget, stack.len() * FRAME_BYTES)?;
             let Some(frame) = stack.last_mut() else { return Err(Limit::Undecided) };
             if frame.is_loop && frame.approximant == Some(0) {
-                return Ok(language.bottom(Cause::Exhausted, &frame.goal));
+                return Ok(Denotation::Bottom(frame.bottom(Cause::Exhausted)));
             }
             let request = match self.next_request(frame, undefined.is_some())? {
                 Some(request) => request,
                 None => {
-                    let goal = undefined.get_or_insert_with(|| frame.goal.clone());
+                    let bottom = undefined.take().unwrap_or_else(|| frame.bottom(Cause::Undefined));
                     stack.pop();
                     if stack.is_empty() {
-                        return Ok(language.bottom(Cause::Undefined, goal));
+                        return Ok(Denotation::Bottom(bottom));
                     }
+                    undefined = Some(bottom);
                     continue;
                 }
             };
@@ -158,16 +167,17 @@ impl<'a> Solver<'a> {
                         // The body has its exact meaning in every approximant.
                         _ => None,
                     };
-                    let is_last = is_last_call(using.clause, using.state.at);
+                    let (origin, is_last) = (frame.origin, is_last_call(using.clause, using.state.at));
                     let mut history = if is_last { stack.pop().map(|frame| frame.history) } else { None };
                     let is_circular = match &mut history {
                         Some(history) => history.meets_again(&goal),
                         None => stack[(1 << stack.len().ilog2()) - 1].history.first == goal,
                     };
+                    let callee = Frame::new(language, goal, origin, approximant, history);
                     if is_circular {
-                        return Ok(language.bottom(Cause::Circular, &goal));
+                        return Ok(Denotation::Bottom(callee.bottom(Cause::Circular)));
                     }
-                    stack.push(Frame::new(language, goal, approximant, history));
+                    stack.push(callee);
                 }
                 Request::Return(outputs) => {
                     stack.pop();
