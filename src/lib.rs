@@ -41,6 +41,7 @@ mod flags;
 mod fuzz;
 mod interpreters;
 mod limits;
+mod proofs;
 #[cfg(feature = "publish")]
 mod publish;
 mod query;

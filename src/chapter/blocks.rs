@@ -11,13 +11,15 @@ pub fn add(chapter: &mut Chapter, fence: &Fence) -> Result<(), String> {
     let mut words = fence.info.split_whitespace();
     let name = words.next().unwrap_or_default();
     let words: Vec<&str> = words.collect();
+    let has_commands = fence.body.iter().any(|line| command(line).is_some());
     match name {
-        "syntax" | "rules" => {
+        // A fence called `proof` that names no language is a listing, or an example of a language of that name.
+        "syntax" | "rules" | "proof" if name != "proof" || !words.is_empty() && !has_commands => {
             let mut definition = definition(name, &words, fence)?;
             definition.origins = chapter.origins.part(definition.lines());
             chapter.definitions.push(definition);
         }
-        _ if is_plain(name) || !fence.body.iter().any(|line| command(line).is_some()) => {
+        _ if is_plain(name) || !has_commands => {
             chapter.listings.push((name.to_owned(), fence.line));
         }
         _ => {
@@ -40,7 +42,11 @@ fn definition(keyword: &str, words: &[&str], fence: &Fence) -> Result<Definition
         _ => return Err(format!("write `{keyword} LANGUAGE` or `{keyword} LANGUAGE extends LANGUAGE` on this fence")),
     };
     let text = fence.body.iter().flat_map(|line| [line.text.as_str(), "\n"]).collect();
-    let kind = if keyword == "syntax" { DefinitionKind::Syntax } else { DefinitionKind::Rules };
+    let kind = match keyword {
+        "syntax" => DefinitionKind::Syntax,
+        "rules" => DefinitionKind::Rules,
+        _ => DefinitionKind::Proof,
+    };
     Ok(Definition {
         kind,
         language: checked_name(language)?,

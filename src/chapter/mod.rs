@@ -48,6 +48,7 @@ pub struct Chapter {
 pub enum DefinitionKind {
     Syntax,
     Rules,
+    Proof,
 }
 
 /// FNV-1a. The standard library's hash may differ between the compilers of a binary and of its engine.
@@ -55,7 +56,18 @@ pub fn fingerprint(bytes: impl Iterator<Item = u8>) -> u64 {
     bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
-/// A `syntax` or `rules` block.
+impl DefinitionKind {
+    /// The first word of its fence.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            DefinitionKind::Syntax => "syntax",
+            DefinitionKind::Rules => "rules",
+            DefinitionKind::Proof => "proof",
+        }
+    }
+}
+
+/// A `syntax`, `rules` or `proof` block.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Definition {
     pub kind: DefinitionKind,

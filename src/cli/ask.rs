@@ -34,7 +34,8 @@ pub fn run(mut invocation: Invocation, console: &mut Console) -> Result<u8, Refu
     if let Some(fault) = languages.first_fault() {
         return Err(Refusal::Definition(Box::new(fault)));
     }
-    invocation.request.programs = read_programs(&invocation)?;
+    let programs = read_programs(&invocation)?;
+    invocation.request.programs.extend(programs);
     let Request { command, language, kind, .. } = &invocation.request;
     if kind.unwrap_or(*command) != Command::Unify && (*command, language.as_deref()) != (Command::Theorems, Some(UNIFY))
     {

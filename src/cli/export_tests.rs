@@ -69,7 +69,7 @@ pub fn run(arguments: &Choice, console: &mut Console) -> Result<u8, Refusal> {
 }
 
 fn is_about_a_program(request: &Request) -> bool {
-    !matches!(request.command, Command::Theorems | Command::Rules | Command::Check | Command::Practice)
+    !matches!(request.command, Command::Theorems | Command::Prove | Command::Rules | Command::Check | Command::Practice)
         && request.table.is_none()
 }
 

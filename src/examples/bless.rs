@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use crate::render::text;
 use crate::report::{Report, Status};
 
-const FAILURES: [Status; 11] = [
+const FAILURES: [Status; 13] = [
+    Status::Proved,
+    Status::Absent,
     Status::Unrefuted,
     Status::TypeError,
     Status::Stuck,

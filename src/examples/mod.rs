@@ -57,8 +57,10 @@ pub fn invocation(example: &Example, section: &Section) -> Result<Invocation, St
         return Err("an example loads no file; put the definitions in a chapter".to_owned());
     }
     let request = &mut invocation.request;
-    let wanted = programs_of(request.command);
-    if invocation.sources.len() < wanted {
+    // The program of `prove` is a proof, and it may have none.
+    let has_proof = request.command == Command::Prove && !example.program.is_empty();
+    let wanted = programs_of(request.command) + request.programs.len().max(usize::from(has_proof));
+    if invocation.sources.len() + request.programs.len() < wanted {
         request.programs.push(example.program.clone());
     } else if wanted > 0 && !example.program.is_empty() {
         return Err(format!("`{name}` has a program too many: the example's own counts as the first"));

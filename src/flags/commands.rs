@@ -66,6 +66,7 @@ pub static QUESTIONS: &[Question] = &[
         "Searches for counterexamples to a language's theorems",
         "-l l1 --only progress --cases 200 --seed 1",
     ),
+    question(Command::Prove, "prove", "Checks the proofs of a language's theorems", "-l imp --only determinacy"),
     question(Command::Practice, "practice", "Makes up problems, with their solutions", "-l l1 --kind steps --count 3"),
     question(Command::Rules, "rules", "Prints a language's grammar and rules", "-l imp --only whtt,whff"),
 ];

@@ -48,10 +48,11 @@ impl Question {
 
     fn with_arguments(&self, subcommand: clap::Command) -> clap::Command {
         let files = Arg::new("file").value_parser(value_parser!(PathBuf)).action(ArgAction::Append);
+        let text = Arg::new("text").short('e').value_name("TEXT").allow_hyphen_values(true);
         let subcommand = if programs_of(self.command) == 0 {
-            subcommand.arg(files.value_name("CHAPTER.md").help("The same as --spec"))
+            let proof = (self.command == Command::Prove).then(|| text.help("A proof to check, in place of the book's"));
+            subcommand.arg(files.value_name("CHAPTER.md").help("The same as --spec")).args(proof)
         } else {
-            let text = Arg::new("text").short('e').value_name("TEXT").allow_hyphen_values(true);
             let files = files.value_name("FILE").help("The program's file, or - for standard input");
             subcommand.arg(files).arg(text.action(ArgAction::Append).help("The program itself"))
         };
@@ -81,6 +82,7 @@ impl Question {
         let files = matches.get_many::<PathBuf>("file").into_iter().flatten().cloned();
         if programs_of(self.command) == 0 {
             invocation.specs.extend(files);
+            invocation.request.programs.extend(matches.try_get_one::<String>("text").ok().flatten().cloned());
         } else {
             let texts = matches.get_many::<String>("text").into_iter().flatten().cloned().map(Source::Text);
             let positions = ["file", "text"].into_iter().flat_map(|id| matches.indices_of(id).into_iter().flatten());
@@ -102,7 +104,7 @@ impl Question {
 /// How many programs `command` reads.
 pub fn programs_of(command: Command) -> usize {
     match command {
-        Command::Theorems | Command::Rules | Command::Practice => 0,
+        Command::Theorems | Command::Prove | Command::Rules | Command::Practice => 0,
         Command::Equiv => 2,
         _ => 1,
     }

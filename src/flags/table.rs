@@ -132,7 +132,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "show",
         takes: Takes::OneOf("LAYOUT", &["tree", "outline", "list", "goals", "equations"]),
-        commands: &[Type, Steps, Derive, Canonical, Ask, Practice],
+        commands: &[Type, Steps, Derive, Canonical, Ask, Practice, Prove],
         help: "Shows the derivation, laid out this way",
         set: |to, value| put(&mut to.request.show, Some(word(value)?)),
     },
@@ -181,7 +181,7 @@ pub static FLAGS: &[Flag] = &[
     Flag {
         name: "only",
         takes: Takes::Value("NAMES"),
-        commands: &[Theorems, Rules],
+        commands: &[Theorems, Prove, Rules],
         help: "Keeps only these, separated by commas",
         set: |to, value| {
             to.request.only.extend(value.split(',').map(|name| name.trim().to_owned()));

@@ -2,7 +2,6 @@
 
 use super::edition::{Edition, Page};
 use super::markdown::Directive;
-use crate::chapter::DefinitionKind;
 use crate::render::html::{each, element, escape, table, unless_empty};
 use crate::report::{RuleText, Sheet};
 use crate::web::{self, catalogue::anchor};
@@ -40,7 +39,7 @@ impl Edition {
         let uses = unless_empty(&uses, |uses| {
             element("details", "rb-uses", &format!("<summary>Examples that use it</summary><dl>{uses}</dl>"))
         });
-        let kind = if definition.kind == DefinitionKind::Syntax { "syntax" } else { "rules" };
+        let kind = definition.kind.keyword();
         let parent = each(&definition.extends, |parent| format!(" extends {parent}"));
         let lines = definition.text.lines().filter(|line| !line.starts_with("language ")).count();
         let is_wanted = page.source.text.lines().any(|line| line == SHOW_SOURCES);

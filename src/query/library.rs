@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Request;
 use super::layers::{founds, is_set_aside};
 use super::stop::{Asked, Stop};
-use crate::chapter::{Chapter, ChapterError, Definition, DefinitionKind, fingerprint};
+use crate::chapter::{Chapter, ChapterError, Definition, fingerprint};
 use crate::limits::{Limit, Watch};
 use crate::report::{Fault, Report, Step};
 use crate::rules::{Block, Language};
@@ -222,7 +222,7 @@ impl Library {
 /// The opening line of a block.
 fn fence(block: &Block) -> Statement {
     let Definition { kind, language, extends, line, .. } = block.definition;
-    let kind = if *kind == DefinitionKind::Syntax { "syntax" } else { "rules" };
+    let kind = kind.keyword();
     let extends = extends.as_ref().map_or_else(String::new, |parent| format!(" extends {parent}"));
     Statement::at(&block.file, block.definition, *line, format!("```{kind} {language}{extends}"))
 }

@@ -23,6 +23,7 @@ mod mark;
 mod phrases;
 mod pictures;
 mod practice;
+mod proofs;
 #[cfg(test)]
 mod properties;
 mod request;
@@ -61,6 +62,7 @@ fn answer(library: &Library, request: &Request, watch: Option<Watch>, sink: Opti
         (Command::Unify, _) => return unify::answer(request, watch),
         (_, Some(name)) if library.is_logic(name) => return logic::answer(request, watch),
         (Command::Theorems, Some(name)) => return library.search_live(request, name, watch, &mut |_, _| {}),
+        (Command::Prove, Some(name)) => return library.prove(request, name, watch),
         (_, Some(name)) => library.language(name),
         (_, None) => Err(Stop::usage(format!("name a language; the languages are {}", library.languages().join(", ")))),
     };

@@ -38,7 +38,7 @@ pub struct Request {
     pub command: Command,
     /// The language's name. Only `unify` needs none.
     pub language: Option<String>,
-    /// The texts to read: two for `equiv`, none for `theorems` and `rules`, otherwise one.
+    /// The texts to read: two for `equiv`, none for `theorems` and `rules`, otherwise one. `prove` may have a proof.
     pub programs: Vec<String>,
     /// Reads the program as this sort, named by a metavariable such as `a`.
     #[serde(rename = "as")]

@@ -5,6 +5,7 @@ use super::stop::{Asked, Stop};
 use super::{Library, Request};
 use crate::chapter::UNIFY;
 use crate::limits::{Fuel, Watch};
+use crate::proofs::{self, is_named};
 use crate::report::{self, Fault, Report, Status};
 use crate::rules::Language;
 use crate::syntax::Defined;
@@ -65,7 +66,7 @@ fn search(
     }
     let language = library.language(name)?;
     let stated = library.theorems(&language)?;
-    let numbers = chosen(&stated.iter().map(|own| own.name.as_str()).collect::<Vec<_>>(), request, name)?;
+    let numbers = tested(&language, &stated, request)?;
     let searched: Vec<&str> = numbers.iter().map(|&number| stated[number].name.as_str()).collect();
     let mut left = numbers.iter();
     #[cfg(feature = "cli")]
@@ -95,8 +96,7 @@ fn try_on(
     let subject = session.read(text, None)?;
     let store = session.situation(subject.term())?.store;
     let stated = library.theorems(&language)?;
-    let names: Vec<_> = stated.iter().map(|own| own.name.as_str()).collect();
-    let asked = chosen(&names, request, name)?.into_iter().map(|number| &stated[number]);
+    let asked = tested(&language, &stated, request)?.into_iter().map(|number| &stated[number]);
     let asked = asked.filter(|theorem| theorem.claimed || !request.only.is_empty());
     let findings: Vec<_> =
         asked.filter_map(|theorem| theorems::try_on(&language, theorem, subject.term(), &store, options)).collect();
@@ -124,9 +124,18 @@ fn verdict_on_one(findings: &[report::Theorem]) -> Asked<String> {
     Err(Stop::new(status, Fault::new(message)))
 }
 
+/// The positions of the theorems to test. A lemma that has a proof is tested only if it is asked for.
+fn tested(language: &Language, stated: &[Theorem], request: &Request) -> Asked<Vec<usize>> {
+    let names: Vec<&str> = stated.iter().map(|own| own.name.as_str()).collect();
+    let mut numbers = chosen(&names, request, &language.name)?;
+    if request.only.is_empty() && let Ok(scripts) = proofs::scripts(language, stated, None) {
+        numbers.retain(|&at| !stated[at].is_lemma || scripts[at].as_ref().is_none_or(|script| script.is_assumed()));
+    }
+    Ok(numbers)
+}
+
 /// The positions of the theorems that `--only` keeps.
-fn chosen(names: &[&str], request: &Request, language: &str) -> Asked<Vec<usize>> {
-    let is_named = |name: &str, asked: &String| name.replace('-', " ").eq_ignore_ascii_case(&asked.replace('-', " "));
+pub(super) fn chosen(names: &[&str], request: &Request, language: &str) -> Asked<Vec<usize>> {
     if names.is_empty() {
         let message = format!("`{language}` states no theorems, so nothing was tested");
         return Err(Stop::new(Status::Limit, Fault::new(message)));

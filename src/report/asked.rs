@@ -42,6 +42,8 @@ pub enum Command {
     Graph,
     /// Fresh problems, with their solutions.
     Practice,
+    /// Whether the proofs of the language's theorems are right.
+    Prove,
 }
 
 /// How a derivation is laid out.

@@ -5,6 +5,7 @@ mod built;
 mod explored;
 mod pictures;
 mod practice;
+mod proofs;
 mod tokens;
 mod walk;
 
@@ -15,6 +16,7 @@ pub(crate) use self::built::{Built, Remark, RemarkKind};
 pub use self::explored::{Configuration, Graph, Outcome, Transition};
 pub use self::pictures::{Occurrence, Pointer, SyntaxNode, SyntaxTree};
 pub use self::practice::Problem;
+pub use self::proofs::{Proof, RoutineCase};
 pub(crate) use self::tokens::{Formula, Kind, Token, Tokens, quotations};
 use crate::limits::Limit;
 
@@ -48,6 +50,10 @@ pub enum Status {
     SyntaxError,
     /// A limit was reached, so the answer is unknown.
     Limit,
+    /// Every step of the proof is checked.
+    Proved,
+    /// There is no proof to check.
+    Absent,
 }
 
 impl Status {
@@ -66,13 +72,15 @@ impl Status {
             Status::Bottom => "bottom",
             Status::SyntaxError => "syntax-error",
             Status::Limit => "limit",
+            Status::Proved => "proved",
+            Status::Absent => "absent",
         }
     }
 
     /// The exit code of the command line.
     pub fn exit_code(self) -> u8 {
         match self {
-            Status::Ok | Status::Unrefuted => 0,
+            Status::Ok | Status::Unrefuted | Status::Proved => 0,
             Status::SyntaxError => 2,
             Status::Limit => 3,
             _ => 1,
@@ -200,6 +208,9 @@ pub struct Report {
     /// What the search found for each theorem.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub theorems: Option<Vec<Theorem>>,
+    /// What `prove` found for each theorem.
+    #[serde(rename = "theorems", skip_serializing_if = "Option::is_none")]
+    pub proofs: Option<Vec<Proof>>,
     /// The problems that `practice` made up.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub problems: Option<Vec<Problem>>,

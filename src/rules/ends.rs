@@ -48,6 +48,10 @@ impl Language {
         self.starts.iter().rfind(|start| start.judgement == id)
     }
 
+    pub fn has_start(&self, id: JudgementId) -> bool {
+        self.start_of(id).is_some()
+    }
+
     /// The sort of the terms that a command can ask the judgement about.
     pub fn asked_sort(&self, id: JudgementId) -> SortId {
         self.grammar.program.filter(|_| self.start_of(id).is_some()).unwrap_or_else(|| self.subject_sort(id))

@@ -24,8 +24,10 @@ pub struct Language {
     /// For some judgements, the conditions on an input that are checked before a search starts.
     pub requirements: Vec<Rule>,
     pub asks: Asks,
-    /// The `theorem` and `claim` statements, each with the language that states it.
+    /// The `theorem`, `lemma` and `claim` statements, each with the language that states it.
     pub theorems: Vec<(String, Statement)>,
+    /// The lines of each `proof` block, with the language that it is written for.
+    pub proofs: Vec<(String, Vec<Statement>)>,
     pub(super) names: RuleNames,
     pub(super) starts: Vec<Start>,
     pub(super) terminals: Vec<Terminal>,

@@ -84,9 +84,7 @@ impl Trial<'_> {
                 return text + &self.rules(derivable, way).map_or_else(String::new, |rules| format!("  [{rules}]"));
             }
             Property::Denotes(denotes) => return format!("{no}{}", denotes.show(|part| self.filled(part, way))),
-            Property::Condition(condition) => condition.terms.iter().flat_map(Term::metas).collect(),
-            Property::StoreTyping { typing, store } => vec![*typing, *store],
-            Property::Included { part, whole, .. } => vec![*part, *whole],
+            _ => assertion.metas(),
         };
         let found = metas.into_iter().filter(|meta| !clause.given.contains(meta));
         joined(assertion.text.clone(), "  where ", self.values(found, way))

@@ -24,6 +24,6 @@ pub mod unification;
 
 pub use generate::Generator;
 pub use instance::try_on;
-pub use read::read;
+pub use read::{read, read_assertion, read_statement};
 pub use search::{Finding, Options, Standing, search};
-pub use statement::Theorem;
+pub use statement::{Assertion, Clause, Derivable, Property, Theorem};

@@ -93,6 +93,7 @@ impl Flow {
                 self.gives(&term(typing));
             }
             Property::Included { part, whole, .. } => [part, whole].into_iter().for_each(|map| self.needs(&term(map))),
+            Property::Named { .. } => assertion.metas().iter().for_each(|meta| self.needs(&term(meta))),
             Property::Denotes(denotes) => {
                 denotes.inputs().for_each(|input| self.needs(input));
                 denotes.result.iter().for_each(|result| self.gives(result));

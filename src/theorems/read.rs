@@ -1,4 +1,4 @@
-//! Reads the `theorem` and `claim` statements of a language.
+//! Reads the `theorem`, `lemma` and `claim` statements of a language.
 
 use std::rc::Rc;
 
@@ -40,7 +40,29 @@ pub fn read(language: &Language, lookup: Lookup) -> Defined<Vec<Theorem>> {
         }
     }
     let reader = Reader { language, lookup };
-    stated.into_iter().map(|(name, claimed, _, statement)| reader.theorem(name, claimed, statement)).collect()
+    let mut theorems = Vec::new();
+    for (name, claimed, stated_in, statement) in stated {
+        match reader.theorem(name, claimed, statement) {
+            // A lemma belongs to a proof, so an extension in which it makes no sense simply lacks it.
+            Err(_) if statement.keyword().0 == "lemma" && stated_in != language.name => {}
+            theorem => theorems.push(theorem?),
+        }
+    }
+    Ok(theorems)
+}
+
+fn no_other(name: &str) -> Result<Rc<Language>, String> {
+    Err(format!("the rules of `{name}` cannot be asked here"))
+}
+
+/// Reads a statement that belongs to no chapter. Its first line is not read.
+pub fn read_statement(language: &Language, statement: &Statement) -> Defined<Theorem> {
+    Reader { language, lookup: &no_other }.theorem("", true, statement)
+}
+
+/// Reads one part of a statement. Its new metavariables join `metas`.
+pub fn read_assertion(language: &Language, part: &Statement, metas: &mut Vec<Meta>) -> Defined<Assertion> {
+    Reader { language, lookup: &no_other }.assertion(&part.text, part, metas)
 }
 
 struct Reader<'a> {
@@ -50,7 +72,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn theorem(&self, name: &str, claimed: bool, statement: &Statement) -> Defined<Theorem> {
-        let mut theorem = Theorem { name: name.to_owned(), claimed, clauses: Vec::new(), excepted: Vec::new() };
+        let is_lemma = statement.keyword().0 == "lemma";
+        let mut theorem =
+            Theorem { name: name.to_owned(), claimed, is_lemma, clauses: Vec::new(), excepted: Vec::new() };
         let mut clause = Clause::default();
         for (text, line) in statement.text.lines().zip(statement.line..).skip(1).filter(|(text, _)| !text.is_empty()) {
             let line = Statement { text: text.trim().to_owned(), line, file: statement.file.clone() };
@@ -105,6 +129,9 @@ impl Reader<'_> {
     }
 
     fn assertion(&self, text: &str, line: &Statement, metas: &mut Vec<Meta>) -> Defined<Assertion> {
+        if let Some(named) = self.named(text, metas) {
+            return Ok(named);
+        }
         let denied = text.strip_prefix("no ");
         let part = Statement { text: denied.unwrap_or(text).to_owned(), ..line.clone() };
         let property = match (Denotes::read(self.language, &part, metas), self.between_maps(&part, metas)) {
@@ -113,6 +140,17 @@ impl Reader<'_> {
             _ => self.premise(part, metas)?,
         };
         Ok(Assertion { text: text.to_owned(), is_denied: denied.is_some(), property })
+    }
+
+    /// `x ∈ names(e)` or `x ∉ names(e)`, if the text is one of these.
+    fn named(&self, text: &str, metas: &mut Vec<Meta>) -> Option<Assertion> {
+        let (start, term) = text.strip_suffix(')')?.split_once(" names(")?;
+        let (variable, sign) = start.split_once(' ').filter(|(_, sign)| ["∈", "in", "∉", "notin"].contains(sign))?;
+        let grammar = &self.language.grammar;
+        let parts = [grammar.metavariable(variable)?, grammar.metavariable(term)?];
+        let [variable, term] = parts.map(|(name, sort)| implied(metas, Part { name, sort }));
+        let is_denied = ["∉", "notin"].contains(&sign);
+        Some(Assertion { text: text.to_owned(), is_denied, property: Property::Named { variable, term } })
     }
 
     /// `None` if the text is neither `Σ ⊢ σ` nor an inclusion.

@@ -4,12 +4,14 @@ use std::rc::Rc;
 
 use super::denotation::Denotes;
 use crate::rules::{Claim, Condition, Language, RuleId};
-use crate::syntax::Meta;
+use crate::syntax::{Meta, Term};
 
 pub struct Theorem {
     pub name: String,
     /// Whether the chapter marks it as true.
     pub claimed: bool,
+    /// Whether it is stated for the sake of a proof.
+    pub is_lemma: bool,
     /// It holds if all of these do.
     pub clauses: Vec<Clause>,
     /// The rules that the search need not reach.
@@ -49,6 +51,11 @@ pub enum Property {
         whole: Meta,
         keys_only: bool,
     },
+    /// `x ∈ names(e)`: the variable occurs in the term, free or not.
+    Named {
+        variable: Meta,
+        term: Meta,
+    },
     Denotes(Denotes),
 }
 
@@ -77,6 +84,20 @@ impl Theorem {
 }
 
 impl Assertion {
+    /// Its metavariables, with repeats.
+    pub fn metas(&self) -> Vec<Meta> {
+        match &self.property {
+            Property::Derivable(own) => {
+                own.claim.inputs.iter().chain(&own.claim.outputs).flat_map(Term::metas).collect()
+            }
+            Property::Condition(condition) => condition.terms.iter().flat_map(Term::metas).collect(),
+            Property::StoreTyping { typing, store } => vec![*typing, *store],
+            Property::Included { part, whole, .. } => vec![*part, *whole],
+            Property::Named { variable, term } => vec![*variable, *term],
+            Property::Denotes(denotes) => denotes.inputs().chain(&denotes.result).flat_map(Term::metas).collect(),
+        }
+    }
+
     pub fn derivable(&self) -> Option<&Derivable> {
         if let Property::Derivable(derivable) = &self.property { Some(derivable) } else { None }
     }

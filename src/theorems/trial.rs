@@ -143,6 +143,14 @@ impl<'a> Trial<'a> {
                     }
                 }
             }
+            Property::Named { variable, term } => {
+                let (name, term) = way.value(*variable).zip(way.value(*term)).ok_or(Miss::Undefined)?;
+                let mut pending = vec![self.asker.solver.matcher.ground(term)?];
+                while pending.last().ok_or(Miss::No)? != name {
+                    let whole = pending.pop().ok_or(Miss::No)?;
+                    pending.extend(whole.parts().into_iter().cloned());
+                }
+            }
             Property::Denotes(denotes) => {
                 let Some(meaning) = denotes.meaning(&mut self.asker, &mut way.slots) else {
                     return Ok(Found::unknown());

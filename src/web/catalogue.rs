@@ -34,11 +34,16 @@ pub struct Block {
 pub enum Kind {
     Syntax,
     Rules,
+    Proof,
 }
 
 impl Block {
     pub fn new(Definition { kind, language, extends, text, .. }: &Definition, builtin: bool) -> Self {
-        let kind = if *kind == DefinitionKind::Syntax { Kind::Syntax } else { Kind::Rules };
+        let kind = match kind {
+            DefinitionKind::Syntax => Kind::Syntax,
+            DefinitionKind::Rules => Kind::Rules,
+            DefinitionKind::Proof => Kind::Proof,
+        };
         Block { kind, language: language.clone(), extends: extends.clone(), text: text.clone(), builtin }
     }
 }
@@ -47,7 +52,11 @@ impl Block {
 pub fn as_chapters(blocks: &[Block]) -> Vec<Chapter> {
     let chapter = |(index, Block { kind, language, extends, text, .. }): (usize, &Block)| {
         let number = blocks[..=index].iter().filter(|block| block.language == *language).count();
-        let kind = if *kind == Kind::Syntax { DefinitionKind::Syntax } else { DefinitionKind::Rules };
+        let kind = match kind {
+            Kind::Syntax => DefinitionKind::Syntax,
+            Kind::Rules => DefinitionKind::Rules,
+            Kind::Proof => DefinitionKind::Proof,
+        };
         let (language, extends, text) = (language.clone(), extends.clone(), text.clone());
         let path = format!("{language} block {number}");
         let definitions = vec![Definition { kind, language, extends, line: 0, text, origins: Default::default() }];

@@ -266,6 +266,7 @@ pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index
             let typesetter = typesetter.with(&tokens);
             typesetter.grammar(&sorts) + &typesetter.statements(&definition.text)
         }
+        DefinitionKind::Proof => String::new(),
         DefinitionKind::Rules => {
             let anchor = |rule: &RuleText| Some(catalogue::anchor(&rule.language, &rule.name));
             typesetter.removals(removed(definition))

@@ -4,6 +4,7 @@ mod derivation;
 mod explored;
 mod fault;
 mod practice;
+mod proofs;
 mod reference;
 mod solving;
 mod syntax_tree;
@@ -64,6 +65,7 @@ pub fn work(report: &Report) -> String {
     text.extend(report.graph.as_ref().map(explored::graph));
     text.extend(report.table.as_ref().map(reference::table));
     text.extend(report.theorems.as_deref().map(reference::theorems));
+    text.extend(report.proofs.as_deref().map(proofs::proofs));
     text.extend(report.problems.as_deref().map(practice::worksheet));
     text.extend(report.sheet.as_ref().map(reference::sheet));
     text

@@ -29,6 +29,17 @@ pub fn elaborate(language: &Language, rule: &Rule, premises: &[Premise]) -> Defi
     }
 }
 
+impl Language {
+    /// The clause that meets premises which belong to no rule, and builds `outputs`. `known` is by slot.
+    pub fn fragment(&self, premises: &[Premise], outputs: &[Term], known: Vec<bool>) -> Result<Clause, String> {
+        let mut elaborator = Elaborator::new(self, known);
+        elaborator.open(&[], premises);
+        let outputs = elaborator.close(outputs);
+        let clause = elaborator.finish(Action::Return(outputs));
+        elaborator.refusal.map_or(Ok(clause), |(_, message)| Err(message))
+    }
+}
+
 /// A rule may invent a term for a premise to find. One that runs programs must not leave any to chance.
 fn slip(language: &Language, rule: &Rule, Invention { meta, source }: &Invention) -> Option<String> {
     let has_it = |pattern: &&Term| pattern.metas().any(|own| own == *meta);

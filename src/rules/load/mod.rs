@@ -41,6 +41,7 @@ const MOST_PREMISES: usize = 32;
 impl Language {
     pub fn load(name: &str, blocks: &[Block], pristine: bool) -> Defined<Language> {
         let (mut statements, mut languages, mut drafts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut proofs = Vec::new();
         for block in blocks {
             match block.definition.kind {
                 DefinitionKind::Syntax => {
@@ -48,6 +49,9 @@ impl Language {
                     languages.resize(statements.len(), block.definition.language.as_str());
                 }
                 DefinitionKind::Rules => blocks::read(block, &mut drafts)?,
+                DefinitionKind::Proof => {
+                    proofs.push((block.definition.language.clone(), Statement::lines(&block.file, block.definition)));
+                }
             }
         }
         let mut declarations = Declarations::read(&statements)?;
@@ -59,7 +63,7 @@ impl Language {
             match statement.keyword() {
                 ("language", own) if stated_in == name => own.clone_into(&mut title),
                 ("language", _) => {}
-                ("theorem" | "claim", _) => theorems.push((stated_in.to_owned(), statement.clone())),
+                ("theorem" | "lemma" | "claim", _) => theorems.push((stated_in.to_owned(), statement.clone())),
                 ("rule" | "confused", _) => names.declare(statement)?,
                 _ => declared.declare(statement, &declarations)?,
             }
@@ -80,6 +84,7 @@ impl Language {
             requirements,
             asks,
             theorems,
+            proofs,
             names,
             starts: Vec::new(),
             terminals: Vec::new(),
