@@ -2,7 +2,8 @@
 
 use super::follow::State;
 use super::search::{Means, Node, Search, is_hypothesis, subject};
-use super::trusted::{Alternative, Atom, Expr, Fact, Formula, Goal, Height, Lemma, Relation, Source, Step};
+use super::show::Writer;
+use super::trusted::{Alternative, Atom, Expr, Fact, Formula, Goal, Height, Lemma, Relation, Source, Step, Var};
 
 const FUEL: u64 = 5_000;
 
@@ -87,11 +88,15 @@ pub fn on_the_hypothesis<'t>(state: &State<'t>, stuck: &Node<'t>, is_named: bool
             let atom = measure.map(&|term| goal.normal(&term.fill(&hypothesis.all, &values)));
             (atom, loose.instance(&values))
         });
-        let is_start =
-            |given: &[Fact]| given.iter().all(|fact| state.goal.is_evident(fact) || !is_named && is_whole(goal, fact));
+        let is_start = |given: &[Fact]| {
+            let is_judgement = |fact: &&Fact| fact.atom().is_some_and(|own| subject(goal, own).is_some());
+            given.iter().filter(is_judgement).all(|fact| is_whole(goal, fact))
+        };
         let mut refused: Vec<_> = atoms.filter(|(atom, _)| !goal.laws().follows(atom)).collect();
         refused.sort_by_key(|(_, instance)| is_start(&instance.given));
-        if let Some((atom, instance)) = refused.first().filter(|(_, own)| !is_start(&own.given)) {
+        if let Some((atom, instance)) =
+            refused.first().filter(|(_, own)| !is_start(&own.given) || is_named && state.label.is_some())
+        {
             let facts = writer.facts(&instance.map(&|term| goal.normal(term)).given);
             return vec![match atom.relation {
                 Relation::Smaller => {
@@ -108,7 +113,7 @@ pub fn on_the_hypothesis<'t>(state: &State<'t>, stuck: &Node<'t>, is_named: bool
         }
     }
     let mut advice = Vec::new();
-    for hypothesis in hypotheses(goal) {
+    for hypothesis in hypotheses(goal).filter(|_| whole(goal).is_none()) {
         advice.extend(unmet(state, stuck, hypothesis).map(|text| format!("the induction hypothesis {text}")));
     }
     if advice.is_empty() && is_named {
@@ -131,7 +136,7 @@ fn unmet<'t>(state: &State<'t>, stuck: &Node<'t>, formula: &Formula) -> Option<S
     writer.enter(goal);
     let lead =
         formula.given.iter().position(|own| own.atom().is_some_and(|own| own.height == Height::Lower)).unwrap_or(0);
-    let is_in_lead = |var: &&super::trusted::Var| {
+    let is_in_lead = |var: &&Var| {
         formula
             .given
             .get(lead)
@@ -189,13 +194,13 @@ pub fn on_rules(state: &State, rules: &[String]) -> Vec<String> {
         let mut writer = state.writer();
         let Some(mut values) = state.find(&Alternative { some: some.clone(), facts: facts.clone() }) else {
             let conclusion = Atom { terms: way.terms.clone(), ..atom };
-            let mut writer = super::show::Writer::new(goal, &Default::default());
+            let mut writer = Writer::new(goal, &Default::default());
             advice.push(format!("{} concludes `{}`, which has another form", way.rule, writer.atom(&conclusion)));
             continue;
         };
         for premise in &way.body.facts {
             facts.push(premise.clone());
-            let is_fixed = |var: &super::trusted::Var| {
+            let is_fixed = |var: &Var| {
                 facts[..facts.len() - 1]
                     .iter()
                     .flat_map(Fact::atoms)

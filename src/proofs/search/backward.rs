@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::holes::{Leftovers, Plan, any_term, candidates, first_hole, has_holes, hole, what_decides};
+use super::holes::{Leftovers, Plan, any_term, candidates, first_hole, has_holes, hole, keys_for, what_decides};
 use super::{Node, Search, have};
-use crate::proofs::trusted::{Atom, Expr, Fact, Formula, Goal, Height, Relation, Step};
+use crate::proofs::trusted::{Atom, Expr, Fact, Formula, Goal, Height, Relation, Step, Symbolic, Var};
 
 /// How much a derivation may cost on its longest path. A rule costs 1.
 pub const DEPTH: u8 = 10;
@@ -29,7 +29,7 @@ pub fn wants(facts: &[Fact], depth: u8) -> Vec<Want> {
     facts.iter().map(|fact| Want { fact: fact.clone(), depth, is_hypothesis: false }).collect()
 }
 
-fn open_hole(fact: &Fact) -> Option<crate::proofs::trusted::Var> {
+fn open_hole(fact: &Fact) -> Option<Var> {
     fact.atoms().into_iter().flat_map(|atom| &atom.terms).find_map(first_hole)
 }
 
@@ -45,7 +45,7 @@ pub fn inputs<'e>(goal: &Goal, atom: &'e Atom) -> &'e [Expr] {
 
 /// Whether an equation can be solved by matching its sides.
 fn is_solvable(sides: &[Expr]) -> bool {
-    let is_waiting = |term: &Expr| term.is_function() && has_holes(term);
+    let is_waiting = |term: &Expr| term.is_function() && term.root() != Some(Symbolic::Update) && has_holes(term);
     let takes = |one: &Expr, other: &Expr| hole(one).is_some() && !other.is_partial();
     !sides.iter().any(is_waiting) || takes(&sides[0], &sides[1]) || takes(&sides[1], &sides[0])
 }
@@ -114,6 +114,12 @@ impl<'a, 't> Search<'a, 't> {
         let (goal, open) = (&node.goal, open_hole(&want.fact));
         match want.fact.atom() {
             Some(atom)
+                if let (Relation::Equal, [left, right]) = (atom.relation, &atom.terms[..])
+                    && let Some((hole, keys)) = keys_for(left, right) =>
+            {
+                return self.guess(node, hole, keys, &[rest, std::slice::from_ref(want)].concat(), plan, found);
+            }
+            Some(atom)
                 if atom.holds
                     && matches!(atom.relation, Relation::Equal | Relation::Alike)
                     && is_solvable(&atom.terms) =>
@@ -155,10 +161,22 @@ impl<'a, 't> Search<'a, 't> {
         let mut guesses = candidates(goal, hole.sort);
         guesses.truncate(MOST_GUESSES);
         guesses.extend(any_term(goal, hole.sort, 4).filter(|_| guesses.is_empty()));
+        self.guess(node, hole, guesses, &wants, plan, found)
+    }
+
+    fn guess(
+        &mut self,
+        node: &Node<'t>,
+        hole: Var,
+        guesses: Vec<Expr>,
+        wants: &[Want],
+        plan: &Plan,
+        found: Found<'_, 'a, 't>,
+    ) -> bool {
         guesses.into_iter().any(|guess| {
             let mut plan = plan.clone();
             plan.set(hole, guess);
-            self.solve(node, &wants, &plan, found)
+            self.solve(node, wants, &plan, found)
         })
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::backward::{goes_backward, inputs, subject, wants};
 use super::holes::{Plan, candidates, first_hole};
 use super::{Node, Search, is_hypothesis};
-use crate::proofs::trusted::{Atom, Expr, Fact, Formula, Goal, Relation, Source, Step, Symbolic};
+use crate::proofs::trusted::{Atom, Expr, Fact, Formula, Goal, Relation, Source, Step, Symbolic, Var};
 
 /// A fact's age is the number of steps that led to it. One that is older than this leads to no other.
 const OLDEST: u8 = 4;
@@ -101,7 +101,7 @@ impl<'t> Search<'_, 't> {
     pub(super) fn uses(&mut self, node: &Node<'t>) -> (Vec<Move>, Vec<Move>) {
         let (mut certain, mut branching, hints) = (Vec::new(), Vec::new(), self.hints.len());
         for (number, source, formula) in self.sources(&node.goal) {
-            let is_spelt_out = |var: &crate::proofs::trusted::Var| {
+            let is_spelt_out = |var: &Var| {
                 let matched = formula.given.iter().filter_map(Fact::atom).filter(|atom| atom.holds);
                 matched.flat_map(|atom| &atom.terms).any(|term| term.any(&|part| *part == Expr::Bound(*var)))
             };

@@ -43,6 +43,17 @@ pub fn first_hole(term: &Expr) -> Option<Var> {
     hole(term).or_else(|| term.parts().iter().find_map(first_hole))
 }
 
+/// If one map is updated at a hole and the other at several keys: that hole, and those keys.
+pub fn keys_for(left: &Expr, right: &Expr) -> Option<(Var, Vec<Expr>)> {
+    let is_update = |map: &&Expr| map.root() == Some(Symbolic::Update);
+    [(left, right), (right, left)].into_iter().find_map(|(one, other)| {
+        let key = hole(&Some(one).filter(is_update)?.parts()[1])?;
+        let updates = std::iter::successors(Some(other), |map| map.parts().first()).take_while(is_update);
+        let keys: Vec<Expr> = updates.map(|map| map.parts()[1].clone()).collect();
+        (keys.len() > 1 && !keys.iter().any(has_holes)).then_some((key, keys))
+    })
+}
+
 pub fn cases_on(var: Var) -> Step {
     Step::Cases(Atom::new(Relation::Is(var.sort), [Expr::Free(var)]))
 }
@@ -96,6 +107,10 @@ impl Plan {
             (Some(one), _) => return self.bind(goal, one, right, rest),
             (_, Some(other)) => return self.bind(goal, other, left, rest),
             _ => {}
+        }
+        if keys_for(&left, &right).is_some() {
+            rest.later.push(Atom::pair(Relation::Equal, &left, &right));
+            return true;
         }
         for (one, other) in [(&left, &right), (&right, &left)] {
             match (one, other.parts()) {
