@@ -25,6 +25,7 @@ mod notation;
 mod pages;
 mod pictures;
 mod practice;
+mod proofs;
 mod publishing;
 mod relations;
 mod released;

@@ -26,6 +26,8 @@ pub enum Kind {
     Derivation,
     /// A goal-oriented derivation.
     Goals,
+    /// A proof, which starts from the example's program. The author lists a right one.
+    Proof,
     Cells,
     Steps,
     /// How often this rule is used.
@@ -36,7 +38,7 @@ pub enum Kind {
     Choice,
 }
 
-const KINDS: [(&str, Kind); 24] = [
+const KINDS: [(&str, Kind); 25] = [
     ("value", Kind::Value),
     ("store", Kind::Store),
     ("output", Kind::Output),
@@ -57,6 +59,7 @@ const KINDS: [(&str, Kind); 24] = [
     ("trace", Kind::Trace),
     ("derivation", Kind::Derivation),
     ("goals", Kind::Goals),
+    ("proof", Kind::Proof),
     ("number of cells", Kind::Cells),
     ("number of steps", Kind::Steps),
     ("number", Kind::Number),

@@ -145,8 +145,23 @@ impl Run<'_> {
         for target in &mut targets {
             self.reject(&library.misnamed(&target.chapter));
             self.chapter(&library, &mut loader, &all, target)?;
+            self.proofs(&library, &target.chapter);
         }
         Ok(())
+    }
+
+    /// The proofs that a chapter has for one language count as one example.
+    fn proofs(&mut self, library: &Library, chapter: &Chapter) {
+        for blocks in examples::proof_blocks([chapter]).iter().filter(|_| self.arguments.only.is_empty()) {
+            let report = library.check_blocks(blocks, false);
+            match examples::unproved(blocks, &report) {
+                Some(error) => {
+                    self.say(&format!("{error}\n"));
+                    self.failures.push(fault(&error));
+                }
+                None => self.passed += 1,
+            }
+        }
     }
 
     /// Reads the chapters, and reports those that cannot be read.

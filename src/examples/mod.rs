@@ -6,8 +6,10 @@ mod coverage;
 mod failure;
 mod golden;
 pub mod questions;
+mod proofs;
 mod rewrite;
 
+pub use self::proofs::{proof_blocks, unproved};
 pub use failure::describe;
 pub use golden::run_golden;
 pub use rewrite::blessed;

@@ -78,6 +78,11 @@ fn markdown() {
 }
 
 #[test]
+fn proof() {
+    fuzz("proof", 60, targets::proof);
+}
+
+#[test]
 fn check() {
     fuzz("check", 150, targets::check);
 }

@@ -146,6 +146,18 @@ pub fn loader(corpus: &Corpus, random: &mut Rng) -> Case {
     Case { input, trial: Box::new(trial) }
 }
 
+/// A changed proof gets a verdict, with a reason.
+pub fn proof(corpus: &Corpus, random: &mut Rng) -> Case {
+    let blocks = corpus.chapters.iter().flat_map(|(chapter, _)| &chapter.definitions);
+    let blocks: Vec<_> = blocks.filter(|own| own.kind == crate::chapter::DefinitionKind::Proof).collect();
+    let (block, donors) = (blocks[random.usize(..blocks.len())], blocks.iter().map(|own| own.text.clone()).collect::<Vec<_>>());
+    let input = Mutator { random, donors: &donors, grammar: None }.mutate(&block.text);
+    let mut request = bounded(&Request::new(Command::Prove, &block.language, &input));
+    request.limits.fuel = Fuel::Units(40_000);
+    let trial = move |corpus: &Corpus| ask(&corpus.library, &request).status != Status::SyntaxError;
+    Case { input, trial: Box::new(trial) }
+}
+
 /// Each block that is found lies where it is said to, and blessing changes no program.
 pub fn markdown(corpus: &Corpus, random: &mut Rng) -> Case {
     let (chapter, text) = &corpus.chapters[random.usize(..corpus.chapters.len())];

@@ -50,6 +50,7 @@ pub struct Flaw<'t> {
 pub struct Routine<'t> {
     pub state: State<'t>,
     pub steps: std::ops::Range<usize>,
+    pub line: usize,
 }
 
 pub struct Follower<'a, 't> {
@@ -60,6 +61,8 @@ pub struct Follower<'a, 't> {
     pub steps: Vec<Step>,
     pub flaws: Vec<Flaw<'t>>,
     pub routines: Vec<Routine<'t>>,
+    /// The outermost cases in which it has followed a line of a chapter.
+    pub borrowed: Vec<String>,
     /// The limit that stopped it.
     pub limit: Option<Limit>,
 }
@@ -255,6 +258,9 @@ impl<'t> Follower<'_, 't> {
         }
         state.depth += 1;
         let Some((line, rest)) = lines.split_first() else { return self.end(last, &state) };
+        if !line.is_case() && !line.at.file.is_empty() {
+            self.borrowed.extend(state.path.first().cloned());
+        }
         match &line.kind {
             _ if state.depth > MOST_STEPS_IN_A_ROW => {
                 self.flaw(line, &state, false, "this case is too long; make a lemma of it");
@@ -310,7 +316,7 @@ impl<'t> Follower<'_, 't> {
     pub fn routine(&mut self, line: &Line, state: &State<'t>) {
         let before = self.steps.len();
         match self.search(state, &self.all_means()) {
-            Ok(()) => self.routines.push(Routine { state: state.clone(), steps: before..self.steps.len() }),
+            Ok(()) => self.routines.push(Routine { state: state.clone(), steps: before..self.steps.len(), line: line.at.line }),
             Err(failure) => {
                 let message = if failure.is_spent { "the search for it ran out of fuel" } else { "it is not routine" };
                 self.leave_open(line, state, message).advice = advice::on_the_hypothesis(state, &failure.stuck, false);

@@ -14,6 +14,7 @@ mod show;
 mod trusted;
 mod unfold;
 mod verdict;
+mod written;
 
 use std::rc::Rc;
 
@@ -228,9 +229,9 @@ impl<'a, 't> Prover<'a, 't> {
         for (cited, _) in self.citations(at) {
             lemmas.extend(self.result(cited, depth + 1).1.map(|lemma| (cited, lemma)));
         }
-        let (steps, flaws, routines) = Default::default();
+        let (steps, flaws, routines, borrowed) = Default::default();
         let mut follower =
-            Follower { phrases: self.phrases, lemmas, budget: self.budget, steps, flaws, routines, limit: None };
+            Follower { phrases: self.phrases, lemmas, budget: self.budget, steps, flaws, routines, borrowed, limit: None };
         let heading = Line { kind: Kind::Step, ..Line::new(&script.name, false) };
         let measures = follower.statement(theory, &statement, &heading, &script.lines);
         verdict::describe(&follower, script, theorem, self.options, entry);

@@ -61,6 +61,8 @@ pub fn describe(follower: &Follower, script: &Script, theorem: &Theorem, options
     let mut flaws: Vec<&Flaw> = follower.flaws.iter().collect();
     flaws.sort_by_key(|flaw| !flaw.is_wrong);
     let mut is_refuted = false;
+    entry.is_given = script.name.file.is_empty();
+    entry.borrowed.clone_from(&follower.borrowed);
     for flaw in flaws {
         let case = flaw.path.join(", ");
         let message = match (flaw.is_wrong, case.is_empty()) {
@@ -119,6 +121,6 @@ pub fn describe(follower: &Follower, script: &Script, theorem: &Theorem, options
     }
     for routine in follower.routines.iter().filter(|_| options.unfolds) {
         let lines = unfold::unfold(&routine.state, &follower.steps[routine.steps.clone()]);
-        entry.routine.push(RoutineCase { case: routine.state.path.join(", "), lines });
+        entry.routine.push(RoutineCase { case: routine.state.path.join(", "), lines, line: routine.line });
     }
 }

@@ -10,7 +10,7 @@ use crate::chapter::{Chapter, Definition, Example, Origins, Section, Seen};
 use crate::examples;
 use crate::query::{Command, Library, Posed, Request};
 use crate::render::Format;
-use crate::report::Report;
+use crate::report::{Proof, Report};
 
 /// The answer to one section of an example.
 #[derive(Clone)]
@@ -46,6 +46,10 @@ pub struct Answers {
     /// Whether the last run left a search out, and what the chapters state of such searches.
     pub has_trusted: bool,
     stated: HashMap<Key, Vec<Answer>>,
+    /// By language, the proofs that its blocks have, with their routine cases.
+    pub proofs: HashMap<String, Vec<Proof>>,
+    /// The lines of the `proof` blocks when those were checked. A routine case is known by its line.
+    proof_lines: Vec<usize>,
 }
 
 /// The built-in languages and those of a book.
@@ -61,6 +65,25 @@ impl Answers {
         self.known.get(&key).or(self.stated.get(&key)).cloned().unwrap_or_default()
     }
 
+    fn prove(&mut self, chapters: &[Chapter]) -> Result<(), Failure> {
+        let groups = examples::proof_blocks(chapters);
+        let lines: Vec<usize> = groups.iter().flatten().map(|(_, block)| block.line).collect();
+        if lines == self.proof_lines {
+            return Ok(());
+        }
+        let (library, mut faults) = (library_of(chapters), Vec::new());
+        for blocks in &groups {
+            let report = library.check_blocks(blocks, true);
+            faults.extend(examples::unproved(blocks, &report).map(|error| error.to_string()));
+            self.proofs.insert(blocks[0].1.language.clone(), report.proofs.unwrap_or_default());
+        }
+        if !faults.is_empty() {
+            return Err(Failure::Wrong(faults));
+        }
+        self.proof_lines = lines;
+        Ok(())
+    }
+
     /// Runs each example of `chapters` that is not known to pass.
     pub fn run(&mut self, chapters: &[Chapter]) -> Result<(), Failure> {
         let definitions = chapters.iter().flat_map(|chapter| &chapter.definitions);
@@ -69,8 +92,11 @@ impl Answers {
         if definitions != self.definitions {
             self.definitions = definitions;
             self.known.clear();
+            self.proofs.clear();
+            self.proof_lines.clear();
         }
         self.stated = if std::mem::take(&mut self.is_hasty) { stated_searches(chapters) } else { HashMap::new() };
+        self.prove(chapters)?;
         let all = chapters.iter().flat_map(|chapter| chapter.examples.iter().map(move |example| (chapter, example)));
         self.has_trusted = all.clone().any(|(_, example)| self.stated.contains_key(&key(example)));
         let mut seen = Seen::default();

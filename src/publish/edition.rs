@@ -70,6 +70,8 @@ pub struct Edition {
     pub pages: Vec<Page>,
     pub library: Library,
     pub catalogue: Catalogue,
+    /// By language, the proofs that its blocks have.
+    pub proofs: HashMap<String, Vec<crate::report::Proof>>,
     pub sheets: BTreeMap<String, Sheet>,
     /// For each rule's anchor, the page and position of each example that uses it.
     pub uses: HashMap<String, Vec<(usize, usize)>>,
@@ -118,6 +120,7 @@ impl Edition {
             pages,
             library,
             catalogue,
+            proofs: answers.proofs.clone(),
             sheets,
             uses: HashMap::new(),
             principal: Vec::new(),

@@ -34,7 +34,8 @@ impl Edition {
                     format!("<div data-rule=\"{id}\">{name}<dd>{links}</dd></div>")
                 })
             });
-            (web::block(&self.library, typesetter, &page.chapter, index), uses)
+            let proofs = self.proofs.get(language).map_or(&[][..], Vec::as_slice);
+            (web::block(&self.library, typesetter, &page.chapter, index, Some(proofs)), uses)
         });
         let uses = unless_empty(&uses, |uses| {
             element("details", "rb-uses", &format!("<summary>Examples that use it</summary><dl>{uses}</dl>"))

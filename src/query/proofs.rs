@@ -3,10 +3,10 @@
 use super::stop::{Asked, Stop};
 use super::theorems::chosen;
 use super::{Library, Request};
-use crate::chapter::{Definition, DefinitionKind};
+use crate::chapter::{Chapter, Definition, DefinitionKind};
 use crate::limits::{Budget, Watch};
 use crate::proofs::{self, DEFAULT_FUEL, Options, Phrases};
-use crate::report::{Fault, Proof, Report, Status};
+use crate::report::{Fault, Proof, Report, Status, WrittenProof};
 use crate::syntax::Statement;
 
 impl Library {
@@ -61,6 +61,35 @@ impl Library {
             options,
             &mut budget,
         ))
+    }
+}
+
+impl Library {
+    /// The proofs of a `proof` block, ready to be typeset.
+    pub(crate) fn written(&self, chapter: &Chapter, block: &Definition) -> Asked<Vec<WrittenProof>> {
+        let language = self.language(&block.language)?;
+        let theorems = self.theorems(&language)?;
+        let scripts = proofs::script::read(&Statement::lines(&chapter.path.as_str().into(), block), false)?;
+        Ok(scripts.iter().map(|script| Phrases { language: &language, theorems: &theorems }.written(script)).collect())
+    }
+
+    /// What `prove` says of the proofs that these blocks of one language have.
+    pub(crate) fn check_blocks(&self, blocks: &[(&Chapter, &Definition)], unfolds: bool) -> Report {
+        let (mut only, language) = (Vec::new(), blocks.first().map(|(_, block)| block.language.clone()));
+        for (chapter, block) in blocks {
+            match self.written(chapter, block) {
+                Ok(proofs) => only.extend(proofs.into_iter().map(|proof| proof.name)),
+                Err(stop) => return stop.end(Report::default()),
+            }
+        }
+        let show = unfolds.then_some(super::Layout::Outline);
+        let mut report = self.answer(&Request { command: super::Command::Prove, language, only, show, ..Request::default() });
+        let stands = |proof: &Proof| proof.status == Status::Proved || proof.status == Status::Absent && proof.assumed;
+        if report.proofs.as_ref().is_some_and(|proofs| proofs.iter().all(stands)) {
+            report.status = Status::Proved;
+            report.error = None;
+        }
+        report
     }
 }
 

@@ -17,6 +17,7 @@ pub use self::explored::{Configuration, Graph, Outcome, Transition};
 pub use self::pictures::{Occurrence, Pointer, SyntaxNode, SyntaxTree};
 pub use self::practice::Problem;
 pub use self::proofs::{Proof, RoutineCase};
+pub(crate) use self::proofs::{WrittenLine, WrittenProof};
 pub(crate) use self::tokens::{Formula, Kind, Token, Tokens, quotations};
 use crate::limits::Limit;
 

@@ -30,6 +30,11 @@ pub struct Proof {
     /// The cases that the search proved, when a layout is asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub routine: Vec<RoutineCase>,
+    /// Whether the request itself has the proof, and the cases of it that a chapter's lines prove.
+    #[serde(skip)]
+    pub(crate) is_given: bool,
+    #[serde(skip)]
+    pub(crate) borrowed: Vec<String>,
 }
 
 /// A case that the search proved.
@@ -40,6 +45,9 @@ pub struct RoutineCase {
     pub case: String,
     /// Each line of its proof, with its depth. Terms stand between backquotes.
     pub lines: Vec<(usize, String)>,
+    /// The number of the line that calls it routine.
+    #[serde(skip)]
+    pub(crate) line: usize,
 }
 
 impl Proof {
@@ -54,4 +62,19 @@ impl Proof {
             status => status.name().to_owned(),
         }
     }
+}
+
+/// A proof as its block has it.
+pub(crate) struct WrittenProof {
+    pub name: String,
+    pub lines: Vec<WrittenLine>,
+}
+
+pub(crate) struct WrittenLine {
+    pub depth: usize,
+    /// Its number in its file.
+    pub line: usize,
+    pub is_case: bool,
+    /// Formulas stand between backquotes, and the names of rules between `‹` and `›`.
+    pub text: String,
 }

@@ -31,6 +31,12 @@ impl Panel<'_> {
             |title, body: &str| element("details", "rb-solution", &format!("<summary>{title}</summary>{body}"));
         let content = match self.questions {
             None => asked + answer,
+            // What `prove` says of a skeleton is no part of the solution.
+            Some([proof]) if let (Kind::Proof, Some(solution)) = (&proof.question.kind, &proof.solution) => {
+                let start = each(&self.request.programs, |text| format!(" data-start=\"{}\" data-work", escape(text)));
+                let task = task(proof).replacen(" data-kind", &format!("{start} data-kind"), 1);
+                task + &folded("Solution", &element("pre", "rb-program", &escape(solution)))
+            }
             Some([]) => folded("Worked answer", &(asked + answer)),
             Some(questions) => asked + &each(questions, task) + &folded("Solution", &(each(questions, key) + answer)),
         };

@@ -215,7 +215,7 @@ impl Session {
             Want::Block(number) => (chapters.iter().filter(|_| report.status == Status::Ok))
                 .filter(|chapter| chapter.definitions[0].language == language)
                 .nth(number.saturating_sub(1))
-                .map(|chapter| block(library, typesetter, chapter, 0)),
+                .map(|chapter| block(library, typesetter, chapter, 0, None)),
         };
         let content = part.unwrap_or_else(|| typesetter.report(&report));
         Reply { status: report.status, content, place: report.error.and_then(|fault| fault.place), draft }
@@ -254,8 +254,10 @@ pub fn removed(definition: &Definition) -> impl Iterator<Item = &str> {
     definition.text.lines().filter_map(|line| line.trim().strip_prefix("remove "))
 }
 
-/// Typesets the productions, theorems or rules of a chapter's definition at `index`, if it has any.
-pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index: usize) -> String {
+/// Typesets the productions, theorems, rules or proofs of a chapter's definition at `index`, if it has any.
+///
+/// If the language's proofs have been `checked`, each theorem is marked as proved or as tested.
+pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index: usize, checked: Option<&[crate::report::Proof]>) -> String {
     let definition = &chapter.definitions[index];
     match definition.kind {
         DefinitionKind::Syntax => {
@@ -264,9 +266,15 @@ pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index
             let texts = productions.chain(definition.text.lines().map(str::trim)).map(|text| (text, Setting::Rule));
             let tokens = library.tokens(Some(&definition.language), texts);
             let typesetter = typesetter.with(&tokens);
-            typesetter.grammar(&sorts) + &typesetter.statements(&definition.text)
+            typesetter.grammar(&sorts) + &typesetter.statements(&definition.text, checked)
         }
-        DefinitionKind::Proof => String::new(),
+        DefinitionKind::Proof => {
+            let proofs = library.written(chapter, definition).unwrap_or_default();
+            let parts = proofs.iter().flat_map(|own| &own.lines).flat_map(|line| crate::report::quotations(&line.text));
+            let tokens = library.tokens(Some(&definition.language), parts.filter(|own| own.1).map(|own| (own.0, Setting::Rule)));
+            let entry = |name: &str| checked?.iter().find(|own| own.name == name);
+            proofs.iter().map(|own| typesetter.with(&tokens).proof(own, entry(&own.name))).collect()
+        }
         DefinitionKind::Rules => {
             let anchor = |rule: &RuleText| Some(catalogue::anchor(&rule.language, &rule.name));
             typesetter.removals(removed(definition))

@@ -62,7 +62,7 @@ export class Attempt {
 
   /** @param {string} label */
   #write(label) {
-    const editor = (this.#editor = new Editor("", `Your answer: ${label}`, () => this.check()));
+    const editor = (this.#editor = new Editor(this.element.dataset.start ?? "", `Your answer: ${label}`, () => this.check()));
     const isWork = "work" in this.element.dataset;
     if (isWork) one(this.element, ".rb-hint").append(" Leave ? for what is still to do. Ctrl+Enter checks.");
     else editor.area.enterKeyHint = "go";

@@ -1,6 +1,7 @@
 //! `rulebook mutate`: checks that the examples and theorems notice every small change to a rule.
 
 mod ledger;
+mod proofs;
 mod trial;
 
 use std::path::PathBuf;
@@ -28,6 +29,9 @@ pub struct Arguments {
     /// Mutates only this language [default: those in the table of counts, or else all]
     #[arg(short, long, value_name = "LANGUAGE")]
     language: Vec<String>,
+    /// Checks instead that no mutant has a theorem that is both refuted and proved
+    #[arg(long)]
+    proofs: bool,
 }
 
 /// The chapters that were named. A library belongs to one thread, so each thread makes its own from these.
@@ -52,6 +56,9 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Result<u8, Refusal> 
     let library = sources.library();
     if let Some(fault) = library.faults().into_iter().next() {
         return Err(Refusal::Definition(Box::new(fault)));
+    }
+    if arguments.proofs {
+        return Ok(proofs::run(&sources, &arguments.language, console));
     }
     let languages = if arguments.language.is_empty() { sources.languages() } else { arguments.language.clone() };
     let has_rules = |name: &String| library.language(name).is_ok_and(|own| !sources.rules_of(&own).is_empty());

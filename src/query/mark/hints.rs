@@ -89,7 +89,7 @@ impl Marker<'_> {
             Kind::Line | Kind::Cells | Kind::Steps | Kind::Uses(_) | Kind::Number => number(one)? == number(other)?,
             Kind::Theorem => plain(one) == plain(other),
             // Two texts make the same mistake if the checker says that a rule needs the same of them.
-            Kind::Trace | Kind::Derivation | Kind::Goals => {
+            Kind::Trace | Kind::Derivation | Kind::Goals | Kind::Proof => {
                 let need = |stop: Stop| stop.1.message.split(", but ").next().map(str::to_owned);
                 let said = |text| self.marked(question, text, &mut Vec::new()).map_err(need);
                 said(one) == said(other)

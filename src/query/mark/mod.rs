@@ -5,6 +5,7 @@ mod facts;
 mod hints;
 mod logic;
 mod posing;
+mod proof;
 mod terms;
 #[cfg(all(test, feature = "publish"))]
 mod tests;
@@ -106,7 +107,9 @@ impl<'a> Marker<'a> {
             return Err(unfinished("there is no answer yet"));
         }
         let kind = &question.kind;
-        if kind.is_stated() {
+        if *kind == Kind::Proof {
+            return self.mark_proof(answer);
+        } else if kind.is_stated() {
             return facts::stated(question, answer);
         }
         if let Some(marked) = self.as_work(kind, answer, warnings) {

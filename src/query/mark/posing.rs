@@ -47,6 +47,7 @@ pub fn expects(kind: &Kind) -> &'static str {
         Kind::Derivation => "a line `JUDGEMENT  (RULE)`, with each premise indented below it",
         Kind::Goals => "the goal, then a line `<- GOAL, GOAL  (RULE)` for each step, with `[]` for no goal",
         Kind::Cells | Kind::Steps | Kind::Uses(_) | Kind::Number => "a number",
+        Kind::Proof => "a proof, in which each line is a fact and its reason",
         Kind::Verdict => "yes or no",
         Kind::Theorem => "the name of a theorem",
         Kind::Outcome | Kind::Choice => "one of the choices",
@@ -137,6 +138,7 @@ impl Marker<'_> {
             (Kind::Trace, _) => "Write its steps.",
             (Kind::Derivation, _) => "Write its derivation.",
             (Kind::Goals, _) => "Write its goal-oriented derivation.",
+            (Kind::Proof, _) => "Complete the proof.",
             (Kind::Cells, _) => "How many cells does the final store have?",
             (Kind::Steps, _) => "How many steps does it take?",
             (Kind::Uses(rule), _) => return format!("How many times is {rule} used?"),
@@ -163,7 +165,7 @@ impl Marker<'_> {
         let (truth, kind) = (&self.truth, &question.kind);
         let listed = |items: &[String], between| if items.is_empty() { "none".to_owned() } else { items.join(between) };
         let solution = match kind {
-            Kind::Number | Kind::Choice => {
+            Kind::Number | Kind::Choice | Kind::Proof => {
                 question.replies.iter().find(|reply| reply.is_right).map(|reply| reply.text.clone())
             }
             Kind::Trace | Kind::Derivation | Kind::Goals if self.has_working(kind) => return Ok(None),

@@ -11,6 +11,7 @@ mod notation;
 mod pictures;
 mod practice;
 mod prediction;
+mod proofs;
 mod rules;
 mod statements;
 #[cfg(test)]
@@ -141,6 +142,7 @@ impl<'a> Typesetter<'a> {
             report.graph.as_ref().map(|graph| self.graph(graph)),
             report.table.as_ref().map(algorithms::approximants),
             report.theorems.as_ref().map(|theorems| element("ul", "rb-theorems", &each(theorems, |t| self.theorem(t)))),
+            report.proofs.as_deref().map(proofs::results),
             report.problems.as_ref().map(|problems| self.problems(problems)),
             Some(self.results(report)),
             Some(pictures::pictures(report)),

@@ -2,17 +2,17 @@
 
 use super::notation::math;
 use super::{Typesetter, each, element, escape};
-use crate::report::{Kind, Token};
+use crate::report::{Kind, Proof, Token};
 
 impl Typesetter<'_> {
     /// Each `theorem` or `claim` line of a block as a heading, over the indented lines that follow it.
     /// It needs the tokens of each line, trimmed.
-    pub fn statements(self, block: &str) -> String {
+    pub fn statements(self, block: &str, checked: Option<&[Proof]>) -> String {
         let mut lines =
             block.lines().filter(|line| !line.trim().is_empty() && !line.trim().starts_with("//")).peekable();
         let mut html = String::new();
         while let Some(line) = lines.next() {
-            let Some(heading) = heading(line) else { continue };
+            let Some(heading) = heading(line, checked) else { continue };
             let clauses = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(char::is_whitespace)));
             html += &element("div", "rb-statement rb-math", &(heading + &self.clauses(clauses)));
         }
@@ -53,11 +53,17 @@ fn clause(word: &str, tokens: &[Token]) -> String {
     format!("<i>{}</i><div>{parts}</div>", escape(word))
 }
 
-fn heading(line: &str) -> Option<String> {
-    let (keyword, name) = line.trim_end().split_once(' ').filter(|(word, _)| ["theorem", "claim"].contains(word))?;
+fn heading(line: &str, checked: Option<&[Proof]>) -> Option<String> {
+    let (keyword, name) = line.trim_end().split_once(' ').filter(|(word, _)| ["theorem", "lemma", "claim"].contains(word))?;
     let marked = [(" is false", "False claim"), (" is dropped", "No longer claimed")]
         .into_iter()
         .find_map(|(mark, title)| Some((title, name.strip_suffix(mark)?)));
-    let (title, name) = marked.unwrap_or((if keyword == "claim" { "Claim" } else { "Theorem" }, name));
-    Some(format!("<p><b>{title}</b> ({})</p>", escape(name.trim())))
+    let plain = match keyword {
+        "claim" => "Claim",
+        "lemma" => "Lemma",
+        _ => "Theorem",
+    };
+    let (title, name) = marked.unwrap_or((plain, name.trim()));
+    let mark = each(checked.filter(|_| marked.is_none()), |all| super::proofs::mark(all.iter().find(|own| own.name == name)));
+    Some(format!("<p><b>{title}</b> ({}){mark}</p>", escape(name.trim())))
 }

@@ -32,7 +32,7 @@ fn a_metavariable_gets_its_subscript_and_primes() {
 #[test]
 fn a_conclusion_with_no_hypothesis_is_not_labelled_then() {
     let html = in_l1(Setting::Rule, "theorem it\n  then 1\n  or 2\n  if 3\n  then 4\n  then 5", |it, text| {
-        it.statements(text)
+        it.statements(text, None)
     });
     let labels: Vec<_> = html.split("<i>").skip(1).filter_map(|rest| rest.split('<').next()).collect();
     assert_eq!(labels, ["always", "or", "if", "then", "always"]);
@@ -42,7 +42,7 @@ fn a_conclusion_with_no_hypothesis_is_not_labelled_then() {
 fn a_statement_has_a_heading_and_its_parts_are_joined_by_and() {
     let html =
         in_l1(Setting::Rule, "program e\nclaim a<b is false\n  if  1 < 2    3\nsymbol x\n  then 4", |it, text| {
-            it.statements(text)
+            it.statements(text, None)
         });
     let parts = "<span class=\"rb-part\">1 &lt; 2</span> <span class=\"rb-part\"><i>and</i> 3</span> ";
     assert!(html.ends_with(&format!("<p><b>False claim</b> (a&lt;b)</p><i>if</i><div>{parts}</div></div>")), "{html}");
