@@ -7,7 +7,10 @@ use crate::support::{Scratch, chapter, rulebook};
 /// The entry of the theorem `name`, with `statements` and `proofs` added to an extension of `parent`.
 fn entry(parent: &str, statements: &str, proofs: &str, name: &str) -> Value {
     let scratch = Scratch::default();
-    scratch.write("mine.md", format!("```syntax mine extends {parent}\n{statements}\n```\n\n```proof mine\n{proofs}\n```\n"));
+    scratch.write(
+        "mine.md",
+        format!("```syntax mine extends {parent}\n{statements}\n```\n\n```proof mine\n{proofs}\n```\n"),
+    );
     let outcome = scratch.rulebook(&["prove", "mine.md", "-l", "mine", "--only", name, "--format", "json"]);
     let entry = outcome.json()["theorems"][0].clone();
     assert_eq!(outcome.code == 0, entry["status"] == "proved", "{outcome:?}");
@@ -17,7 +20,8 @@ fn entry(parent: &str, statements: &str, proofs: &str, name: &str) -> Value {
 /// A proof of the statement is refused, with a message that has these words.
 fn refuses(parent: &str, statement: &str, proof: &str, status: &str, words: &str) {
     let indented = |text: &str| text.lines().map(|line| format!("  {line}\n")).collect::<String>();
-    let entry = entry(parent, &format!("theorem it\n{}", indented(statement)), &format!("it\n{}", indented(proof)), "it");
+    let entry =
+        entry(parent, &format!("theorem it\n{}", indented(statement)), &format!("it\n{}", indented(proof)), "it");
     assert_eq!(entry["status"], status, "{entry}");
     assert!(entry["flaws"].to_string().contains(words), "{entry}");
 }
@@ -27,12 +31,21 @@ const DETERMINACY: &str = "if ⟨c, σ⟩ → σ1    ⟨c, σ⟩ → σ2\nthen �
 #[test]
 fn the_twelve_theorems_are_proved_and_assume_nothing() {
     let safety = "determinism,progress,preservation";
-    let all = [("imp", "determinacy of expressions,determinacy"), ("hofl", "determinacy"), ("l1", safety), ("l2", safety), ("l2ref", safety)];
+    let all = [
+        ("imp", "determinacy of expressions,determinacy"),
+        ("hofl", "determinacy"),
+        ("l1", safety),
+        ("l2", safety),
+        ("l2ref", safety),
+    ];
     for (language, names) in all {
         let report = rulebook(&["prove", "-l", language, "--only", names, "--format", "json"]).json();
         let entries = report["theorems"].as_array().unwrap();
         assert_eq!(entries.len(), names.split(',').count());
-        assert!(entries.iter().all(|own| own["status"] == "proved" && own["assumes"] == serde_json::json!([])), "{report}");
+        assert!(
+            entries.iter().all(|own| own["status"] == "proved" && own["assumes"] == serde_json::json!([])),
+            "{report}"
+        );
     }
 }
 
@@ -42,7 +55,8 @@ fn each_proof_block_of_the_book_is_accepted() {
     let summary = std::fs::read_to_string(book.join("SUMMARY.md")).unwrap();
     let paths = summary.split(['(', ')']).filter(|own| own.ends_with(".md"));
     let texts: Vec<String> = paths.map(|path| std::fs::read_to_string(book.join(path)).unwrap()).collect();
-    let mut languages: Vec<&str> = texts.iter().flat_map(|text| text.lines()).filter_map(|line| line.strip_prefix("```proof ")).collect();
+    let mut languages: Vec<&str> =
+        texts.iter().flat_map(|text| text.lines()).filter_map(|line| line.strip_prefix("```proof ")).collect();
     languages.sort_unstable();
     languages.dedup();
     assert!(languages.len() >= 5);
@@ -62,12 +76,17 @@ fn a_missing_case_is_named() {
 #[test]
 fn no_proof_rests_on_itself() {
     let statements = "theorem one\n  then ⟨c, σ⟩ → σ\ntheorem other\n  then ⟨c, σ⟩ → σ";
-    for proofs in ["one\n  by one", "one\n  by other\nother\n  by one", "one\n  routine, using other\nother\n  by one"] {
+    for proofs in ["one\n  by one", "one\n  by other\nother\n  by one", "one\n  routine, using other\nother\n  by one"]
+    {
         assert_eq!(entry("imp", statements, proofs, "one")["status"], "refuted", "{proofs}");
     }
     for proofs in ["one\n  by other", "one\n  by other\nother\n  assumed", "one\n  by other\nother\n  ?"] {
         let entry = entry("imp", statements, proofs, "one");
-        assert_eq!((&entry["status"], &entry["assumes"]), (&"unfinished".into(), &serde_json::json!(["other"])), "{proofs}");
+        assert_eq!(
+            (&entry["status"], &entry["assumes"]),
+            (&"unfinished".into(), &serde_json::json!(["other"])),
+            "{proofs}"
+        );
     }
 }
 
@@ -80,12 +99,24 @@ fn an_assumed_lemma_is_named_and_tested() {
 
 #[test]
 fn the_hypothesis_is_only_for_what_is_smaller() {
-    refuses("imp", DETERMINACY, "so σ1 = σ2 by the induction hypothesis", "refuted", "there is no induction hypothesis");
+    refuses(
+        "imp",
+        DETERMINACY,
+        "so σ1 = σ2 by the induction hypothesis",
+        "refuted",
+        "there is no induction hypothesis",
+    );
     let on_the_whole = "by induction on ⟨c, σ⟩ → σ1\nso σ1 = σ2 by the induction hypothesis on ⟨c, σ⟩ → σ1";
     refuses("imp", DETERMINACY, on_the_whole, "refuted", "does not apply to");
     let structural = "by induction on c\nall cases are routine, using determinacy of expressions";
     refuses("imp", DETERMINACY, structural, "unfinished", "is no smaller than `while b do");
-    refuses("imp", "then ⟨c, σ⟩ → σ'", "by induction on c\nby the induction hypothesis and whtt and whff", "refuted", "does not follow");
+    refuses(
+        "imp",
+        "then ⟨c, σ⟩ → σ'",
+        "by induction on c\nby the induction hypothesis and whtt and whff",
+        "refuted",
+        "does not follow",
+    );
 }
 
 #[test]
@@ -114,7 +145,13 @@ fn only_constructors_are_inverted() {
 #[test]
 fn a_name_does_not_escape_its_case() {
     let statement = "if ⟨b, σ⟩ → v\nthen v = true";
-    refuses("imp", statement, "by cases on v\ncase true\n  have v = true\ncase false\n  so v = true", "refuted", "needs a reason");
+    refuses(
+        "imp",
+        statement,
+        "by cases on v\ncase true\n  have v = true\ncase false\n  so v = true",
+        "refuted",
+        "needs a reason",
+    );
     refuses("imp", statement, "by cases on v\ncase true\n  have v = true\nso v = true", "refuted", "in no case");
     // The `e'` of a conclusion is some term, and so cannot be taken for the one that is given.
     refuses("l1", "if e → e1\nthen e1 → e'", "have e → e'\nso e1 → e'", "refuted", "needs a reason");
@@ -128,7 +165,9 @@ fn a_rule_with_no_laws_is_declined() {
 
 #[test]
 fn a_search_that_runs_out_of_fuel_is_unfinished() {
-    let report = rulebook(&["prove", "-l", "imp", "--only", "determinacy of expressions", "--fuel", "500", "--format", "json"]).json();
+    let report =
+        rulebook(&["prove", "-l", "imp", "--only", "determinacy of expressions", "--fuel", "500", "--format", "json"])
+            .json();
     assert_eq!(report["theorems"][0]["status"], "unfinished");
 }
 
@@ -141,13 +180,19 @@ fn refuses_each_false_step(path: &str) {
         for proof in body.split("\n\n") {
             let lines: Vec<&str> = proof.lines().collect();
             for (at, line) in lines.iter().enumerate() {
-                let Some(word) = ["have ", "so ", "we know "].into_iter().find(|word| line.contains(&format!("  {word}"))) else { continue };
+                let Some(word) =
+                    ["have ", "so ", "we know "].into_iter().find(|word| line.contains(&format!("  {word}")))
+                else {
+                    continue;
+                };
                 // Any fact follows in a case that cannot arise.
                 if lines.get(at + 1).is_some_and(|next| next.contains("contradiction")) {
                     continue;
                 }
                 let mut changed = lines.clone();
-                let line = line.replacen(&format!("  {word}"), &format!("  {word}1 < 0  and  "), 1).replace("  or  ", "  and  ");
+                let line = line
+                    .replacen(&format!("  {word}"), &format!("  {word}1 < 0  and  "), 1)
+                    .replace("  or  ", "  and  ");
                 changed[at] = &line;
                 let outcome = rulebook(&["prove", "-l", language, "--fuel", "400000", "-e", &changed.join("\n")]);
                 assert!(outcome.code == 1 && outcome.stdout.contains("a step is wrong"), "{line}\n{outcome:?}");
@@ -160,7 +205,9 @@ fn refuses_each_false_step(path: &str) {
 
 #[test]
 fn a_false_step_is_refused_in_pisa() {
-    ["pisa/imp-theorems.md", "pisa/hofl-theorems.md", "workshop/proving.md"].into_iter().for_each(refuses_each_false_step);
+    ["pisa/imp-theorems.md", "pisa/hofl-theorems.md", "workshop/proving.md"]
+        .into_iter()
+        .for_each(refuses_each_false_step);
 }
 
 #[test]

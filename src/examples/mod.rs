@@ -5,8 +5,8 @@ mod bless;
 mod coverage;
 mod failure;
 mod golden;
-pub mod questions;
 mod proofs;
+pub mod questions;
 mod rewrite;
 
 pub use self::proofs::{proof_blocks, unproved};

@@ -26,7 +26,8 @@ pub fn unproved(blocks: &[(&Chapter, &Definition)], report: &Report) -> Option<C
     let mut report = report.clone();
     report.proofs.iter_mut().for_each(|proofs| proofs.retain(|proof| proof.status != Status::Proved));
     report.proofs.iter_mut().flatten().for_each(|proof| proof.routine.clear());
-    let is_named = |block: &Definition| report.proofs.iter().flatten().any(|own| block.text.lines().any(|line| line == own.name));
+    let is_named =
+        |block: &Definition| report.proofs.iter().flatten().any(|own| block.text.lines().any(|line| line == own.name));
     let (chapter, block) = blocks.iter().find(|(_, block)| is_named(block)).or(blocks.first())?;
     let said = text::plain(&report);
     Some(chapter.error(block.line, format!("a proof of `{}` is not accepted\n{}", block.language, said.trim_end())))

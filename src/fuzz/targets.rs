@@ -150,7 +150,8 @@ pub fn loader(corpus: &Corpus, random: &mut Rng) -> Case {
 pub fn proof(corpus: &Corpus, random: &mut Rng) -> Case {
     let blocks = corpus.chapters.iter().flat_map(|(chapter, _)| &chapter.definitions);
     let blocks: Vec<_> = blocks.filter(|own| own.kind == crate::chapter::DefinitionKind::Proof).collect();
-    let (block, donors) = (blocks[random.usize(..blocks.len())], blocks.iter().map(|own| own.text.clone()).collect::<Vec<_>>());
+    let (block, donors) =
+        (blocks[random.usize(..blocks.len())], blocks.iter().map(|own| own.text.clone()).collect::<Vec<_>>());
     let input = Mutator { random, donors: &donors, grammar: None }.mutate(&block.text);
     let mut request = bounded(&Request::new(Command::Prove, &block.language, &input));
     request.limits.fuel = Fuel::Units(40_000);

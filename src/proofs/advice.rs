@@ -45,6 +45,20 @@ pub fn is_smaller(state: &State, objects: Option<Result<Vec<Atom>, Expr>>) -> Re
     }
 }
 
+/// Whether a premise has the form that the induction hypothesis speaks of. `None` if the induction is on no such fact.
+pub fn has_the_form(state: &State, premise: &Atom) -> Option<bool> {
+    let mut found = None;
+    for hypothesis in hypotheses(&state.goal).filter(|_| premise.height == Height::Lower) {
+        let mut atoms = hypothesis.given.iter().filter_map(Fact::atom);
+        if let Some(form) = atoms.find(|own| own.height == Height::Lower && own.relation == premise.relation) {
+            let equal = |(one, other)| Atom::pair(Relation::Equal, one, other);
+            let facts = Alternative::of(form.terms.iter().zip(&premise.terms).map(equal)).facts;
+            found = found.max(Some(state.find(&Alternative { some: hypothesis.all.clone(), facts }).is_some()));
+        }
+    }
+    found
+}
+
 /// What the induction hypothesis is good for.
 fn bounds(state: &State) -> String {
     let (goal, mut writer) = (&state.goal, state.writer());
@@ -113,6 +127,15 @@ pub fn on_the_hypothesis<'t>(state: &State<'t>, stuck: &Node<'t>, is_named: bool
         }
     }
     let mut advice = Vec::new();
+    for premise in state.goal.laws().atoms().filter(|own| has_the_form(state, own) == Some(false)) {
+        let mut forms = hypotheses(goal).flat_map(|own| &own.given).filter_map(Fact::atom);
+        let Some(form) = forms.find(|own| own.height == Height::Lower && own.relation == premise.relation) else {
+            continue;
+        };
+        let (form, premise) = (Writer::new(goal, &Default::default()).atom(form), state.writer().atom(premise));
+        advice
+            .push(format!("the induction hypothesis does not apply to `{premise}`, since it speaks only of `{form}`"));
+    }
     for hypothesis in hypotheses(goal).filter(|_| whole(goal).is_none()) {
         advice.extend(unmet(state, stuck, hypothesis).map(|text| format!("the induction hypothesis {text}")));
     }

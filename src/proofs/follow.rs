@@ -316,7 +316,11 @@ impl<'t> Follower<'_, 't> {
     pub fn routine(&mut self, line: &Line, state: &State<'t>) {
         let before = self.steps.len();
         match self.search(state, &self.all_means()) {
-            Ok(()) => self.routines.push(Routine { state: state.clone(), steps: before..self.steps.len(), line: line.at.line }),
+            Ok(()) => self.routines.push(Routine {
+                state: state.clone(),
+                steps: before..self.steps.len(),
+                line: line.at.line,
+            }),
             Err(failure) => {
                 let message = if failure.is_spent { "the search for it ran out of fuel" } else { "it is not routine" };
                 self.leave_open(line, state, message).advice = advice::on_the_hypothesis(state, &failure.stuck, false);
@@ -406,6 +410,14 @@ impl<'t> Follower<'_, 't> {
         });
         let (means, read) = read.map_err(|message| self.refuse(line, &state, message)).ok()?;
         let Some(Read { formula, names }) = read else { return self.by_reasons(line, &means, &state).then(Vec::new) };
+        // What is known already only gets names, so that a premise stays a premise.
+        if let ([facts], []) = (&formula.alternatives[..], &line.below[..])
+            && state.goal.take(&Step::Have(Rc::new(formula.clone()))).is_ok()
+            && let Some(values) = state.find(facts)
+        {
+            state.scope.bind_new(&names[0], &values);
+            return Some(vec![state]);
+        }
         let step = Step::Have(Rc::new(formula.clone()));
         let branches = state.goal.take(&step).map_err(|message| self.refuse(line, &state, message)).ok()?;
         self.steps.push(step);

@@ -77,6 +77,7 @@ pub fn scripts(
                 if let Some(first) = rest.first().filter(|line| !line.is_case()) {
                     rest = vec![Line { kind: Kind::Others, below: rest.clone(), ..first.clone() }];
                 }
+                rest.retain(|line| script.lines.iter().all(|own| own.kind != line.kind));
                 script.lines = [earlier.lines, script.lines, rest].concat();
             }
             found[at] = Some(script);
@@ -230,8 +231,16 @@ impl<'a, 't> Prover<'a, 't> {
             lemmas.extend(self.result(cited, depth + 1).1.map(|lemma| (cited, lemma)));
         }
         let (steps, flaws, routines, borrowed) = Default::default();
-        let mut follower =
-            Follower { phrases: self.phrases, lemmas, budget: self.budget, steps, flaws, routines, borrowed, limit: None };
+        let mut follower = Follower {
+            phrases: self.phrases,
+            lemmas,
+            budget: self.budget,
+            steps,
+            flaws,
+            routines,
+            borrowed,
+            limit: None,
+        };
         let heading = Line { kind: Kind::Step, ..Line::new(&script.name, false) };
         let measures = follower.statement(theory, &statement, &heading, &script.lines);
         verdict::describe(&follower, script, theorem, self.options, entry);

@@ -161,7 +161,14 @@ impl<'t> Writer<'t> {
         if let [Expr::Apply(Symbolic::Lookup(_), parts), Expr::Apply(Symbolic::Undefined, _)] = &atom.terms[..] {
             return format!("{} {} Dom({})", self.term(&parts[1]), pick("∉", "∈"), self.term(&parts[0]));
         }
-        let texts: Vec<String> = atom.terms.iter().map(|term| self.term(term)).collect();
+        let mut texts: Vec<String> = atom.terms.iter().map(|term| self.term(term)).collect();
+        // The core matches the left side of an equation against the right one, and so has them in the other order.
+        if atom.relation == Relation::Equal
+            && !atom.terms[0].is_function()
+            && !atom.terms[1].any(&|own| matches!(own, Expr::Bound(_)))
+        {
+            texts.reverse();
+        }
         let (first, rest, no) = (&texts[0], texts[1..].join(", "), pick("", "no "));
         match atom.relation {
             Relation::Equal => format!("{first} {} {rest}", pick("=", "≠")),

@@ -12,7 +12,7 @@ fn news<'t>(writer: &mut Writer<'t>, before: &Goal, after: &Goal<'t>) -> String 
     for (_, (var, _)) in before.variables().iter().zip(after.variables()).filter(is_solved) {
         let own = Expr::Free(*var);
         if writer.has_named(&own) {
-            texts.push(format!("`{}`", writer.atom(&Atom::pair(Relation::Equal, &own, &after.normal(&own)))));
+            texts.push(format!("`{}`", writer.atom(&Atom::pair(Relation::Equal, &after.normal(&own), &own))));
         }
     }
     writer.enter(after);

@@ -3,15 +3,15 @@
 use super::follow::{Flaw, Follower};
 use super::script::{self, Fate, Kind, Script};
 use super::search::is_hypothesis;
-use super::trusted::{Fact, Height};
-use super::{Options, refute, unfold};
+use super::trusted::Fact;
+use super::{Options, advice, refute, unfold};
 use crate::report::{Fault, Place, Proof, RoutineCase, Status, limit_fault};
 use crate::syntax::Statement;
 use crate::theorems::Theorem;
 
 /// So many flaws of a proof are explained in full. The others are only named.
 const MOST_EXPLAINED: usize = 3;
-const THEOREM_CASES: u64 = 300;
+const THEOREM_CASES: u64 = 150;
 
 pub fn fault(at: &Statement, message: String) -> Fault {
     let (file, width) = ((!at.file.is_empty()).then(|| at.file.to_string()), at.text.chars().count());
@@ -38,16 +38,8 @@ fn explain(flaw: &Flaw) -> Vec<String> {
     let Some((state, claim)) = &flaw.gap else { return flaw.advice.clone() };
     let (mut writer, mut notes) = (state.writer(), Vec::new());
     let laws = state.goal.laws();
-    let inducted = |own: &Fact| match own {
-        Fact::Formula(formula) if is_hypothesis(formula) => {
-            formula.given.iter().filter_map(Fact::atom).find(|own| own.height == Height::Lower).map(|own| own.relation)
-        }
-        _ => None,
-    };
-    let inducted: Vec<_> = laws.known.iter().filter_map(|known| inducted(&known.fact)).collect();
     for known in laws.known.iter().filter(|own| !matches!(&own.fact, Fact::Formula(own) if is_hypothesis(own))) {
-        let is_premise =
-            known.fact.atom().is_some_and(|own| own.height == Height::Lower && inducted.contains(&own.relation));
+        let is_premise = known.fact.atom().is_some_and(|own| advice::has_the_form(state, own) == Some(true));
         let remark = if is_premise { ", with its induction hypothesis" } else { "" };
         notes.push(format!("known: {}{remark}", writer.fact(&known.fact)));
     }

@@ -10,10 +10,14 @@ fn marked(text: &str, mut parts: Vec<(String, [&str; 2])>) -> String {
     let is_edge = |character: Option<char>| character.is_none_or(|own| " ,:".contains(own));
     loop {
         let place = |part: &str| {
-            let is_whole = |at: &usize| is_edge(rest[..*at].chars().last()) && is_edge(rest[at + part.len()..].chars().next());
+            let is_whole =
+                |at: &usize| is_edge(rest[..*at].chars().last()) && is_edge(rest[at + part.len()..].chars().next());
             rest.match_indices(part).map(|(at, _)| at).find(is_whole).filter(|_| !part.is_empty())
         };
-        let places = parts.iter().enumerate().filter_map(|(index, (part, _))| Some((place(part)?, usize::MAX - part.len(), index)));
+        let places = parts
+            .iter()
+            .enumerate()
+            .filter_map(|(index, (part, _))| Some((place(part)?, usize::MAX - part.len(), index)));
         let Some((at, _, index)) = places.min() else { break };
         let (part, [open, close]) = parts.remove(index);
         result += &format!("{}{open}{part}{close}", &rest[..at]);
@@ -33,7 +37,9 @@ impl Phrases<'_> {
             let is_formula = || self.is_fact(own) || self.term(own, None, &mut Vec::new()).is_some();
             self.rule(name).map(|_| (name.to_owned(), RULE)).or_else(|| is_formula().then(|| (own.to_owned(), FORMULA)))
         };
-        let named = text.split_once(": ").and_then(|(rule, fact)| Some(vec![item(rule).filter(|own| own.1 == RULE)?, item(fact)?]));
+        let named = text
+            .split_once(": ")
+            .and_then(|(rule, fact)| Some(vec![item(rule).filter(|own| own.1 == RULE)?, item(fact)?]));
         let listed = || Some(pieces(text, &AND, &item)?.into_iter().map(|(_, own)| own).collect());
         named.or_else(listed).unwrap_or_default()
     }
@@ -46,7 +52,9 @@ impl Phrases<'_> {
         };
         let facts = if let Claim::Facts(text) = claim { self.facts(text).unwrap_or_default() } else { Vec::new() };
         let objects = reasons.into_iter().filter_map(|reason| match reason {
-            Reason::Hypothesis(Some(text)) | Reason::Inversion(Some(text)) | Reason::Known(text) => Some((text, FORMULA)),
+            Reason::Hypothesis(Some(text)) | Reason::Inversion(Some(text)) | Reason::Known(text) => {
+                Some((text, FORMULA))
+            }
             Reason::Rule(name) => Some((name, RULE)),
             _ => None,
         });

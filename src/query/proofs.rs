@@ -83,7 +83,8 @@ impl Library {
             }
         }
         let show = unfolds.then_some(super::Layout::Outline);
-        let mut report = self.answer(&Request { command: super::Command::Prove, language, only, show, ..Request::default() });
+        let mut report =
+            self.answer(&Request { command: super::Command::Prove, language, only, show, ..Request::default() });
         let stands = |proof: &Proof| proof.status == Status::Proved || proof.status == Status::Absent && proof.assumed;
         if report.proofs.as_ref().is_some_and(|proofs| proofs.iter().all(stands)) {
             report.status = Status::Proved;

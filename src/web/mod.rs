@@ -257,7 +257,13 @@ pub fn removed(definition: &Definition) -> impl Iterator<Item = &str> {
 /// Typesets the productions, theorems, rules or proofs of a chapter's definition at `index`, if it has any.
 ///
 /// If the language's proofs have been `checked`, each theorem is marked as proved or as tested.
-pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index: usize, checked: Option<&[crate::report::Proof]>) -> String {
+pub fn block(
+    library: &Library,
+    typesetter: Typesetter,
+    chapter: &Chapter,
+    index: usize,
+    checked: Option<&[crate::report::Proof]>,
+) -> String {
     let definition = &chapter.definitions[index];
     match definition.kind {
         DefinitionKind::Syntax => {
@@ -271,7 +277,8 @@ pub fn block(library: &Library, typesetter: Typesetter, chapter: &Chapter, index
         DefinitionKind::Proof => {
             let proofs = library.written(chapter, definition).unwrap_or_default();
             let parts = proofs.iter().flat_map(|own| &own.lines).flat_map(|line| crate::report::quotations(&line.text));
-            let tokens = library.tokens(Some(&definition.language), parts.filter(|own| own.1).map(|own| (own.0, Setting::Rule)));
+            let tokens =
+                library.tokens(Some(&definition.language), parts.filter(|own| own.1).map(|own| (own.0, Setting::Rule)));
             let entry = |name: &str| checked?.iter().find(|own| own.name == name);
             proofs.iter().map(|own| typesetter.with(&tokens).proof(own, entry(&own.name))).collect()
         }

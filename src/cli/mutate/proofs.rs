@@ -23,7 +23,8 @@ fn audit(library: &Library, language: &Language, cases: u64) -> (usize, Vec<Stri
     let Ok(scripts) = proofs::scripts(language, &theorems, None) else { return (0, Vec::new()) };
     let options = Options { cases: Some(cases), ..Options::default() };
     let is_refuted = |at: usize| {
-        theorems::search(language, &theorems[at], &options).is_ok_and(|own| matches!(own.standing, Standing::Refuted(_)))
+        theorems::search(language, &theorems[at], &options)
+            .is_ok_and(|own| matches!(own.standing, Standing::Refuted(_)))
     };
     let prove = |scripts: &[_], at: usize| -> Option<Proof> {
         let phrases = Phrases { language, theorems: &theorems };
@@ -80,6 +81,9 @@ pub fn run(sources: &Sources, wanted: &[String], console: &mut Console) -> u8 {
         wrong += names.len();
         names.iter().for_each(|name| console.print(&format!("{title}: {name} is refuted, and yet proved\n")));
     }
-    console.print(&format!("{} languages and mutants, {refuted} theorems refuted, {wrong} of those proved\n", results.len()));
+    console.print(&format!(
+        "{} languages and mutants, {refuted} theorems refuted, {wrong} of those proved\n",
+        results.len()
+    ));
     if wrong == 0 { Status::Ok } else { Status::Refuted }.exit_code()
 }

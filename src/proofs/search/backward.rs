@@ -124,6 +124,9 @@ impl<'a, 't> Search<'a, 't> {
                     && matches!(atom.relation, Relation::Equal | Relation::Alike)
                     && is_solvable(&atom.terms) =>
             {
+                if open.is_none() && atom.terms.contains(&Expr::undefined()) {
+                    self.hints.push(Step::Decide(atom.clone()));
+                }
                 return self.matching(node, [&atom.terms[..1], &atom.terms[1..]], rest.to_vec(), plan.clone(), found);
             }
             Some(atom) if open.is_none() && matches!(atom.relation, Relation::Equal | Relation::Less) => {

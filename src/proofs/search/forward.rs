@@ -77,8 +77,10 @@ impl<'t> Search<'_, 't> {
                 });
             }
             if plans.len() == before && (denials.is_empty() || !formula.given.is_empty()) && !goes_backward(formula) {
-                for guess in candidates(goal, hole.sort).into_iter().take(MOST_INSTANCES / 2).rev() {
+                for (at, guess) in candidates(goal, hole.sort).into_iter().enumerate().take(MOST_INSTANCES / 2).rev() {
                     let mut plan = plan.clone();
+                    // The first guess is the likeliest, so the others count as further off.
+                    plan.age = plan.age.max(if at == 0 { 0 } else { 2 });
                     plan.set(hole, guess);
                     plans.push(plan);
                 }
@@ -169,12 +171,28 @@ impl<'t> Search<'_, 't> {
             options.push(((class, own.age, count), own));
         }
         options.extend(undecided_key(goal).map(|atom| ((1, 0, 0), plain(Step::Decide(atom)))));
-        options.extend(uses.into_iter().map(|own| ((2, own.age, 0), own)));
+        options.extend(uses.into_iter().map(|own| ((if own.age > 2 { 6 } else { 2 }, own.age, 0), own)));
+        // A calculation on truth values is decided by trying them.
+        let calculations =
+            laws.atoms().map(|atom| &atom.terms[0]).filter(|own| own.root() == Some(Symbolic::Calculate));
+        for operand in calculations.flat_map(Expr::parts) {
+            if let Expr::Free(var) = operand
+                && laws
+                    .sorts
+                    .grammar
+                    .truth
+                    .as_ref()
+                    .is_some_and(|truth| laws.sorts.grammar.contains(var.sort, &truth[0]))
+                && laws.sorts.heads(var.sort).count() == 2
+            {
+                options.push(((6, 0, 0), plain(super::holes::cases_on(*var))));
+            }
+        }
         for hint in &self.hints {
             let class = match hint {
                 Step::Decide(atom) if laws.truth(atom).is_none() => 4,
                 Step::Cases(atom) => match goal.theory.ways(laws, atom) {
-                    Some(ways) if ways.iter().all(|way| way.body.some.is_empty()) => 4,
+                    Some(ways) if ways.iter().all(|way| way.body.some.is_empty()) => 2,
                     Some(ways) if ways.len() > 1 && node.splits < MOST_SPLITS => 7,
                     _ => continue,
                 },

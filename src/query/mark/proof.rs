@@ -19,17 +19,26 @@ impl Marker<'_> {
         let options = Options { unfolds: false, refutes: true };
         for proof in self.library.proofs(&request, language, options, self.watch.clone())? {
             // An answer that has only cases is added to the book's proof, so it must not leave the exercise's to that.
-            let mut asked = self.truth.proofs.iter().flatten().filter(|own| own.name == proof.name).flat_map(|own| &own.open);
+            let mut asked =
+                self.truth.proofs.iter().flatten().filter(|own| own.name == proof.name).flat_map(|own| &own.open);
             match (proof.status, proof.flaws.first()) {
                 (Status::Proved, _) if !proof.is_given || !proof.assumes.is_empty() => {
-                    return Err(unfinished(format!("write a proof of {}, with that name on its first line", proof.name)));
+                    return Err(unfinished(format!(
+                        "write a proof of {}, with that name on its first line",
+                        proof.name
+                    )));
                 }
                 (Status::Proved, _) if let Some(case) = asked.find(|case| proof.borrowed.contains(case)) => {
                     return Err(unfinished(format!("case {case} is still to do")));
                 }
                 (Status::Proved, _) => {}
                 (Status::Refuted, Some(flaw)) => return Err(Stop::new(Status::Refuted, flaw.clone())),
-                (_, flaw) => return Err(Stop::new(Status::Unfinished, flaw.cloned().unwrap_or_else(|| Fault::new("this is no proof")))),
+                (_, flaw) => {
+                    return Err(Stop::new(
+                        Status::Unfinished,
+                        flaw.cloned().unwrap_or_else(|| Fault::new("this is no proof")),
+                    ));
+                }
             }
         }
         Ok("every step is checked".to_owned())

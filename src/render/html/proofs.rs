@@ -26,10 +26,14 @@ fn routine<'r>(cases: impl Iterator<Item = &'r RoutineCase>) -> String {
         let text = each(&case.lines, |(depth, text)| format!("{}{}\n", "  ".repeat(*depth), text.replace('`', "")));
         format!("<pre tabindex=\"0\">{}</pre>", escape(text.trim_end()))
     };
-    let folded = |title: &str, body: &str| element("details", "rb-routine", &format!("<summary>{}</summary>{body}", escape(title)));
+    let folded = |title: &str, body: &str| {
+        element("details", "rb-routine", &format!("<summary>{}</summary>{body}", escape(title)))
+    };
     match cases[..] {
         [] => String::new(),
-        [only] => folded(format!("The steps {}", unless_empty(&only.case, |case| format!("of {case}"))).trim(), &lines(only)),
+        [only] => {
+            folded(format!("The steps {}", unless_empty(&only.case, |case| format!("of {case}"))).trim(), &lines(only))
+        }
         _ => folded(&format!("The {} cases", cases.len()), &each(&cases, |case| folded(&case.case, &lines(case)))),
     }
 }
@@ -49,14 +53,19 @@ impl Typesetter<'_> {
     /// It needs the tokens of each formula. `checked` has the routine cases, which go under the line that calls them so.
     pub fn proof(self, written: &WrittenProof, checked: Option<&Proof>) -> String {
         let found = || checked.into_iter().flat_map(|proof| &proof.routine);
-        let lines = each(&written.lines, |line| self.proof_line(line) + &routine(found().filter(|own| own.line == line.line)));
-        let heading = format!("<p><i>Proof</i> ({}){}</p>", escape(&written.name), each(checked, |own| mark(Some(own))));
+        let lines =
+            each(&written.lines, |line| self.proof_line(line) + &routine(found().filter(|own| own.line == line.line)));
+        let heading =
+            format!("<p><i>Proof</i> ({}){}</p>", escape(&written.name), each(checked, |own| mark(Some(own))));
         element("div", "rb-written", &(heading + &lines))
     }
 
     fn proof_line(self, WrittenLine { depth, is_case, text, .. }: &WrittenLine) -> String {
         let words = |text: &str| {
-            each(text.split(['‹', '›']).enumerate(), |(at, part)| if at % 2 == 1 { self.rule_name(part) } else { escape(part) })
+            each(
+                text.split(['‹', '›']).enumerate(),
+                |(at, part)| if at % 2 == 1 { self.rule_name(part) } else { escape(part) },
+            )
         };
         let html = each(quotations(text), |(part, is_formula)| {
             if is_formula { element("span", "rb-math", &self.formula(part)) } else { words(part) }

@@ -54,7 +54,8 @@ fn clause(word: &str, tokens: &[Token]) -> String {
 }
 
 fn heading(line: &str, checked: Option<&[Proof]>) -> Option<String> {
-    let (keyword, name) = line.trim_end().split_once(' ').filter(|(word, _)| ["theorem", "lemma", "claim"].contains(word))?;
+    let (keyword, name) =
+        line.trim_end().split_once(' ').filter(|(word, _)| ["theorem", "lemma", "claim"].contains(word))?;
     let marked = [(" is false", "False claim"), (" is dropped", "No longer claimed")]
         .into_iter()
         .find_map(|(mark, title)| Some((title, name.strip_suffix(mark)?)));
@@ -64,6 +65,7 @@ fn heading(line: &str, checked: Option<&[Proof]>) -> Option<String> {
         _ => "Theorem",
     };
     let (title, name) = marked.unwrap_or((plain, name.trim()));
-    let mark = each(checked.filter(|_| marked.is_none()), |all| super::proofs::mark(all.iter().find(|own| own.name == name)));
+    let mark =
+        each(checked.filter(|_| marked.is_none()), |all| super::proofs::mark(all.iter().find(|own| own.name == name)));
     Some(format!("<p><b>{title}</b> ({}){mark}</p>", escape(name.trim())))
 }
