@@ -1,5 +1,6 @@
 //! Says why a reason does not give what a line claims.
 
+use crate::sorting::Sorting;
 use super::follow::State;
 use super::search::{Means, Node, Search, is_hypothesis, subject};
 use super::show::Writer;
@@ -107,7 +108,7 @@ pub fn on_the_hypothesis<'t>(state: &State<'t>, stuck: &Node<'t>, is_named: bool
             given.iter().filter(is_judgement).all(|fact| is_whole(goal, fact))
         };
         let mut refused: Vec<_> = atoms.filter(|(atom, _)| !goal.laws().follows(atom)).collect();
-        refused.sort_by_key(|(_, instance)| is_start(&instance.given));
+        refused.order_by_key(|(_, instance)| is_start(&instance.given));
         if let Some((atom, instance)) =
             refused.first().filter(|(_, own)| !is_start(&own.given) || is_named && state.label.is_some())
         {

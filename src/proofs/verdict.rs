@@ -1,5 +1,6 @@
 //! Words what following a proof came to: what is wrong, what is open, what is known there and what is left to show.
 
+use crate::sorting::Sorting;
 use super::follow::{Flaw, Follower};
 use super::script::{self, Fate, Kind, Script};
 use super::search::is_hypothesis;
@@ -51,7 +52,7 @@ fn explain(flaw: &Flaw) -> Vec<String> {
 /// Fills in all of the entry that does not need the checker's verdict.
 pub fn describe(follower: &Follower, script: &Script, theorem: &Theorem, options: Options, entry: &mut Proof) {
     let mut flaws: Vec<&Flaw> = follower.flaws.iter().collect();
-    flaws.sort_by_key(|flaw| !flaw.is_wrong);
+    flaws.order_by_key(|flaw| !flaw.is_wrong);
     let mut is_refuted = false;
     entry.is_given = script.name.file.is_empty();
     entry.borrowed.clone_from(&follower.borrowed);

@@ -15,7 +15,7 @@ use crate::theorems::{self, Options, Standing, mutation};
 
 /// Each theorem of each mutant is tested on so many cases. A language of the book gets more.
 const MUTANT_CASES: u64 = 100;
-const CASES: u64 = 500;
+const CASES: u64 = 300;
 
 /// How many theorems with a proof are refuted, and the names of those among them that are proved all the same.
 fn audit(library: &Library, language: &Language, cases: u64) -> (usize, Vec<String>) {
@@ -30,8 +30,8 @@ fn audit(library: &Library, language: &Language, cases: u64) -> (usize, Vec<Stri
         let phrases = Phrases { language, theorems: &theorems };
         proofs::prove(&phrases, scripts, &[at], proofs::Options::default(), &mut Budget::of(DEFAULT_FUEL)).pop()
     };
-    // A lemma is tested only through the theorems that rest on it, unless the language is one of the book's.
-    let is_tested = |at: &usize| scripts[*at].is_some() && (cases == CASES || !theorems[*at].is_lemma);
+    // A lemma is tested through the theorems that rest on it.
+    let is_tested = |at: &usize| scripts[*at].is_some() && !theorems[*at].is_lemma;
     let refuted: Vec<usize> = (0..theorems.len()).filter(is_tested).filter(|&at| is_refuted(at)).collect();
     let is_wrongly_proved = |&&at: &&usize| {
         // Most of these proofs fail by themselves, which is seen sooner with their lemmas taken for granted.

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::sorting::Sorting;
 use super::Lemma;
 use super::logic::{Alternative, Atom, Expr, Fact, Formula, Height, Relation, Var};
 use super::terms::{Known, LARGEST, Laws};
@@ -291,7 +292,7 @@ impl<'t> Goal<'t> {
                 };
                 let mut solutions: Vec<_> =
                     [solution(left, right), solution(right, left)].into_iter().flatten().collect();
-                solutions.sort_by_key(|(var, value)| (self.laws().fits(value, var.sort), var.id));
+                solutions.order_by_key(|(var, value)| (self.laws().fits(value, var.sort), var.id));
                 let Some((var, value)) = solutions.pop() else {
                     if !left.is_function() && right.is_function() {
                         atom.terms.swap(0, 1);

@@ -14,6 +14,7 @@ mod translate;
 
 use std::rc::Rc;
 
+use crate::sorting::Sorting;
 pub use self::goal::{Branch, Checked, Goal, Source, Step};
 pub use self::logic::{Alternative, Atom, Expr, Fact, Formula, Height, Relation, Symbolic, Var};
 pub use self::statement::Statement;
@@ -110,7 +111,7 @@ pub fn check(theory: &Theory, statement: &Statement, measures: &[Option<Measure>
             assumes.extend(lemma.assumes.iter().cloned());
         }
     }
-    assumes.sort();
+    assumes.order();
     assumes.dedup();
     if goals.is_empty() { Ok(Lemma { statement: statement.clone(), assumes }) } else { Err("a goal is left") }
 }

@@ -1,5 +1,6 @@
 //! What the laws need to know about a grammar.
 
+use crate::sorting::Sorting;
 use crate::rules::Language;
 use crate::syntax::computed::ANY;
 use crate::syntax::{Grammar, Head, Membership, SortId, SortKind, Symbol};
@@ -114,7 +115,7 @@ impl<'l> Sorts<'l> {
             }
             found.extend(grammar.sort(outer).map().map(|map| map.value));
         }
-        found.sort_unstable();
+        found.order();
         found.dedup();
         found
     }
