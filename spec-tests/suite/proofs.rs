@@ -133,7 +133,7 @@ fn only_constructors_are_inverted() {
         ("imp", "if σ1[n/x] = σ2[n/x]\nthen σ1 = σ2", "σ1 = σ2"),
         ("l1", "if {v/x}e1 = {v/x}e2\nthen e1 = e2", "e1 = e2"),
         ("l1", "if {v/x}e = n\nthen e = n", "e = n"),
-        ("l1", "if ∅ ⊢ e1 : T    ∅ ⊢ e2 : T    (fn x:T ⇒ e1) = (fn y:T ⇒ e2)\nthen x = y", "x = y"),
+        ("l1", "if ∅ ⊢ e1 : T    ∅ ⊢ e2 : T    e1 = fn x:T1 ⇒ e3    e2 = fn y:T1 ⇒ e4    e1 = e2\nthen x = y", "x = y"),
         ("l1", "if x ≠ y\nthen {e1/x}(fn y:T ⇒ e) = fn y:T ⇒ {e1/x}e", "{e1/x}(fn y:T ⇒ e) = fn y:T ⇒ {e1/x}e"),
     ];
     for (language, statement, fact) in cheats {
