@@ -1,10 +1,10 @@
 //! Says why a reason does not give what a line claims.
 
-use crate::sorting::Sorting;
 use super::follow::State;
 use super::search::{Means, Node, Search, is_hypothesis, subject};
 use super::show::Writer;
 use super::trusted::{Alternative, Atom, Expr, Fact, Formula, Goal, Height, Lemma, Relation, Source, Step, Var};
+use crate::sorting::Sorting;
 
 const FUEL: u64 = 5_000;
 

@@ -1,12 +1,12 @@
 //! Words what following a proof came to: what is wrong, what is open, what is known there and what is left to show.
 
-use crate::sorting::Sorting;
 use super::follow::{Flaw, Follower};
 use super::script::{self, Fate, Kind, Script};
 use super::search::is_hypothesis;
 use super::trusted::Fact;
 use super::{Options, advice, refute, unfold};
 use crate::report::{Fault, Place, Proof, RoutineCase, Status, limit_fault};
+use crate::sorting::Sorting;
 use crate::syntax::Statement;
 use crate::theorems::Theorem;
 

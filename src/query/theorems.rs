@@ -128,7 +128,9 @@ fn verdict_on_one(findings: &[report::Theorem]) -> Asked<String> {
 fn tested(language: &Language, stated: &[Theorem], request: &Request) -> Asked<Vec<usize>> {
     let names: Vec<&str> = stated.iter().map(|own| own.name.as_str()).collect();
     let mut numbers = chosen(&names, request, &language.name)?;
-    if request.only.is_empty() && let Ok(scripts) = proofs::scripts(language, stated, None) {
+    if request.only.is_empty()
+        && let Ok(scripts) = proofs::scripts(language, stated, None)
+    {
         numbers.retain(|&at| !stated[at].is_lemma || scripts[at].as_ref().is_none_or(|script| script.is_assumed()));
     }
     Ok(numbers)

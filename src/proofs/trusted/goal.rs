@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use crate::sorting::Sorting;
 use super::Lemma;
 use super::logic::{Alternative, Atom, Expr, Fact, Formula, Height, Relation, Var};
 use super::terms::{Known, LARGEST, Laws};
 use super::theory::Theory;
+use crate::sorting::Sorting;
 use crate::syntax::{SortId, Symbol};
 
 /// For all values of its variables that meet the facts, one alternative of the target holds.

@@ -14,13 +14,13 @@ mod translate;
 
 use std::rc::Rc;
 
-use crate::sorting::Sorting;
 pub use self::goal::{Branch, Checked, Goal, Source, Step};
 pub use self::logic::{Alternative, Atom, Expr, Fact, Formula, Height, Relation, Symbolic, Var};
 pub use self::statement::Statement;
 pub use self::terms::zero;
 pub use self::theory::Theory;
 pub use self::translate::Run;
+use crate::sorting::Sorting;
 
 /// A statement that is proved or assumed. None exists before its proof has been checked, so no proof can use itself.
 pub struct Lemma {

@@ -1,7 +1,7 @@
 //! What the laws need to know about a grammar.
 
-use crate::sorting::Sorting;
 use crate::rules::Language;
+use crate::sorting::Sorting;
 use crate::syntax::computed::ANY;
 use crate::syntax::{Grammar, Head, Membership, SortId, SortKind, Symbol};
 

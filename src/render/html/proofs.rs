@@ -57,7 +57,7 @@ impl Typesetter<'_> {
             each(&written.lines, |line| self.proof_line(line) + &routine(found().filter(|own| own.line == line.line)));
         let heading =
             format!("<p><i>Proof</i> ({}){}</p>", escape(&written.name), each(checked, |own| mark(Some(own))));
-        element("div", "rb-written", &(heading + &lines))
+        element("div", "rb-written-proof", &(heading + &lines))
     }
 
     fn proof_line(self, WrittenLine { depth, is_case, text, .. }: &WrittenLine) -> String {
@@ -70,7 +70,7 @@ impl Typesetter<'_> {
         let html = each(quotations(text), |(part, is_formula)| {
             if is_formula { element("span", "rb-math", &self.formula(part)) } else { words(part) }
         });
-        let class = if *is_case { "rb-line rb-case" } else { "rb-line" };
+        let class = if *is_case { "rb-argument rb-case" } else { "rb-argument" };
         format!("<div class=\"{class}\" style=\"--depth:{depth}\">{html}</div>")
     }
 }
