@@ -249,3 +249,18 @@ test("a file's text stays text, and a file that is not ours changes nothing", ()
     await press(doubled(page), "Reset");
     await shows(doubled(page).locator(".rb-results"), "42");
   }));
+
+// Readers have such files, so a failure here is mended in the code and never in the file.
+test("a file of version 1 loads, with each kind of work in its place", () =>
+  visit(chapter, async (page) => {
+    await press(page, "Your work");
+    await load(page, readFileSync(new URL("saved-work-1.json", import.meta.url), "utf8"));
+    await shows(page.getByRole("dialog"), "Loaded 5 new pieces");
+    await press(page, "Close");
+    await shows(rules(page), "You have changed");
+    await shows(doubled(page).locator(".rb-results"), "300");
+    assert.equal(await page.locator("#example-trace").getByLabel("store").first().inputValue(), "l=9");
+    assert.equal(await answer(page).inputValue(), "a -> b -> a");
+    await press(page.locator("#example-derivation"), "Go on building");
+    await shows(page.locator("#example-derivation .rb-goals li").last(), /↖\*.*□/);
+  }, DESK));

@@ -39,6 +39,7 @@ impl Session<'_> {
                 language: rule.language.clone(),
                 file: rule.bar.file.to_string(),
                 line: rule.bar.line,
+                equation: language.is_function(rule.conclusion.judgement),
             }
         };
         let declared = || grammar.sort_ids().filter(|&id| !grammar.sort(id).is_generated);

@@ -514,4 +514,20 @@ pub struct RuleText {
     pub file: String,
     /// The line of its bar.
     pub line: usize,
+    /// Whether it is an equation of a function, which is written with no bar and no name.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub equation: bool,
+}
+
+impl RuleText {
+    /// The word that follows an equation: `if` before its premises, `otherwise`, or none.
+    pub(crate) fn guard(&self) -> &'static str {
+        if !self.premises.is_empty() {
+            "if"
+        } else if self.name.ends_with(" otherwise") {
+            "otherwise"
+        } else {
+            ""
+        }
+    }
 }

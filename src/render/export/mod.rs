@@ -276,6 +276,19 @@ impl<'a> Document<'a> {
         });
         self.lines(&sorts.collect::<Vec<_>>());
         for group in sheet.rules.chunk_by(|left, right| left.judgement == right.judgement) {
+            if group[0].equation {
+                let rows = group.iter().map(|rule| {
+                    let mut row = self.row("", &rule.conclusion, "");
+                    let guard = Some(rule.guard()).filter(|word| !word.is_empty());
+                    let guard = guard.map(|word| self.markup.math(&[Piece::Text(word)]));
+                    for part in guard.into_iter().chain(rule.premises.iter().map(|premise| self.math(premise))) {
+                        row.formula = format!("{} {} {part}", row.formula, self.markup.gap());
+                    }
+                    row
+                });
+                self.lines(&rows.collect::<Vec<_>>());
+                continue;
+            }
             let rules = group.iter().map(|rule| self.rule(&rule.name, rule.premises.iter(), &rule.conclusion));
             self.blocks.push(self.markup.rules(&rules.collect::<Vec<_>>()));
         }

@@ -15,6 +15,11 @@ impl Typesetter<'_> {
             let premises = element("div", "rb-premises", &premises);
             let conclusion = element("div", "rb-conclusion", &self.formula(&rule.conclusion));
             let id = each(anchor(rule), |id| format!(" id=\"{}\"", escape(&id)));
+            if rule.equation {
+                let guard = unless_empty(rule.guard(), |word| format!("<i class=\"rb-muted\">{word}</i>{premises}"));
+                let name = self.rule_name(&rule.name);
+                return format!("<div class=\"rb-rule rb-equation\"{id}>{conclusion}{guard}{name}</div>");
+            }
             format!("<div class=\"rb-rule\"{id}>{premises}{conclusion}{}</div>", self.rule_name(&rule.name))
         });
         unless_empty(&rules, |rules| element("div", "rb-rules", rules))
