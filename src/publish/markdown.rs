@@ -139,7 +139,8 @@ fn formula(formulas: &LatexToMathML, latex: &str, display: MathDisplay) -> Resul
     let converted = formulas.convert_with_local_state(latex, display);
     let converted = converted.map_err(|error| format!("the formula `{latex}` is wrong: {}", error.error_message()))?;
     let class = if display == MathDisplay::Block { "rb-formula rb-display" } else { "rb-formula" };
-    Ok(element("span", class, &inert(&converted.mathml)))
+    // The site's font has no variants, and `\emptyset` asks for one.
+    Ok(element("span", class, &inert(&converted.mathml.replace('\u{fe00}', ""))))
 }
 
 impl Edition {

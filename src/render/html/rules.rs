@@ -41,7 +41,8 @@ impl Typesetter<'_> {
             } else {
                 let production = |text: &String| match text.as_str() {
                     "..." => "<span class=\"rb-production\">…</span> ".to_owned(),
-                    text => element("span", "rb-production", &self.formula(text)) + " ",
+                    // Quotes only tell the loader that something is a token.
+                    text => element("span", "rb-production", &self.formula(text).replace("&quot;", "")) + " ",
                 };
                 ("::=", each(&sort.productions, production) + &noun)
             };
