@@ -75,8 +75,8 @@ test("the keyboard alone picks goals and rules, undoes, and never turns the page
     await keys("Control+z");
     await shows(aim(exercise), ") 2");
     await keys("t a ArrowRight ArrowLeft Enter");
-    // The rules are one stop, and then come three buttons, the derivation's box and its first goal.
-    await keys("Tab Tab Tab Tab Tab Tab Enter");
+    // The rules are one stop, and then come three buttons, the derivation's box, its rule's link and its first goal.
+    await keys("Tab Tab Tab Tab Tab Tab Tab Enter");
     await shows(aim(exercise), /^∅ ⊢ 2 :/);
     await keys("t i n Enter");
     await shows(aim(exercise), /fn x:int ⇒ x \+ 1 : int → T/);
