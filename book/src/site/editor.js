@@ -97,7 +97,7 @@ const row = () => make("span", { class: "rb-row" });
 /** @param {string} text */
 function numbered(text) {
   const lines = new DocumentFragment();
-  text.split("\n").forEach((line, index) => lines.append(...(index > 0 ? ["\n", row()] : []), line));
+  for (const line of text.split(/(?<=\n)/)) lines.append(line, ...(line.endsWith("\n") ? [row()] : []));
   return lines;
 }
 
