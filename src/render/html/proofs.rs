@@ -71,6 +71,6 @@ impl Typesetter<'_> {
             if is_formula { element("span", "rb-math", &self.formula(part)) } else { words(part) }
         });
         let class = if *is_case { "rb-argument rb-case" } else { "rb-argument" };
-        format!("<div class=\"{class}\" style=\"--depth:{depth}\">{html}</div>")
+        format!("<div class=\"{class}\" style=\"--rb-depth:{depth}\">{html}</div>")
     }
 }
