@@ -78,7 +78,7 @@ test("a new edition is taken only when whole, by every tab at once, and the work
   upload(first);
   return visit(`${site}examples.html`, async (page) => {
     await keepOffline(page);
-    await press(page, "Close");
+    await press(page.getByRole("dialog"), "Close");
     const unnamed = page.locator(".rb-example", { hasText: "2 + 2" });
     await press(unnamed, "Edit");
     await unnamed.getByLabel("The program").fill("2 + 2 + 30");

@@ -238,7 +238,7 @@ test("a file's text stays text, and a file that is not ours changes nothing", ()
       ["__proto__"]: { ["__proto__"]: HOSTILE },
     }));
     await shows(page.getByRole("dialog"), "Loaded 6 new pieces");
-    await press(page, "Close");
+    await press(page.getByRole("dialog"), "Close");
     for (const reload of [false, true]) {
       if (reload) await page.reload();
       await shows(rules(page).locator(".rb-fault"), "onerror");
@@ -256,7 +256,7 @@ test("a file of version 1 loads, with each kind of work in its place", () =>
     await press(page, "Your work");
     await load(page, readFileSync(new URL("saved-work-1.json", import.meta.url), "utf8"));
     await shows(page.getByRole("dialog"), "Loaded 5 new pieces");
-    await press(page, "Close");
+    await press(page.getByRole("dialog"), "Close");
     await shows(rules(page), "You have changed");
     await shows(doubled(page).locator(".rb-results"), "300");
     assert.equal(await page.locator("#example-trace").getByLabel("store").first().inputValue(), "l=9");
