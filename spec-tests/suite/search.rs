@@ -136,3 +136,131 @@ fn a_stuck_term_is_explained_by_the_rules_that_came_nearest() {
     ];
     assert_eq!(error.notes, expected);
 }
+
+fn asked(chapter: &str, language: &str, judgement: &str) -> Status {
+    ask(chapter, Command::Ask, language, judgement).status
+}
+
+const UNPACK: &str = "
+```syntax unpack
+x ::= <variable>
+X ::= <variable>
+t ::= x | t1 t2
+  | let {X, x} = t1 in t2    binds X in t2, binds x in t2
+T ::= X | Nat
+  | {∃X, T}    binds X in T
+  | T1 → T2    right 10
+Γ ::= <environment x : T, X>
+program t
+judgement typing: Γ ⊢ t : T  gives T
+type asks typing
+```
+```rules unpack
+x:T ∈ Γ
+--- (var)
+Γ ⊢ x : T
+
+Γ ⊢ t1 : T1 → T2    Γ ⊢ t2 : T1
+--- (app)
+Γ ⊢ t1 t2 : T2
+
+Γ ⊢ t1 : {∃X, T1}    Γ, X, x:T1 ⊢ t2 : T2    X ∉ fv(T2)
+--- (unpack)
+Γ ⊢ let {X, x} = t1 in t2 : T2
+```
+";
+
+#[test]
+fn a_binder_is_renamed_after_a_premise_about_a_part_outside_its_scope() {
+    for name in ["X", "Y"] {
+        let mixed = format!("p:{{∃X, X}}, q:{{∃X, X → Nat}} ⊢ let {{X, a}} = p in let {{{name}, f}} = q in f a : ?T");
+        assert_eq!(asked(UNPACK, "unpack", &mixed), Status::Refuted, "{name}");
+        let outer = format!("X, y:X, p:{{∃X, X}} ⊢ let {{{name}, a}} = p in y : X");
+        assert_eq!(asked(UNPACK, "unpack", &outer), Status::Ok, "{name}");
+    }
+    assert_eq!(asked(UNPACK, "unpack", "p:{∃X, X} ⊢ let {X, a} = p in a : ?T"), Status::Refuted);
+}
+
+const PRIORITY: &str = "
+```syntax priority
+μ ::= a | b | c
+p, q ::= 0
+  | μ.p      prefix 80
+  | p + q | p else q    left 30
+  | best p
+program p
+judgement step: p ─μ→ p'  gives μ, p'
+judgement below: μ < μ'
+judgement least: μ least
+judgement refusal: p refuses μ  gives μ
+```
+```rules priority
+--- (act)
+μ.p ─μ→ p
+
+p ─μ→ p'
+--- (left)
+p + q ─μ→ p'
+
+q ─μ→ q'
+--- (right)
+p + q ─μ→ q'
+
+no p ─μ→ p'    q ─μ→ q'
+--- (else)
+p else q ─μ→ q'
+
+--- (order)
+a < b
+
+p ─μ→ p'    for all μ < μ': no p ─μ'→ q
+--- (best)
+best p ─μ→ p'
+
+no μ' < μ
+--- (least)
+μ least
+
+no p ─μ→ q
+--- (refusal)
+p refuses μ
+```
+";
+
+#[test]
+fn a_metavariable_of_no_and_for_all_stands_for_anything_unless_the_rule_has_it_elsewhere() {
+    for (judgement, status) in [
+        ("best (a.0 + b.0) ─a→ 0", Status::Refuted),
+        ("best (a.0 + b.0) ─b→ 0", Status::Ok),
+        ("best (a.0 + c.0) ─a→ 0", Status::Ok),
+        ("a least", Status::Ok),
+        ("b least", Status::Refuted),
+        ("a.0 else b.0 ─b→ 0", Status::Ok),
+        ("b.a.0 else b.0 ─b→ 0", Status::Refuted),
+        ("a.0 refuses b", Status::Ok),
+        ("a.0 refuses a", Status::Refuted),
+    ] {
+        assert_eq!(asked(PRIORITY, "priority", judgement), status, "{judgement}");
+    }
+}
+
+#[test]
+fn an_unknown_never_takes_a_variable_out_of_its_scope() {
+    assert_eq!(asked("", "system-f", "f:?T ⊢ ΛX. f : ∀X. X"), Status::Limit);
+    assert_eq!(asked("", "system-f", "f:?T ⊢ ΛX. f : ∀X. Bool"), Status::Ok);
+}
+
+#[test]
+fn generalising_takes_no_name_that_the_question_has() {
+    let report = ask("", Command::Ask, "by-constraints", "⊢ λz. let f = λx. z in f z : X1 → X1");
+    assert_eq!(report.status, Status::Ok);
+    assert!(!report.to_text().contains("∀X1"), "{}", report.to_text());
+}
+
+#[test]
+fn a_derivation_may_be_laid_out_with_braces_and_a_label_may_be_in_ascii() {
+    let sum = |last| format!("S(Z) plus Z is S(Z) by P-Succ {{\n  Z plus Z is {last} by P-Zero {{}};\n}}");
+    assert_eq!(ask("", Command::Check, "nat", &sum("Z")).status, Status::Ok);
+    assert_eq!(ask("", Command::Check, "nat", &sum("S(Z)")).status, Status::Refuted);
+    assert_eq!(asked(PRIORITY, "priority", "a.0 -a-> 0"), Status::Ok);
+}

@@ -75,6 +75,8 @@ pub enum Action {
     /// Asks a judgement for all its answers, and lists those that match. Without a `list`, there must be none.
     Gather {
         claim: Claim,
+        /// The metavariables of its inputs that stand for anything. An answer's item has their values after its outputs.
+        open: Vec<Meta>,
         list: Option<Meta>,
     },
     /// Takes the next item from `list`, or goes to the step `end`. `locals` lose their values in either case.

@@ -179,6 +179,14 @@ impl<'a> Display<'a> {
         }
     }
 
+    /// The sign between a key and its value, in the condition that a map has that entry.
+    fn entry_sign(&self, terms: &[Term]) -> &'static str {
+        let sort_of = |at: usize| terms[at].metas().next().map(|meta| meta.sort);
+        let map = sort_of(2).and_then(|sort| self.language.grammar.sort(sort).map());
+        let entry = map.and_then(|map| map.other_entries.iter().find(|entry| Some(entry.key) == sort_of(0)));
+        entry.and_then(|entry| entry.value).map_or(":", |(sign, _)| sign.as_str())
+    }
+
     fn body(&mut self, body: &[Premise], slots: &Slots) -> Result<String, Limit> {
         Ok(body.iter().map(|premise| self.premise(premise, slots)).collect::<Result<Vec<_>, _>>()?.join(" and "))
     }
@@ -194,7 +202,7 @@ impl<'a> Display<'a> {
         Ok(match condition.test {
             Test::Compare(primitive) => format!("{first} {} {rest}", comparison(primitive)),
             Test::InDomain(present) => format!("{first} {} Dom({rest})", sign(present)),
-            Test::Entry => format!("{first} : {}", texts[1..].join(" ∈ ")),
+            Test::Entry => format!("{first} {} {}", self.entry_sign(&condition.terms), texts[1..].join(" ∈ ")),
             Test::Among(present) => format!("{first} {} {{{rest}}}", sign(present)),
             Test::Free(present) => format!("{first} {} fv({rest})", sign(present)),
             Test::Closed => format!("{} closed", texts.join(" closed, ")),

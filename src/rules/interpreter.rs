@@ -11,7 +11,7 @@ use super::matcher::{Matcher, Slots, slot};
 use super::primitives::list_of;
 use super::proof::{Answer, ProofId};
 use super::unifier::{Miss, Unifier};
-use crate::syntax::{Map, Symbol, Term};
+use crate::syntax::{Map, Origin, Symbol, Term};
 
 /// How far a use of a clause has come.
 #[derive(Clone, Debug, Default)]
@@ -129,12 +129,16 @@ impl Matcher<'_> {
             Action::Call { judgement, inputs } => {
                 return Ok(Some(Request::Call(Goal { judgement: *judgement, inputs: self.build_all(inputs, slots)? })));
             }
-            Action::Gather { claim, .. } => {
+            Action::Gather { claim, open, .. } => {
+                for &meta in open {
+                    slots[slot(meta)] = None;
+                }
                 let inputs: Terms = self.build_all(&claim.inputs, slots)?;
-                let inputs = inputs.iter().map(|input| self.ground(input)).collect::<Result<_, _>>()?;
-                for meta in claim.outputs.iter().flat_map(Term::metas) {
+                let fixed = claim.inputs.iter().chain(&claim.outputs).flat_map(Term::metas);
+                for meta in fixed.filter(|meta| !open.contains(meta)) {
                     slots[slot(meta)].as_ref().map(|value| self.ground(value)).transpose()?;
                 }
+                let inputs = inputs.iter().map(|input| self.resolve(input)).collect();
                 return Ok(Some(Request::Gather(Goal { judgement: claim.judgement, inputs })));
             }
             Action::Each { list, item, locals, end } => {
@@ -181,12 +185,16 @@ impl Matcher<'_> {
         answers: &[Answer],
         is_complete: bool,
     ) -> Result<(), Miss> {
-        let Action::Gather { claim, list } = &clause.steps[state.at].action else { return Err(Miss::Undecided) };
+        let Action::Gather { claim, open, list } = &clause.steps[state.at].action else { return Err(Miss::Undecided) };
+        let unknowns: Terms = open.iter().filter_map(|&meta| state.slots[slot(meta)].take()).collect();
+        let patterns: Terms =
+            claim.outputs.iter().cloned().chain(open.iter().map(|&meta| Term::Meta(meta, Origin::NONE))).collect();
         let mut matching = Vec::new();
         for answer in answers {
             let Some(outputs) = answer.outcome.values() else { continue };
-            let outputs: &Terms = &outputs.iter().map(|own| answer.unifier.resolve(self.grammar, own)).collect();
-            match (self.would_match(&claim.outputs, outputs, &state.slots), list) {
+            let outputs: &Terms =
+                &outputs.iter().chain(&unknowns).map(|own| answer.unifier.resolve(self.grammar, own)).collect();
+            match (self.would_match(&patterns, outputs, &state.slots), list) {
                 (Ok(false), _) => {}
                 // An answer with an unknown in it stands for many, of which one matches.
                 (Ok(true) | Err(Miss::Blocked(_)), None) => {

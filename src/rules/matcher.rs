@@ -29,6 +29,8 @@ pub struct Matcher<'a> {
     pub has_skipped: bool,
     /// Set when a fresh location or name is chosen, for which another would have done.
     pub has_chosen: bool,
+    /// Set when a variable is taken to be new to a map whose unknowns could still come to hold it.
+    pub has_presumed: bool,
     /// The names that `X new` must avoid.
     pub taken: FxHashSet<Symbol>,
     /// Present while a written derivation is checked, whose author may choose any fresh location or name.
@@ -122,6 +124,7 @@ impl<'a> Matcher<'a> {
             guesses: 0,
             has_skipped: false,
             has_chosen: false,
+            has_presumed: false,
             taken: FxHashSet::default(),
             choices: None,
         }

@@ -26,6 +26,7 @@ struct Root {
     compound: u32,
     /// One more than the highest address among the keys.
     address_bound: u32,
+    _counted: Counted,
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +71,7 @@ impl Tree {
                 if let Some(old) = entries.iter_mut().find(|old| old.key == entry.key) {
                     return Some(std::mem::replace(&mut old.value, entry.value));
                 }
+                entries.reserve_exact(1);
                 entries.push(entry);
                 if entries.len() > LEAF && shift < u32::BITS {
                     let entries = std::mem::take(entries);

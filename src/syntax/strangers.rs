@@ -50,7 +50,7 @@ impl Grammar {
         word.map(|(key, _)| key).or_else(|| symbol().map(|(_, key)| key))
     }
 
-    fn has_token(&self, text: &str) -> bool {
+    pub fn has_token(&self, text: &str) -> bool {
         self.token_spelt(text).is_some()
     }
 

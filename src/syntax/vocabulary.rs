@@ -29,7 +29,7 @@ const SAME: [&[&str]; 18] = [
 ];
 
 /// Tokens that may stand for a symbol where it is expected, and keep their own meaning elsewhere.
-const STAND_INS: [(&str, &str); 3] = [("<", "⟨"), (">", "⟩"), ("in", "∈")];
+const STAND_INS: [(&str, &str); 4] = [("<", "⟨"), (">", "⟩"), ("in", "∈"), ("-", "─")];
 
 /// Where a spelling is reserved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -44,7 +44,8 @@ pub fn variables_among<'a>(names: impl Iterator<Item = &'a String> + Clone, chos
             listed.filter(|name| !name.is_empty()).map(str::to_owned).collect()
         }
         None if names.clone().any(|name| is_capital(name)) => names.filter(|name| is_capital(name)).cloned().collect(),
-        None => names.filter(|name| name.starts_with(|first| ('u'..='z').contains(&first))).cloned().collect(),
+        None if names.clone().any(|name| is_late(name)) => names.filter(|name| is_late(name)).cloned().collect(),
+        None => names.filter(|name| name.starts_with(|first| ('α'..='ω').contains(&first))).cloned().collect(),
     };
     variables.order();
     variables
@@ -52,6 +53,10 @@ pub fn variables_among<'a>(names: impl Iterator<Item = &'a String> + Clone, chos
 
 fn is_capital(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
+}
+
+fn is_late(name: &str) -> bool {
+    name.starts_with(|first| ('u'..='z').contains(&first))
 }
 
 fn read_plain(text: &str, chosen: Option<&str>, budget: &Budget) -> Parsed<Problem> {

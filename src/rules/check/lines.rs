@@ -47,6 +47,7 @@ pub fn split(language: &Language, text: &str) -> Parsed<Vec<Line>> {
                            indented below it, as `--show outline` prints";
             return Err(SyntaxError::new(message, Span { start: offset, end: offset + body.len() as u32 }));
         }
+        let body = without_braces(body);
         let tokens = language.grammar.tokens(body, Mode::Notation).map_err(|error| shifted(error, offset))?;
         if tokens.len() > 1 {
             let tabs = if margin.contains('\t') { margin.matches('\t').count() } else { 0 };
@@ -55,6 +56,14 @@ pub fn split(language: &Language, text: &str) -> Parsed<Vec<Line>> {
         }
     }
     Ok(lines)
+}
+
+/// A line of a derivation that is laid out as `J by RULE { …; … }`, less the braces. Its indentation says the same.
+fn without_braces(line: &str) -> &str {
+    let bare = line.trim_end_matches([';', ' ', '\t']);
+    let opened = bare.strip_suffix('}').unwrap_or(bare).trim_end();
+    let is_by_rule = |front: &&str| front.split_whitespace().nth_back(1) == Some("by");
+    if opened.is_empty() && !bare.is_empty() { "" } else { opened.strip_suffix('{').filter(is_by_rule).unwrap_or(line) }
 }
 
 struct Cutter<'a> {
@@ -129,7 +138,9 @@ impl Cutter<'_> {
             names.iter().all(|name| name.starts_with(char::is_alphabetic)) && inner.iter().all(is_plain);
         // In `n ∈ C(int)`, the brackets belong to the judgement.
         let is_spaced = tokens[at - 1].span.end < tokens[at].span.start;
-        let is_sure = is_known && is_spaced || opener == "[" || self.is_apart(tokens, at);
+        let is_sure = is_known && is_spaced
+            || opener == "[" && !self.language.grammar.has_token("[")
+            || self.is_apart(tokens, at);
         (is_known || is_like_names).then_some((at, names, is_sure))
     }
 }

@@ -72,7 +72,15 @@ impl Steps {
             let (start, result) = own.halves(&notation.form)?;
             Some(((start, None), (result, notation.ends)))
         });
-        let (starts, results) = halves.unzip();
+        let (starts, mut results): (_, Vec<(Form, _)>) = halves.unzip();
+        // A plain trace is printed with `→`, whatever the judgement's own arrow is.
+        let arrow = Item::Token(Symbol::new("→"));
+        if results.iter().all(|(form, _)| form.items.iter().all(|(item, _)| *item != arrow)) {
+            for (mut form, ends) in results.clone() {
+                form.items[0].0 = arrow;
+                results.push((form, ends));
+            }
+        }
         Some(Steps { judgement, starts, results })
     }
 

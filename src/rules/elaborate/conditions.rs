@@ -62,7 +62,7 @@ impl Elaborator<'_> {
             }
             (Test::Member(false), [key, map]) if !renames.is_empty() && self.is_map(map) => {
                 let inputs = self.values(&[key.clone(), map.clone()]);
-                self.test(Primitive::Unused, inputs);
+                self.test(Primitive::Unused(true), inputs);
             }
             (Test::InDomain(is_in), [key, map]) => self.in_domain(is_in, key, map),
             (Test::Member(is_in), [key, map]) if self.is_map(map) => self.in_domain(is_in, key, map),

@@ -41,6 +41,8 @@ pub struct Elaborator<'a> {
     /// The families that were matched, in that order.
     families: Vec<Meta>,
     inventions: Vec<Invention>,
+    /// The metavariables of the conclusion's outputs.
+    concluded: Vec<Meta>,
     /// Why the rule cannot run, with the part at fault.
     refusal: Option<(Option<usize>, String)>,
 }
@@ -97,6 +99,7 @@ impl<'a> Elaborator<'a> {
             binders: Vec::new(),
             families: Vec::new(),
             inventions: Vec::new(),
+            concluded: Vec::new(),
             refusal: None,
         }
     }
@@ -123,6 +126,7 @@ impl<'a> Elaborator<'a> {
 
     fn finish(&mut self, last: Action) -> Clause {
         self.emit(last);
+        self.unpack_late();
         Clause {
             steps: std::mem::take(&mut self.steps),
             slots: self.known.len(),

@@ -11,6 +11,7 @@ use crate::syntax::{Defined, Term};
 /// The clause of a rule, with these of its premises.
 pub fn elaborate(language: &Language, rule: &Rule, premises: &[Premise]) -> Defined<Rc<Clause>> {
     let mut elaborator = Elaborator::new(language, vec![false; rule.metas.len()]);
+    elaborator.concluded = rule.conclusion.outputs.iter().flat_map(Term::metas).collect();
     elaborator.open(&rule.conclusion.inputs, premises);
     elaborator.source.part = Some(rule.premises.len());
     if language.is_function(rule.conclusion.judgement) {

@@ -2,11 +2,11 @@
 
 use super::values::is_plain_item;
 use super::{Elaborator, Waiting, computes, term_of};
-use crate::rules::core::{Action, Binder, Range};
+use crate::rules::core::{Action, Binder, Range, Step};
 use crate::rules::judgement::Terms;
 use crate::rules::primitives::Primitive;
 use crate::syntax::computed::{self, ANY};
-use crate::syntax::{Ctor, Meta, Term};
+use crate::syntax::{Ctor, Meta, SortId, Term};
 
 /// What one step will have matched.
 #[derive(Default)]
@@ -114,7 +114,7 @@ impl Elaborator<'_> {
         self.grammar.node(ctor, self.patterns(pattern.children(), matched))
     }
 
-    fn is_binder(&self, meta: Meta, matching: &[Binder]) -> bool {
+    pub(super) fn is_binder(&self, meta: Meta, matching: &[Binder]) -> bool {
         self.binders.iter().chain(matching).any(|binder| binder.name == meta)
     }
 
@@ -234,10 +234,54 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Takes the end of `v1, …, ej, …, en` apart after the premise about `ej`, which fails for most `j`.
+    pub(super) fn unpack_late(&mut self) {
+        for at in 2..self.steps.len().saturating_sub(2) {
+            let [before, unpack, call, receive] = &self.steps[at - 1..at + 3] else { continue };
+            let (Action::Unpack { range: first, .. }, Action::Unpack { range, rest, .. }, Action::Call { .. }) =
+                (&before.action, &unpack.action, &call.action)
+            else {
+                continue;
+            };
+            let (Some(link), Some(last)) = (range.cell.ctor(), range.to.as_meta()) else { continue };
+            let holes = range.item().iter().zip(&self.grammar.production(link).holes);
+            let is_any = |(item, &hole): (&Term, &SortId)| {
+                let is_own = item.ctor() == Some(computed::ELEMENT) && item.children()[1] == term_of(range.counter);
+                is_own && item.pattern_meta().is_some_and(|family| self.grammar.is_within(hole, family.sort))
+            };
+            let is_earlier = |meta: Meta| {
+                self.steps[..at].iter().flat_map(Step::matched).flat_map(Term::metas).any(|own| own == meta)
+            };
+            let cannot_fail =
+                holes.clone().all(is_any) && range.cell.children().last() == Some(rest) && !is_earlier(last);
+            let middle = first.to.metas().next().map(term_of);
+            let is_at_hand = |part: &Term| match (part.ctor(), part.children()) {
+                (Some(computed::ELEMENT), [_, index]) => Some(index) == middle.as_ref(),
+                _ => part.as_meta() != Some(last),
+            };
+            let is_alone =
+                self.steps[..at].iter().filter(|step| matches!(step.action, Action::Unpack { .. })).count() == 1;
+            if cannot_fail
+                && is_alone
+                && call.patterns().chain(receive.patterns()).flat_map(Term::subterms).all(is_at_hand)
+            {
+                return self.steps[at..at + 3].rotate_left(1);
+            }
+        }
+    }
+
     /// The binders among these patterns that can still be renamed: nothing has been computed from what they bind.
     pub(super) fn renamable(&self, patterns: &[Term]) -> Vec<Binder> {
-        let is_read = |meta: Meta| self.steps.iter().flat_map(|step| step.passes_on()).any(|own| own == meta);
-        let is_unread = |binder: &&Binder| !binder.patterns.iter().flat_map(|(own, _)| own.metas()).any(is_read);
+        // What is only given the binder's name is renamed with it.
+        let is_naming = |step: &&Step| matches!(step.action, Action::Apply { primitive: Primitive::CallBinder(_), .. });
+        let read: Vec<Meta> = self.steps.iter().filter(|step| !is_naming(step)).flat_map(Step::passes_on).collect();
+        let is_unread = |binder: &&Binder| {
+            binder.patterns.iter().all(|(node, index)| {
+                let own = &self.grammar.binders_of(node)[*index];
+                let mut reached = own.scope.iter().chain([&own.name]).flat_map(|&at| node.children()[at].metas());
+                reached.all(|meta| !read.contains(&meta))
+            })
+        };
         let binders = patterns.iter().filter_map(|own| self.binders.iter().find(|binder| *own == term_of(binder.name)));
         binders.filter(is_unread).cloned().collect()
     }

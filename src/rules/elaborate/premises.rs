@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::patterns::Matched;
-use super::{Elaborator, is_family, is_index, is_temporary, term_of};
+use super::{Elaborator, computes, is_family, is_index, is_temporary, term_of};
 use crate::rules::core::{Action, Range, Source};
+use crate::rules::judgement::Terms;
 use crate::rules::matcher::slot;
 use crate::rules::primitives::{Primitive, list_of};
 use crate::rules::rule::{Claim, Premise, Test};
@@ -32,10 +33,12 @@ impl Elaborator<'_> {
                     self.condition(condition);
                 }
             }
-            if !is_met[at] {
-                is_met[at] = true;
-                self.source = source(at);
-                self.premise(&premises[at]);
+            for own in [at].into_iter().chain(0..at) {
+                if !is_met[own] && !self.waits(&premises[own], &premises[at + 1..]) {
+                    is_met[own] = true;
+                    self.source = source(own);
+                    self.premise(&premises[own]);
+                }
             }
         }
     }
@@ -59,13 +62,14 @@ impl Elaborator<'_> {
                 self.deferred.push((condition.clone(), self.source.clone()));
                 self.settle();
             }
-            Premise::No(claim) => self.gather(claim, None),
+            Premise::No(claim) => drop(self.gather(claim, None)),
             Premise::ForAll(claim, body) => {
                 let answers = self.temporary(ANY);
-                self.gather(claim, answers.as_meta());
+                let open = self.gather(claim, answers.as_meta());
+                let item = claim.outputs.iter().cloned().chain(open.into_iter().map(term_of)).collect();
                 let answer = self.temporary(ANY);
                 self.repeat(&answers, &answer, true, |own| {
-                    own.matches(answer.clone(), &list_of(own.grammar, claim.outputs.to_vec()));
+                    own.matches(answer.clone(), &list_of(own.grammar, item));
                     own.premises(body, false);
                 });
             }
@@ -82,9 +86,50 @@ impl Elaborator<'_> {
         }
     }
 
-    fn gather(&mut self, claim: &Claim, list: Option<Meta>) {
-        let (inputs, outputs) = (self.values(&claim.inputs), self.tested(&claim.outputs));
-        self.emit(Action::Gather { claim: Claim { judgement: claim.judgement, inputs, outputs }, list });
+    /// Gives the metavariables of the inputs that stand for anything.
+    fn gather(&mut self, claim: &Claim, list: Option<Meta>) -> Vec<Meta> {
+        // One that the conclusion gives is the whole rule's, and so is invented.
+        for meta in self.lacking_in(claim) {
+            if self.concluded.contains(&meta) && !is_family(meta) && !is_index(meta) {
+                let (value, pattern) = (self.need(meta), self.temporary(ANY));
+                self.emit(Action::Match { value, pattern });
+            }
+        }
+        let mut open = Vec::new();
+        let mut inputs = Terms::new();
+        for input in &claim.inputs {
+            let lacking = self.lacks(input);
+            if !lacking.is_empty() && computes(input) {
+                self.refuse(format!(
+                    "nothing determines `{}`, so nothing can be computed from it here",
+                    lacking[0].name
+                ));
+            }
+            inputs.push(if lacking.is_empty() { self.value(input) } else { input.clone() });
+            for meta in lacking {
+                if !open.contains(&meta) {
+                    open.push(meta);
+                }
+            }
+        }
+        let claim = Claim { judgement: claim.judgement, inputs, outputs: self.tested(&claim.outputs) };
+        self.emit(Action::Gather { claim, open: open.clone(), list });
+        open
+    }
+
+    fn lacking_in(&self, claim: &Claim) -> Vec<Meta> {
+        claim.inputs.iter().chain(&claim.outputs).flat_map(|part| self.lacks(part)).collect()
+    }
+
+    /// Whether `no J`, or an input of `for all J`, speaks of something that one of the `later` premises is to give.
+    fn waits(&self, premise: &Premise, later: &[Premise]) -> bool {
+        let lacking = match premise {
+            Premise::No(claim) => self.lacking_in(claim),
+            Premise::ForAll(claim, _) => claim.inputs.iter().flat_map(|input| self.lacks(input)).collect(),
+            _ => return false,
+        };
+        let givers = later.iter().filter(|own| matches!(own, Premise::Derive(_) | Premise::Check(_)));
+        givers.flat_map(Premise::terms).flat_map(Term::metas).any(|meta| lacking.contains(&meta))
     }
 
     /// The family whose indices `for each i` goes through: the first known one that the body writes with `i`.

@@ -126,9 +126,10 @@ impl Elaborator<'_> {
         let (map, key) = (self.value(map), self.value(key));
         if value.is_none() || self.is_type_variable(&key) {
             let renames = self.renamable(std::slice::from_ref(&key));
-            if !renames.is_empty() {
-                let inputs = Terms::from_iter([key.clone(), map.clone()]);
-                self.emit_for(form, Action::Apply { primitive: Primitive::Unused, inputs, output: None });
+            if key.as_meta().is_some_and(|meta| self.is_binder(meta, &[])) {
+                let (primitive, inputs) =
+                    (Primitive::Unused(!renames.is_empty()), Terms::from_iter([key.clone(), map.clone()]));
+                self.emit_for(form, Action::Apply { primitive, inputs, output: None });
                 self.may_rename(renames);
             }
         }

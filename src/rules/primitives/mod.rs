@@ -47,7 +47,8 @@ pub enum Primitive {
     /// list of terms
     Closed,
     /// variable, environment: it is neither a key nor free in a value.
-    Unused,
+    /// The flag says whether it can be renamed. If it is in use and cannot be, the answer is not known.
+    Unused(bool),
     /// node, variable: the node with this binder called so.
     CallBinder(usize),
     /// `x̂`
@@ -130,7 +131,7 @@ impl Primitive {
             Primitive::SubstituteAll => (&[Any, Root], names::substitute_all, UNDEFINED),
             Primitive::Free(_) => (&[Root, Any], names::free, FALSE),
             Primitive::Closed => (&[Any], names::closed, "but `$free` is free"),
-            Primitive::Unused => (&[Root, Root], names::unused, "but `$0` is in use"),
+            Primitive::Unused(_) => (&[Root, Root], names::unused, "but `$0` is in use"),
             Primitive::CallBinder(_) => (&[Any, Any], names::call_binder, "but `$1` is free in `$0`"),
             Primitive::Hat => (&[Root], names::hat, UNDEFINED),
             Primitive::New(_) => (&[], names::new, UNDEFINED),

@@ -97,10 +97,13 @@ pub fn closed(matcher: &mut Matcher, _: Primitive, inputs: &[Term]) -> Result<Re
     holds(true)
 }
 
-/// An unknown in the environment was made before the variable came into scope, so it does not count.
-pub fn unused(matcher: &mut Matcher, _: Primitive, inputs: &[Term]) -> Result<Results, Miss> {
+/// An unknown in the environment was made before the variable came into scope, so it does not count. The search
+/// sees to it that no answer says otherwise.
+pub fn unused(matcher: &mut Matcher, primitive: Primitive, inputs: &[Term]) -> Result<Results, Miss> {
     let is_key = inputs[1].as_map().is_some_and(|map| map.get(&inputs[0]).is_some());
-    holds(!is_key && !matcher.grammar.mentions(&matcher.resolve(&inputs[1]), name(&inputs[0])?))
+    matcher.has_presumed |= matcher.may_mention(&inputs[1], name(&inputs[0])?).is_some();
+    let is_used = is_key || matcher.grammar.mentions(&matcher.resolve(&inputs[1]), name(&inputs[0])?);
+    if is_used && primitive == Primitive::Unused(false) { Err(Miss::Undecided) } else { holds(!is_used) }
 }
 
 /// A term that has no such binder stays as it is, for the pattern that follows to refuse or to fill in.

@@ -12,11 +12,14 @@ mod pass;
 mod schedule;
 mod table;
 
+use rustc_hash::FxHashSet;
+
 pub use self::memory::Memory;
 use super::judgement::Goal;
 use super::language::Language;
 use super::machine::Machine;
-use super::matcher::Matcher;
+use super::matcher::{Matcher, value_of};
+use super::primitives::Primitive;
 use super::proof::{Answer, Derivations, Failure, FailureId, Outcome, Proof, ProofId};
 use crate::limits::{Budget, Limit};
 use crate::syntax::{Meter, Term};
@@ -110,6 +113,13 @@ impl<'a> Solver<'a> {
                 unifier: self.matcher.unifier.clone(),
             }));
         }
+        let before = self.matcher.unifier.clone();
+        let verdict = self.solve(goal);
+        if self.record || !self.matcher.has_presumed || !matches!(verdict, Ok(Ok(_))) {
+            return verdict;
+        }
+        // Only a derivation shows whether a variable has left its scope.
+        (self.record, self.matcher.unifier) = (true, before);
         self.solve(goal)
     }
 
@@ -137,6 +147,27 @@ impl<'a> Solver<'a> {
             None if answers.is_complete => Ok(Err(answers.failure.unwrap_or_else(|| self.fail(Failure::of(goal))))),
             None => Err(answers.limit.unwrap_or(Limit::Undecided)),
         }
+    }
+
+    /// Whether each variable that the derivation took to be new to a map still is, now that more is known.
+    fn keeps_scopes(&mut self, answer: &mut Answer) -> Result<bool, Limit> {
+        self.instantiate(answer)?;
+        let (mut pending, mut met) = (Vec::from_iter(answer.proof), FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            self.matcher.budget.spend(1)?;
+            let (grammar, proof) = (self.matcher.grammar, self.derivations.get(id));
+            for (primitive, inputs) in self.language.rule(proof.rule).clause.applications() {
+                if let (Primitive::Unused(_), [variable, map]) = (primitive, &inputs[..])
+                    && let (Some(variable), Some(map)) = (value_of(variable, &proof.slots), value_of(map, &proof.slots))
+                    && let Some(name) = answer.unifier.walk(variable).as_symbol()
+                    && grammar.mentions(&answer.unifier.resolve(grammar, map), name)
+                {
+                    return Ok(false);
+                }
+            }
+            pending.extend(proof.premises.iter().filter(|premise| met.insert(premise.0)));
+        }
+        Ok(true)
     }
 
     /// Makes the answer's derivation speak of the answer's own unknowns throughout.

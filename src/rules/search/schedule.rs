@@ -82,7 +82,7 @@ impl<'a> Solver<'a> {
         let (language, known) = (self.language, self.matcher.unifier.clone());
         let outer = (self.matcher.guesses, self.matcher.infers, self.matcher.choices.take());
         if language.facts[goal.judgement.0].is_impure && language.makes_names {
-            goal.inputs.iter().for_each(|input| self.matcher.avoid(input));
+            goal.inputs.iter().chain(wanted.unwrap_or_default()).for_each(|term| self.matcher.avoid(term));
         }
         let mut search = Search { goal, wanted, most, known, answers: Answers::default(), seen: FxHashSet::default() };
         let (strategies, is_patient) = self.strategies(&search);
@@ -223,6 +223,9 @@ impl Search<'_> {
                 return Err(miss);
             }
             answer.unifier.clone_from(&solver.matcher.unifier);
+        }
+        if solver.matcher.has_presumed && !solver.keeps_scopes(&mut answer)? {
+            return Err(Miss::Undecided);
         }
         if self.most > 1 {
             let (outputs, message) = match &answer.outcome {

@@ -163,14 +163,14 @@ impl Parser<'_> {
 
     pub(super) fn unknown(&mut self) -> Term {
         let (next, last) = (self.peek().span, self.tokens[self.at.saturating_sub(1)]);
+        let word = next.of(self.text);
+        let is_name = last.is("?") && last.span.end == next.start && word.starts_with(char::is_alphanumeric);
         if let Some(names) = &mut self.unknown_names {
-            let word = next.of(self.text);
-            let is_name = last.is("?") && last.span.end == next.start && word.starts_with(char::is_alphanumeric);
             // A reading that was given up may have left names behind.
             names.truncate(self.unknowns as usize);
             names.push(if is_name { word.to_owned() } else { String::new() });
-            self.at += usize::from(is_name);
         }
+        self.at += usize::from(is_name);
         self.unknowns += 1;
         Term::Unknown(self.unknowns, computed::ANY)
     }

@@ -194,7 +194,7 @@ impl<'g> Printer<'g> {
             Term::Int(value, _) => write!(text, "{value}"),
             Term::Big(value, _) => write!(text, "{value}"),
             Term::Variable(name, _) | Term::Name(name, _) => text.write_str(name.as_str()),
-            Term::Meta(meta, _) => write!(text, "{}", meta.name),
+            Term::Meta(meta, _) => text.write_str(meta.name.as_str().trim_start_matches('#')),
             Term::Address(address, _) => write!(text, "@{address}"),
             Term::Unknown(id, sort) => text.write_str(self.unknown(*id, *sort)),
             Term::Blank => text.write_str("?"),

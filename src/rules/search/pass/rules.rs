@@ -123,7 +123,7 @@ impl<'a> Pass<'_, 'a> {
                 return self.solver.matcher.budget.spend(1).map(|()| (state, None));
             }
         };
-        self.solver.matcher.budget.spend(u64::from(next > 0))?;
+        self.solver.matcher.budget.spend(u64::from(next > 0) * self.solver.cost)?;
         let answer = self.solver.import(&pending.call, &table.borrow().entries[next]);
         let mut state = if next + 1 < end {
             let state = pending.state.clone();
