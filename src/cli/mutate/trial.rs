@@ -3,7 +3,7 @@
 use crate::chapter::{Chapter, Example, Section};
 use crate::examples::{self, Verdict};
 use crate::query::{Command, Library, Request};
-use crate::report::{Report, Status, Step, Theorem};
+use crate::report::{Report, Status, Step};
 use crate::rules::Language;
 
 /// A wrong rule often makes a program endless, so examples are first run within these limits.
@@ -16,7 +16,8 @@ pub struct Trial {
     library: Library,
     name: String,
     probes: Vec<Probe>,
-    /// The theorems that are claimed, and that the search does not refute.
+    original: Language,
+    /// The theorems that are claimed. One is dropped once it turns out that the search refutes it in the original too.
     theorems: Vec<String>,
     /// The places of the sections that fail already, and so can kill nothing.
     pub failing: Vec<String>,
@@ -93,7 +94,7 @@ impl Trial {
         // A mutant is run by its rules, so the original is too.
         let mut original = language.clone();
         original.pristine = false;
-        library.set_language(original);
+        library.set_language(original.clone());
         let (mut probes, mut failing) = (Vec::new(), Vec::new());
         for (chapter, example) in chapters.iter().flat_map(|own| own.examples.iter().map(move |each| (own, each))) {
             for section in &example.sections {
@@ -105,40 +106,50 @@ impl Trial {
                 }
             }
         }
-        let mut trial = Trial { library, name: language.name.clone(), probes, theorems: Vec::new(), failing };
-        let searched = CASES.map(|cases| trial.search(&[], cases)).concat();
-        let is_refuted = |name: &String| searched.iter().any(|own| own.name == *name && own.status == Status::Refuted);
-        for Theorem { name, claimed, .. } in &searched {
-            if *claimed && !is_refuted(name) && !trial.theorems.contains(name) {
-                trial.theorems.push(name.clone());
-            }
-        }
-        trial
+        probes.sort_by_key(|probe| probe.as_written.program.len());
+        let stated = library.theorems(language).unwrap_or_default().into_iter();
+        let theorems = stated.filter(|own| own.claimed && !own.is_lemma).map(|own| own.name).collect();
+        Trial { library, name: language.name.clone(), probes, original, theorems, failing }
     }
 
-    fn search(&self, only: &[String], cases: u64) -> Vec<Theorem> {
-        let (language, only, cases) = (Some(self.name.clone()), only.to_vec(), Some(cases));
+    fn refutes(&self, library: &Library, theorem: &str, cases: u64) -> bool {
+        let (language, only, cases) = (Some(self.name.clone()), vec![theorem.to_owned()], Some(cases));
         let request = Request { command: Command::Theorems, language, only, cases, ..Request::default() };
-        self.library.answer(&request).theorems.unwrap_or_default()
+        library.answer(&request).theorems.iter().flatten().any(|own| own.status == Status::Refuted)
+    }
+
+    /// Whether the search refutes a theorem in the mutant that it does not refute in the original.
+    fn breaks_a_theorem(&mut self) -> bool {
+        for cases in CASES {
+            for theorem in self.theorems.clone() {
+                if self.refutes(&self.library, &theorem, cases) {
+                    let mut unchanged = self.library.clone();
+                    unchanged.set_language(self.original.clone());
+                    if !self.refutes(&unchanged, &theorem, cases) {
+                        return true;
+                    }
+                    self.theorems.retain(|own| *own != theorem);
+                }
+            }
+        }
+        false
     }
 
     /// Whether an example or a theorem fails in `mutant`, which changes `rule`.
     pub fn kills(&mut self, mutant: Language, rule: &str) -> bool {
         self.library.set_language(mutant);
-        self.probes.sort_by_key(|probe| !probe.rules.iter().any(|used| used == rule));
+        let mut order: Vec<usize> = (0..self.probes.len()).collect();
+        order.sort_by_key(|&at| !self.probes[at].rules.iter().any(|used| used == rule));
         let mut undecided = Vec::new();
-        for probe in &self.probes {
-            let answer = ask(&self.library, &probe.limited);
+        for at in order {
+            let answer = ask(&self.library, &self.probes[at].limited);
             if answer.1.status == Status::Limit {
-                undecided.push(probe);
-            } else if probe.objects(&answer) {
+                undecided.push(at);
+            } else if self.probes[at].objects(&answer) {
                 return true;
             }
         }
-        let refutes = |cases, name| {
-            self.search(std::slice::from_ref(name), cases).iter().any(|theorem| theorem.status == Status::Refuted)
-        };
-        CASES.into_iter().any(|cases| self.theorems.iter().any(|name| refutes(cases, name)))
-            || undecided.iter().any(|probe| probe.objects(&ask(&self.library, &probe.as_written)))
+        self.breaks_a_theorem()
+            || undecided.into_iter().any(|at| self.probes[at].objects(&ask(&self.library, &self.probes[at].as_written)))
     }
 }

@@ -157,12 +157,13 @@ impl<'t> Run<'t> {
                 let value = self.built(value)?;
                 self.deny(&mut |run| run.matches(value.clone(), pattern))
             }
-            Action::Gather { claim, list: None } => {
+            Action::Gather { claim, open, list: None } if open.is_empty() => {
                 let inputs = self.all_built(&claim.inputs)?;
                 self.deny(&mut |run| run.derive(plain(claim.judgement), inputs.clone(), &claim.outputs))
             }
             Action::Apply { primitive, inputs, output: None } => self.test(*primitive, inputs),
             Action::Apply { primitive, inputs, output: Some(output) } => self.compute(*primitive, inputs, output),
+            Action::Gather { list: None, .. } => Err("`no` with an input that stands for anything".to_owned()),
             Action::Gather { .. } => Err("`for all`".to_owned()),
             _ => Err("a sequence with indices".to_owned()),
         }
@@ -286,7 +287,7 @@ pub(super) fn received(steps: &[Step], at: usize) -> &[Term] {
 fn lawless(primitive: Primitive) -> String {
     String::from(match primitive {
         Primitive::Hat => "`x̂`",
-        Primitive::New(_) | Primitive::Unused => "new names",
+        Primitive::New(_) | Primitive::Unused(_) => "new names",
         Primitive::CallBinder(_) => "one binder in two patterns",
         Primitive::Places(_) | Primitive::Context | Primitive::Plug => "evaluation contexts",
         Primitive::Mgu | Primitive::Generalise(_) | Primitive::Instantiate | Primitive::Unknown(_) => "type inference",
