@@ -208,7 +208,7 @@ fn a_fault_that_needs_a_rare_redex_and_one_name_twice_is_found() {
 fn a_dropped_theorem_is_gone() {
     let outcome = extension("l1", "theorem progress is dropped", "", &["--only", "progress"]);
     assert_eq!(outcome.code, 2);
-    assert!(outcome.stdout.contains("it has determinism, preservation,"), "{outcome:?}");
+    assert!(outcome.stdout.contains("has no theorem `progress`; it has determinism,"), "{outcome:?}");
 }
 
 #[test]

@@ -165,11 +165,10 @@ impl Sources {
                 let trial = trial.get_or_insert_with(|| Trial::new(library.clone(), &self.chapters, &language));
                 failing.get_or_init(|| trial.failing.clone());
                 let rule = &language.rules[index];
-                let fate = |mutation::Mutant { change, language, text }| Fate {
-                    name: MutantName { language: name.to_owned(), rule: rule.name.clone(), change },
-                    survived: !trial.kills(language, &rule.name),
-                    place: format!("{}:{}", rule.bar.file, rule.bar.line),
-                    text,
+                let fate = |mutation::Mutant { change, language, text }| {
+                    let name = MutantName { language: name.to_owned(), rule: rule.name.clone(), change };
+                    let survived = !trial.kills(language, &rule.name, self.is_listed(&name));
+                    Fate { name, survived, place: format!("{}:{}", rule.bar.file, rule.bar.line), text }
                 };
                 done.push((index, mutation::mutants(&language, index).into_iter().map(fate).collect()));
             }
@@ -186,7 +185,11 @@ impl Sources {
     }
 
     fn explains(&self, fate: &Fate) -> bool {
-        self.ledger.equivalents.iter().any(|(_, name)| *name == fate.name)
+        self.is_listed(&fate.name)
+    }
+
+    fn is_listed(&self, mutant: &MutantName) -> bool {
+        self.ledger.equivalents.iter().any(|(_, name)| name == mutant)
     }
 
     /// Where the fates of a language's mutants and the chapters' tables disagree.

@@ -119,8 +119,8 @@ impl Trial {
     }
 
     /// Whether the search refutes a theorem in the mutant that it does not refute in the original.
-    fn breaks_a_theorem(&mut self) -> bool {
-        for cases in CASES {
+    fn breaks_a_theorem(&mut self, sizes: &[u64]) -> bool {
+        for &cases in sizes {
             for theorem in self.theorems.clone() {
                 if self.refutes(&self.library, &theorem, cases) {
                     let mut unchanged = self.library.clone();
@@ -136,7 +136,9 @@ impl Trial {
     }
 
     /// Whether an example or a theorem fails in `mutant`, which changes `rule`.
-    pub fn kills(&mut self, mutant: Language, rule: &str) -> bool {
+    ///
+    /// One that is listed as equivalent would outlast every long search, so it gets only the short ones.
+    pub fn kills(&mut self, mutant: Language, rule: &str, is_listed: bool) -> bool {
         self.library.set_language(mutant);
         let mut order: Vec<usize> = (0..self.probes.len()).collect();
         order.sort_by_key(|&at| !self.probes[at].rules.iter().any(|used| used == rule));
@@ -149,7 +151,10 @@ impl Trial {
                 return true;
             }
         }
-        self.breaks_a_theorem()
+        if is_listed {
+            return self.breaks_a_theorem(&CASES[..1]);
+        }
+        self.breaks_a_theorem(&CASES)
             || undecided.into_iter().any(|at| self.probes[at].objects(&ask(&self.library, &self.probes[at].as_written)))
     }
 }

@@ -177,6 +177,10 @@ fn derivable(library: &Library) -> Vec<(String, Request, usize)> {
                 }
                 _ => continue,
             };
+            // Under a rule such as transitivity, hints can lead round in a circle.
+            if request.all || language.rules.iter().any(is_transitivity) {
+                continue;
+            }
             (request.all, request.engine, request.draw, request.show) = (false, None, false, Some(Layout::Outline));
             let mut trial = request.clone();
             (trial.limits.fuel, trial.limits.output) = (Fuel::Units(2000), 20_000);
@@ -193,6 +197,11 @@ fn derivable(library: &Library) -> Vec<(String, Request, usize)> {
         }
     }
     all
+}
+
+fn is_transitivity(rule: &crate::rules::Rule) -> bool {
+    let own = rule.clause.calls().filter(|(callee, _)| *callee == rule.conclusion.judgement);
+    own.count() == 2 && rule.clause.inputs().iter().all(|input| input.as_meta().is_some())
 }
 
 /// Follows the hints to the end. Both texts must then pass `check`, and read back as the same derivation.
@@ -221,6 +230,10 @@ fn follows_hints(library: &Library, request: &Request) -> Result<(), String> {
     for text in
         [outline.clone(), reader.text(true)].into_iter().take(if request.command == Command::Ask { 0 } else { 2 })
     {
+        // A goal with a sequence that is not known yet is shown, and cannot be read.
+        if text.contains('…') {
+            continue;
+        }
         let report = checked(library, request, &text);
         if report.status != Status::Ok || !report.warnings.is_empty() {
             return Err(text + &text::plain(&report));

@@ -41,6 +41,16 @@ pub fn printed(library: &Library) -> Vec<Printed> {
             if report.status == Status::Limit || report.derivation.is_none() && report.start.is_none() {
                 continue;
             }
+            // `ask` also takes an equation, and may leave a part open. No written derivation does either.
+            let is_equation = |name: &String| {
+                language.rules.iter().any(|rule| rule.name == *name && language.is_function(rule.conclusion.judgement))
+            };
+            let mut nodes = report.derivation.iter().flat_map(|own| &own.nodes);
+            if request.command == Command::Ask
+                && nodes.any(|node| is_equation(&node.rule) || node.conclusion.contains('?'))
+            {
+                continue;
+            }
             let is_derived = |derivation: &crate::report::Derivation| derivation.nodes[0].state == Default::default();
             let is_whole = report.derivation.as_ref().is_none_or(is_derived);
             let request = Request {

@@ -68,7 +68,7 @@ fn every_formula_of_a_report_has_its_tokens() {
         (Command::Fv, "l1", None, "x + y"),
         (Command::Unify, "l1", None, "f(x, a) = f(b, y)"),
         (Command::Ask, "l1", None, "∅ ⊢ 1 : ?T"),
-        (Command::Rules, "imp", None, ""),
+        (Command::Rules, "hofl", None, ""),
     ] {
         let mut report = library.answer(&Request { show, ..Request::new(command, language, program) });
         assert!(Format::Latex.render(&report, false).contains("\\text{"), "{program}");

@@ -91,6 +91,10 @@ pub fn instantiate(matcher: &mut Matcher, _: Primitive, inputs: &[Term]) -> Resu
     one(Some(grammar.substitute_all(&body, &unknowns)))
 }
 
-pub fn unknown(_: &mut Matcher, primitive: Primitive, inputs: &[Term]) -> Result<Results, Miss> {
-    holds(primitive == Primitive::Unknown(matches!(inputs[0], Term::Unknown(..) | Term::Blank)))
+pub fn unknown(matcher: &mut Matcher, primitive: Primitive, inputs: &[Term]) -> Result<Results, Miss> {
+    // A written derivation has a type variable where the search has an unknown.
+    let is_type = |sort| !matcher.grammar.admits(sort, crate::syntax::Head::NAME);
+    let is_written =
+        matcher.choices.is_some() && matches!(inputs[0], Term::Name(..)) && matcher.grammar.types.is_some_and(is_type);
+    holds(primitive == Primitive::Unknown(is_written || matches!(inputs[0], Term::Unknown(..) | Term::Blank)))
 }
