@@ -119,17 +119,15 @@ impl Trial {
     }
 
     /// Whether the search refutes a theorem in the mutant that it does not refute in the original.
-    fn breaks_a_theorem(&mut self, sizes: &[u64]) -> bool {
-        for &cases in sizes {
-            for theorem in self.theorems.clone() {
-                if self.refutes(&self.library, &theorem, cases) {
-                    let mut unchanged = self.library.clone();
-                    unchanged.set_language(self.original.clone());
-                    if !self.refutes(&unchanged, &theorem, cases) {
-                        return true;
-                    }
-                    self.theorems.retain(|own| *own != theorem);
+    fn breaks_a_theorem(&mut self, cases: u64) -> bool {
+        for theorem in self.theorems.clone() {
+            if self.refutes(&self.library, &theorem, cases) {
+                let mut unchanged = self.library.clone();
+                unchanged.set_language(self.original.clone());
+                if !self.refutes(&unchanged, &theorem, cases) {
+                    return true;
                 }
+                self.theorems.retain(|own| *own != theorem);
             }
         }
         false
@@ -151,10 +149,10 @@ impl Trial {
                 return true;
             }
         }
-        if is_listed {
-            return self.breaks_a_theorem(&CASES[..1]);
+        if self.breaks_a_theorem(CASES[0]) {
+            return true;
         }
-        self.breaks_a_theorem(&CASES)
-            || undecided.into_iter().any(|at| self.probes[at].objects(&ask(&self.library, &self.probes[at].as_written)))
+        let objects = |probe: &Probe| probe.objects(&ask(&self.library, &probe.as_written));
+        !is_listed && (undecided.into_iter().any(|at| objects(&self.probes[at])) || self.breaks_a_theorem(CASES[1]))
     }
 }
