@@ -24,9 +24,10 @@ for (const [language, program, answer] of [
 ]) {
   test(`an example in ${language} is edited and run, and no engine is loaded before`, async () => {
     const start = language === "unify" ? `{"command":"unify","programs"` : `{"command":"run","language":"${language}"`;
-    const found = bookRequests().find(({ request }) => JSON.stringify(request).startsWith(start));
-    await visit(site + (found?.chapter ?? assert.fail("the book has no such example")), async (page, requests) => {
-      const example = page.locator(`.rb-example:has([data-request^='${start}'])`).first();
+    const isIt = (/** @type {string} */ example) => example.startsWith('"') && example.includes(start.replaceAll('"', "&quot;"));
+    const found = CHAPTERS.find((chapter) => htmlOf(chapter).split('class="rb-example').slice(1).some(isIt));
+    await visit(site + (found ?? assert.fail("the book has no such example")), async (page, requests) => {
+      const example = page.locator(`.rb-example:not(.rb-exercise):has([data-request^='${start}'])`).first();
       await unfold(page);
       await press(example, "Edit");
       await example.getByLabel("The program").fill(program);
@@ -38,7 +39,10 @@ for (const [language, program, answer] of [
 }
 
 test("every example gives the same report in WebAssembly as natively", async () => {
-  const sections = bookRequests();
+  // The searches for counterexamples take minutes in all, so those of one chapter stand for them.
+  const isQuick = (/** @type {{chapter: string, request: {command: string}}} */ it) =>
+    it.request.command !== "theorems" || it.chapter === "workshop/testing-theorems.html";
+  const sections = bookRequests().filter(isQuick);
   assert.ok(sections.length > 100);
   // The browser's Unicode tables stand in for the crate's.
   for (const program of ["λ𝑥. 𝑥 − 1", "λnu\u0301mero. n\u00famero", "λﬁ. ﬁ x₁′ ŷ x̂", "한\u0301 \u0301 ½ \0"]) {

@@ -35,7 +35,8 @@ impl Panel<'_> {
             Some([proof]) if let (Kind::Proof, Some(solution)) = (&proof.question.kind, &proof.solution) => {
                 let start = each(&self.request.programs, |text| format!(" data-start=\"{}\" data-work", escape(text)));
                 let task = task(proof).replacen(" data-kind", &format!("{start} data-kind"), 1);
-                task + &folded("Solution", &element("pre", "rb-program", &escape(solution)))
+                let solution = element("pre", "rb-program", &escape(solution)) + &element("div", "rb-answer", "");
+                asked + &task + &folded("Solution", &solution)
             }
             Some([]) => folded("Worked answer", &(asked + answer)),
             Some(questions) => asked + &each(questions, task) + &folded("Solution", &(each(questions, key) + answer)),
