@@ -42,7 +42,10 @@ async function keepOffline(page) {
 /** Looks for a new edition, and gives the state in which fetching it ends. @param {Page} page */
 const update = (page) => page.evaluate(async () => {
   const kept = await navigator.serviceWorker.ready;
-  const worker = (await kept.update().then(() => kept.installing)) ?? kept.waiting;
+  // A worker that fails may be gone by the time that the update is reported.
+  const found = [kept.installing];
+  kept.addEventListener("updatefound", () => found.push(kept.installing));
+  const worker = (await kept.update().then(() => kept.installing)) ?? kept.waiting ?? found.findLast(Boolean);
   while (worker?.state === "installing") await new Promise((resolve) => worker.addEventListener("statechange", resolve));
   return worker?.state;
 });
