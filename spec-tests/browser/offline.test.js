@@ -42,10 +42,10 @@ async function keepOffline(page) {
 /** Looks for a new edition, and gives the state in which fetching it ends. @param {Page} page */
 const update = (page) => page.evaluate(async () => {
   const kept = await navigator.serviceWorker.ready;
-  // A worker that fails may be gone by the time that the update is reported.
-  const found = [kept.installing];
-  kept.addEventListener("updatefound", () => found.push(kept.installing));
-  const worker = (await kept.update().then(() => kept.installing)) ?? kept.waiting ?? found.findLast(Boolean);
+  // A worker that fails may be gone before the update is reported, and an update may join one that a tab had started.
+  let worker = kept.installing;
+  kept.addEventListener("updatefound", () => (worker = kept.installing));
+  for (let tries = 0; tries < 10 && !worker; tries++) await kept.update().then(() => new Promise((resolve) => setTimeout(resolve, 300)));
   while (worker?.state === "installing") await new Promise((resolve) => worker.addEventListener("statechange", resolve));
   return worker?.state;
 });

@@ -72,16 +72,16 @@ test("with no mathematical font installed, a subscript drops, a prime stays near
     assert.ok(subscript.y + subscript.height > letter.y + letter.height + 2, "the subscript sits on the baseline");
     const [primed, prime] = [await box("msup > mi"), await box("msup > mo")];
     assert.ok(prime.y + prime.height > primed.y - 2, "the prime floats");
-    assert.ok((await box("math[display=block] mo")).height > 0.8 * (await box("mtable")).height, "the brace is short");
+    assert.ok((await box("math[display=block] mo:text-is('{')")).height > 0.8 * (await box("mtable")).height, "the brace is short");
   }, DESK));
 
 test("a broken rule stands beside its original, and the reader's program is tried on the theorems", () =>
   visit(`${site}workshop/break-a-rule.html`, async (page) => {
     const sides = page.locator(".rb-definition[data-language=l1-any-order] .rb-comparison .rb-conclusion");
     assert.deepEqual(await sides.allTextContents(), ["v op e2 → v op e′2", "e1 op e2 → e1 op e′2"]);
-    await shows(page.locator(".rb-definition[data-language=l1-no-app1] .rb-comparison"), /The original.*APP1.*Broken.*without APP1/);
+    await shows(page.locator(".rb-definition[data-language=l1-no-app1] .rb-comparison"), /The original.*APP1.*Broken.*without APP1/s);
     const challenge = page.locator(".rb-challenge[data-language=l1-any-order]");
-    for (const [program, reply] of [["(1 + 2) + 3", "Try another"], ["1 +", "syntax-error"], ["(1 + 2) + (30 + 4)", /breaks a theorem.*determinism refuted/]]) {
+    for (const [program, reply] of [["(1 + 2) + 3", "Try another"], ["1 +", "syntax-error"], ["(1 + 2) + (30 + 4)", /breaks a theorem.*determinism refuted/s]]) {
       await challenge.getByRole("textbox").fill(String(program));
       await press(challenge, "Try it");
       await shows(challenge, reply);

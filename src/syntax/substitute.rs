@@ -87,20 +87,22 @@ impl Substitution<'_> {
     fn run(mut self) -> Term {
         // Each frame is a node as it was met, the same with its binders made safe, and its children so far.
         let mut frames: Vec<(Term, Term, Children)> = Vec::new();
-        // Large shared subterms are done once. The key keeps its node alive.
-        let mut done: FxHashMap<Term, Term> = FxHashMap::default();
+        // Large shared subterms are done once. Each entry keeps its node alive, so that the address stays its own.
+        let mut done: FxHashMap<Option<usize>, (Term, Term)> = FxHashMap::default();
         let mut next = self.whole.clone();
         loop {
             let mut finished = match &next {
                 Term::Node(..) if self.free.is_empty() && is_small(&next) => {
                     Some(self.grammar.replace(&next, self.name, self.replacement))
                 }
-                Term::Node(..) | Term::Map(_) => done.get(&next).cloned().or_else(|| {
-                    // This walk takes several times as long as `replace` does.
-                    count_work(12);
-                    frames.push((next.clone(), self.make_safe(&next), Children::new()));
-                    None
-                }),
+                Term::Node(..) | Term::Map(_) => {
+                    done.get(&next.identity()).map(|(_, built)| built.clone()).or_else(|| {
+                        // This walk takes several times as long as `replace` does.
+                        count_work(12);
+                        frames.push((next.clone(), self.make_safe(&next), Children::new()));
+                        None
+                    })
+                }
                 _ => Some(self.replacement.clone()),
             };
             next = loop {
@@ -113,7 +115,7 @@ impl Substitution<'_> {
                         let Some((met, _, children)) = frames.pop() else { continue };
                         let built = self.grammar.with_parts(&met, children);
                         if met.size() > SMALL && met.is_shared() || met.as_map().is_some() {
-                            done.insert(met, built.clone());
+                            done.insert(met.identity(), (met, built.clone()));
                         }
                         finished = Some(built);
                     }

@@ -41,7 +41,7 @@ export async function toFragment({ fields, edits }) {
 
 /** @param {Block} block */
 const isBlock = ({ kind, language, text, extends: parent = "" }) =>
-  ["syntax", "rules"].includes(kind) && [language, text, parent].every((part) => typeof part === "string");
+  ["syntax", "rules", "proof"].includes(kind) && [language, text, parent].every((part) => typeof part === "string");
 
 /**
  * @param {string} fragment

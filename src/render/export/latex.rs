@@ -105,7 +105,8 @@ impl Markup for Latex {
     fn math(&self, pieces: &[Piece]) -> String {
         let words = pieces.iter().map(|piece| match piece {
             Piece::Name(name) => self.name(name),
-            Piece::Number(digits) => (*digits).to_owned(),
+            Piece::Number(digits) if digits.is_ascii() => (*digits).to_owned(),
+            Piece::Number(digits) => self.grouped(digits),
             Piece::Symbol(symbol) => self.symbol(symbol),
             Piece::Sign => "{-}".to_owned(),
             Piece::Space(_) => "\\;".to_owned(),
