@@ -104,6 +104,8 @@ test("a new edition is taken only when whole, by every tab at once, and the work
     await shows(unnamed.locator(".rb-results"), "34");
     const now = await caches(page);
     assert.ok(now.length === 1 && now[0] !== old, String(now));
+    // The visit is made again at the other width.
+    upload(first);
   });
 });
 

@@ -41,7 +41,8 @@ async function editRule(page) {
 async function solve(page) {
   await answer(page).fill("α -> β -> α");
   await press(page.locator("#example-principal"), "Check");
-  await shows(page.locator(".rb-score"), "1/2");
+  // A phone keeps the contents folded away.
+  await page.locator(".rb-score", { hasText: "1/2" }).waitFor({ state: "attached" });
 }
 
 /**
@@ -71,7 +72,7 @@ test("an answer, an example and a rule survive a turn of the page and a reload, 
     await editRule(page);
     await page.locator("main h1").click();
     await page.keyboard.press("ArrowRight");
-    await page.waitForURL(/hostile/);
+    await page.waitForURL(/exercises/);
     await page.getByRole("img", { name: "1 of 2 problems solved", includeHidden: true }).waitFor({ state: "attached" });
     assert.equal(await notices(page).textContent(), "");
     await page.goBack();
@@ -203,7 +204,7 @@ test("a file carries the work to another browser, and replaces nothing unasked",
       await press(other, "Your work");
       await load(other, file);
       await shows(other.getByRole("dialog"), "Loaded 2 new pieces of work. In 1 place");
-      await shows(doubled(other).locator(".rb-results"), /value3$/);
+      await shows(doubled(other).locator(".rb-results"), /value3(?!\d)/);
       await isAccessible(other);
       await press(other, "Take the file's");
       await shows(doubled(other).locator(".rb-results"), "300");

@@ -97,8 +97,10 @@ class Definition {
     this.element.classList.toggle("rb-edited", this.isEdited);
     if (this.isEdited) this.element.prepend(this.notice);
     else this.notice.remove();
-    const books = all(this.original, ".rb-rule").map((rule) => rule.textContent);
-    for (const rule of all(this.typeset, ".rb-rule")) rule.classList.toggle("rb-edited", !books.includes(rule.textContent));
+    // The book's HTML has line breaks between elements, and the engine's has none.
+    const textOf = (/** @type {Element} */ rule) => rule.textContent?.replace(/\s/g, "");
+    const books = all(this.original, ".rb-rule").map(textOf);
+    for (const rule of all(this.typeset, ".rb-rule")) rule.classList.toggle("rb-edited", !books.includes(textOf(rule)));
   }
 }
 
