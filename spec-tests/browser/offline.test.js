@@ -43,9 +43,10 @@ async function keepOffline(page) {
 const update = (page) => page.evaluate(async () => {
   const kept = await navigator.serviceWorker.ready;
   // A worker that fails may be gone before the update is reported, and an update may join one that a tab had started.
-  let worker = kept.installing;
-  kept.addEventListener("updatefound", () => (worker = kept.installing));
-  for (let tries = 0; tries < 10 && !worker; tries++) await kept.update().then(() => new Promise((resolve) => setTimeout(resolve, 300)));
+  let found = kept.installing;
+  kept.addEventListener("updatefound", () => (found = kept.installing));
+  for (let tries = 0; tries < 10 && !found; tries++) await kept.update().then(() => new Promise((resolve) => setTimeout(resolve, 300)));
+  const worker = found;
   while (worker?.state === "installing") await new Promise((resolve) => worker.addEventListener("statechange", resolve));
   return worker?.state;
 });
