@@ -12,6 +12,8 @@ use crate::syntax::Term;
 
 /// The most ways in which one choice is followed.
 const MOST_WAYS: usize = 64;
+/// How often a step may guess at the unknowns that are left when every goal is met.
+const LAST_GUESSES: u32 = 4;
 
 /// Some steps of the rule of a line.
 #[derive(Clone)]
@@ -35,12 +37,23 @@ impl<'a> Draft<'a> {
         {
             match draft.settle(solver, first, chosen, &mut pending) {
                 Ok(()) if draft.lines.len() > MOST_LINES => return Err(Limit::Lines(MOST_LINES).into()),
-                Ok(()) => found.push(draft),
+                Ok(()) => found.push(draft.guessed(solver)),
                 Err(limit @ Refusal::Limit(_)) => return Err(limit),
                 Err(reason) => refusal = refusal.or(Some(reason)),
             }
         }
         if found.is_empty() { Err(refusal.unwrap_or(Limit::Undecided.into())) } else { Ok(found) }
+    }
+
+    /// The draft with values for the unknowns that its steps wait for, once no goal is left that could give them.
+    fn guessed(self, solver: &mut Solver<'a>) -> Self {
+        if self.waiting.is_empty() || solver.matcher.guesses > 0 || !self.open_goals().is_empty() {
+            return self;
+        }
+        solver.matcher.guesses = LAST_GUESSES;
+        let ways = self.clone().ways_on(solver, None).unwrap_or_default();
+        solver.matcher.guesses = 0;
+        ways.into_iter().find(Draft::is_finished).unwrap_or(self)
     }
 
     fn settle(
