@@ -1,5 +1,6 @@
 //! The benchmark. `cargo bench` prints the tables of book/src/reference/performance.md.
 
+mod baseline;
 mod extremes;
 mod measure;
 mod peers;
@@ -11,6 +12,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, ValueEnum};
 
+use baseline::Baseline;
 use measure::Bench;
 
 /// Measures `rulebook` beside its peers, and prints Markdown tables. Fails if an answer is wrong.
@@ -24,6 +26,9 @@ struct Options {
     /// The binary to measure
     #[arg(long, default_value = env!("CARGO_BIN_EXE_rulebook"))]
     binary: PathBuf,
+    /// Another build, which runs each command too
+    #[arg(long)]
+    baseline: Option<PathBuf>,
     /// Cargo passes this.
     #[arg(long, hide = true)]
     bench: bool,
@@ -45,8 +50,9 @@ enum Table {
 }
 
 fn main() -> ExitCode {
-    let Options { tables, runs, binary, .. } = Options::parse();
+    let Options { tables, runs, binary, baseline, .. } = Options::parse();
     let mut bench = Bench::new(binary, runs);
+    bench.baseline = baseline.map(Baseline::new);
     println!("{}", hardware());
     for table in if tables.is_empty() { Table::value_variants() } else { &tables } {
         match table {
@@ -62,6 +68,9 @@ fn main() -> ExitCode {
             Table::Large => extremes::large(&mut bench),
             Table::Runaway => extremes::runaway(&mut bench),
         }
+    }
+    if let Some(baseline) = bench.baseline.take() {
+        baseline.print();
     }
     for fault in &bench.faults {
         eprintln!("error: {fault}");

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -12,11 +12,14 @@ use serde::Deserialize;
 use tempfile::TempDir;
 use wait4::Wait4;
 
+use crate::baseline::Baseline;
+
 /// A text as pieces, each repeated. A child's peak memory starts at its parent's, so no large text is held here.
 pub type Text<'a> = [(&'a str, usize)];
 
 pub struct Bench {
     binary: PathBuf,
+    pub baseline: Option<Baseline>,
     folder: TempDir,
     pub runs: u16,
     /// The wrong answers and the crashes so far.
@@ -72,7 +75,8 @@ impl Bench {
 
     pub fn new(binary: PathBuf, runs: u16) -> Self {
         let binary = std::path::absolute(binary).expect("the binary has a path");
-        Bench { binary, folder: TempDir::new().expect("a temporary folder can be made"), runs, faults: Vec::new() }
+        let folder = TempDir::new().expect("a temporary folder can be made");
+        Bench { binary, baseline: None, folder, runs, faults: Vec::new() }
     }
 
     /// Writes a file, and returns its path.
@@ -97,8 +101,21 @@ impl Bench {
 
     /// The same, as the last argument of another command.
     pub fn once_under(&mut self, outer: &[&str], arguments: &[&str]) -> Measure {
+        let measure = self.run(outer, &self.binary, arguments);
+        if measure.answer.status == "crash" {
+            self.faults.push(format!("{} gave no report", arguments.join(" ")));
+        }
+        if let Some(mut baseline) = self.baseline.take() {
+            let theirs = self.run(outer, &baseline.binary, arguments);
+            baseline.record(&[outer, arguments].concat(), &theirs, &measure);
+            self.baseline = Some(baseline);
+        }
+        measure
+    }
+
+    fn run(&self, outer: &[&str], binary: &Path, arguments: &[&str]) -> Measure {
         let path = self.folder.path().join("report");
-        let mut words = outer.iter().map(OsStr::new).chain([self.binary.as_os_str()]);
+        let mut words = outer.iter().map(OsStr::new).chain([binary.as_os_str()]);
         let mut command = Command::new(words.next().expect("there is the binary"));
         // In the book's own folder, a command may read the book's chapters too.
         command.current_dir(self.folder.path());
@@ -117,10 +134,7 @@ impl Bench {
         let seconds = start.elapsed().as_secs_f64();
         let report = BufReader::new(File::open(&path).expect("the file can be read"));
         let answer = serde_json::from_reader(report).ok().filter(|_| matches!(usage.status.code(), Some(0..=3)));
-        let answer = answer.unwrap_or_else(|| {
-            self.faults.push(format!("{} gave no report: {}", arguments.join(" "), usage.status));
-            Answer { status: "crash".to_owned(), ..Answer::default() }
-        });
+        let answer = answer.unwrap_or_else(|| Answer { status: "crash".to_owned(), ..Answer::default() });
         Measure { answer, seconds, mebibytes: usage.rusage.maxrss as f64 / f64::from(1 << 20) }
     }
 
