@@ -13,6 +13,9 @@ const GAP: Point = Point { x: 18.0, y: 34.0 };
 /// The room that a character of a label takes.
 const LABEL_CHARACTER: usize = 8;
 
+/// How far an arrow from a box to itself reaches out on the right.
+const LOOP: f64 = 30.0;
+
 /// An arrow between two boxes, by their positions, with its label.
 pub type Link = (usize, usize, String);
 
@@ -39,10 +42,13 @@ pub fn place(sizes: &[Point], links: &[Link]) -> Placement {
     }
     let mut graph = VisualGraph::new(Orientation::TopToBottom);
     let mut boxes = Vec::new();
-    for &size in sizes {
+    let (loops, links): (Vec<&Link>, Vec<&Link>) = links.iter().partition(|(source, target, _)| source == target);
+    let width = |label: &str| (label.chars().count() * LABEL_CHARACTER) as f64;
+    for (at, &size) in sizes.iter().enumerate() {
+        let beside = loops.iter().find(|own| own.0 == at).map_or(0.0, |(.., label)| LOOP + width(label));
         // A label takes the orientation of its box, and this one puts it beside its arrow.
         let mut element = Element::create(ShapeKind::new_box(""), StyleAttr::simple(), Orientation::LeftToRight, size);
-        element.pos = Position::new(Point::zero(), size, Point::zero(), GAP);
+        element.pos = Position::new(Point::zero(), size, Point::zero(), GAP.add(Point::new(2.0 * beside, 0.0)));
         boxes.push(graph.add_node(element));
     }
     for (source, target, label) in links {
@@ -53,6 +59,13 @@ pub fn place(sizes: &[Point], links: &[Link]) -> Placement {
     let mut placement = Placement::default();
     graph.do_it(false, false, false, &mut placement);
     placement.middles = boxes.iter().map(|&handle| graph.pos(handle).center()).collect();
+    for (at, _, label) in loops {
+        let side = placement.middles[*at].add(Point::new(sizes[*at].x / 2.0, 0.0));
+        let point = |x, y| side.add(Point::new(x, y));
+        let points = vec![(point(0.0, -6.0), point(LOOP, -18.0)), (point(LOOP, 18.0), point(0.0, 6.0))];
+        placement.curves.push(Curve { points, is_backward: false });
+        placement.draw_text(point(LOOP + width(label) / 2.0, 0.0), label, &StyleAttr::simple());
+    }
     placement
 }
 

@@ -23,7 +23,8 @@ impl Typesetter<'_> {
     fn clauses<'a>(self, lines: impl Iterator<Item = &'a str>) -> String {
         let mut html = String::new();
         let mut has_hypothesis = false;
-        for line in lines.map(str::trim) {
+        // An `except` line speaks to the tester, and would read as part of the claim.
+        for line in lines.map(str::trim).filter(|line| !line.starts_with("except ")) {
             let word = line.split_whitespace().next().unwrap_or_default();
             let tokens = self.tokens.of(line);
             let start = tokens.iter().position(|token| token.kind == Kind::Space).map_or(tokens.len(), |at| at + 1);
@@ -48,7 +49,14 @@ fn clause(word: &str, tokens: &[Token]) -> String {
     let parts = tokens.split(|token| token.kind == Kind::Space && token.text != " ");
     let parts = each(parts.filter(|part| !part.is_empty()).enumerate(), |(index, part)| {
         let and = if index > 0 { "<i>and</i> " } else { "" };
-        element("span", "rb-part", &format!("{and}{}", math(part))) + " "
+        let formula = match part.iter().rposition(|token| token.text == "under") {
+            Some(at) => {
+                let language: String = part[at + 1..].iter().map(|token| token.text).collect();
+                format!("{}<i>under</i> <code>{}</code>", math(&part[..at]), escape(language.trim()))
+            }
+            None => math(part),
+        };
+        element("span", "rb-part", &format!("{and}{formula}")) + " "
     });
     format!("<i>{}</i><div>{parts}</div>", escape(word))
 }
