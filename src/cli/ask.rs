@@ -43,6 +43,8 @@ pub fn run(mut invocation: Invocation, console: &mut Console) -> Result<u8, Refu
         invocation.request.language = Some(language);
     }
     let report = answer(&languages.library, &invocation, console);
+    // The process is about to end, and taking the languages apart would be a part of a short run's time.
+    std::mem::forget(languages);
     // A reader that has seen enough of a trace is no reason to fail.
     Ok(if console.is_closed() && report.status == Status::Limit { 0 } else { report.status.exit_code() })
 }

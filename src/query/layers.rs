@@ -19,6 +19,7 @@ pub fn is_set_aside(language: &str) -> bool {
 
 fn names_programs(definition: &Definition) -> bool {
     definition.kind == DefinitionKind::Syntax
+        && definition.text.contains("program ")
         && definition.text.lines().any(|line| line.trim_start().starts_with("program "))
 }
 

@@ -118,7 +118,12 @@ impl fmt::Display for Form {
 }
 
 pub fn is_word_start(character: char) -> bool {
-    character.is_alphabetic() && !super::normalise::is_superscript(character) || character == '_'
+    match character {
+        // Rules are full of these, and the general test is slow.
+        '_' | 'Α'..='Ρ' | 'Σ'..='Ω' | 'α'..='ω' => true,
+        '←'..='⋿' | '⟦'..='⟫' => false,
+        _ => character.is_alphabetic() && !super::normalise::is_superscript(character),
+    }
 }
 
 pub fn is_word_part(character: char) -> bool {
@@ -151,7 +156,8 @@ pub fn pieces<'a>(text: &'a str, grammar: &Grammar) -> Vec<(&'a str, bool)> {
         } else if rest.starts_with(DOTS) {
             DOTS.len()
         } else if joins(first) {
-            run(&joins).min(rest.find(DOTS).unwrap_or(rest.len()))
+            let end = run(&joins);
+            (1..end).find(|&at| rest[at..].starts_with(DOTS)).unwrap_or(end)
         } else {
             first.len_utf8()
         };

@@ -112,6 +112,10 @@ impl<'a> Lexer<'a> {
         let (mut at, mut column, mut indent) = (0, 0u16, None);
         let mut margin = None;
         while let Some(first) = text[at..].chars().next() {
+            if first == ' ' {
+                (at, column) = (at + 1, column.saturating_add(1));
+                continue;
+            }
             let rest = &text[at..];
             let span = |length: usize| normal.span(at, at + length);
             let skipped = if first.is_whitespace() { Ok(first.len_utf8()) } else { self.comment(rest) };
@@ -172,7 +176,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn comment_at(&self, rest: &str) -> Option<&'a Comment> {
-        self.grammar.spellings.comments.iter().find(|comment| {
+        let comments = self.grammar.spellings.comments.iter();
+        comments.filter(|comment| comment.opener.as_bytes().first() == rest.as_bytes().first()).find(|comment| {
             let after = rest.strip_prefix(&comment.opener);
             after.is_some_and(|after| !comment.spaced || after.chars().next().is_none_or(char::is_whitespace))
         })

@@ -24,7 +24,7 @@ pub fn normalise(text: &str) -> String {
 
 impl<'a> Normal<'a> {
     pub fn new(typed_text: &'a str) -> Self {
-        if typed_text.is_ascii() {
+        if typed_text.is_ascii() || typed_text.chars().all(is_usual) {
             return Normal { text: Cow::Borrowed(typed_text), typed: Vec::new(), ends: Vec::new() };
         }
         let (mut text, mut typed) = (String::with_capacity(typed_text.len()), Vec::with_capacity(typed_text.len()));
@@ -71,6 +71,12 @@ impl<'a> Normal<'a> {
         let ends = sources.iter().map(|source| self.typed(source.end)).collect();
         Normal { text: Cow::Owned(text), typed, ends }
     }
+}
+
+/// Whether it is plain, and common in rules. It spares most lines of a definition the general test.
+fn is_usual(character: char) -> bool {
+    character.is_ascii()
+        || matches!(character, 'Α'..='Ρ' | 'Σ'..='Ω' | 'α'..='ω' | '→' | '⇒' | '↦' | '⊢' | '∈' | '⟦'..='⟩')
 }
 
 fn is_invisible(character: char) -> bool {

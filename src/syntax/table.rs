@@ -2,6 +2,8 @@
 
 use std::cell::OnceCell;
 
+use smallvec::SmallVec;
+
 use super::computed::ANY;
 use super::form::{ATOM, Form, Item};
 use super::{Ctor, Grammar, Head, Sequence, SortId, SortKind, Symbol, Term};
@@ -42,15 +44,15 @@ pub enum Leaf {
 /// A position within one or more forms.
 #[derive(Debug, Default)]
 pub struct State {
-    pub keys: Vec<(Symbol, usize)>,
-    pub leaves: Vec<(Leaf, usize)>,
-    pub holes: Vec<Hole>,
+    pub keys: SmallVec<[(Symbol, usize); 1]>,
+    pub leaves: SmallVec<[(Leaf, usize); 1]>,
+    pub holes: SmallVec<[Hole; 1]>,
     /// The entries that end here. The sorts of the children choose among them.
-    pub ends: Vec<usize>,
+    pub ends: SmallVec<[usize; 2]>,
     /// The tightest context in which this state may be entered.
     pub level: u16,
     /// The entries that pass here. Messages speak of the first.
-    entries: Vec<usize>,
+    entries: SmallVec<[usize; 2]>,
     /// How many of their holes lie behind it.
     pub children: usize,
     /// Where an item of a sequence may start: the state that a whole list leads to, and the one that `…` does.
@@ -278,12 +280,12 @@ impl Table {
         let after = self.steps(grammar, start, &sequence.item, sequence.level);
         let again = self.steps(grammar, after, &sequence.separator, 0);
         let dots = self.states.len();
-        self.states.push(State { entries: vec![entry], ..State::default() });
+        self.states.push(State { entries: smallvec::smallvec![entry], ..State::default() });
         let after_dots = self.steps(grammar, dots, &sequence.separator, 0);
         let (keys, holes) = (self.states[start].keys.clone(), self.states[start].holes.clone());
         for state in [again, after_dots] {
-            self.states[state].keys.extend(&keys);
-            self.states[state].holes.extend(&holes);
+            self.states[state].keys.extend(keys.iter().copied());
+            self.states[state].holes.extend_from_slice(&holes);
         }
         self.states[again].dots = Some(dots);
         for state in [start, again] {
@@ -306,7 +308,7 @@ impl Table {
     }
 }
 
-fn edge<T: PartialEq>(edges: &mut Vec<(T, usize)>, label: T, fresh: usize) -> usize {
+fn edge<T: PartialEq>(edges: &mut SmallVec<[(T, usize); 1]>, label: T, fresh: usize) -> usize {
     edges.iter().find(|(own, _)| *own == label).map(|(_, next)| *next).unwrap_or_else(|| {
         edges.push((label, fresh));
         fresh

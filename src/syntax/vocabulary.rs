@@ -47,7 +47,7 @@ pub struct Vocabulary {
     /// Each declared other spelling, with what it stands for.
     aliases: FxHashMap<&'static str, &'static str>,
     words: FxHashMap<&'static str, (Symbol, Scope)>,
-    /// Longest first.
+    /// By their first byte, and then the longest first.
     symbols: Vec<(&'static str, Symbol, Scope)>,
     /// The spellings that stand for themselves, since two productions differ in nothing else.
     apart: Vec<&'static str>,
@@ -87,11 +87,12 @@ impl Vocabulary {
         self.aliases.retain(|other, main| !(own.contains(other) && own.contains(main)));
     }
 
-    /// The one token that all spellings of `text` are read as.
-    pub fn key(&self, text: Symbol) -> Symbol {
-        let text = text.as_str();
-        let text = if self.apart.contains(&text) { text } else { usual(text) };
-        Symbol::new(self.aliases.get(text).unwrap_or(&text))
+    /// The one token that all spellings of `token` are read as.
+    pub fn key(&self, token: Symbol) -> Symbol {
+        let text = token.as_str();
+        let main = if self.apart.contains(&text) { text } else { usual(text) };
+        let main = *self.aliases.get(main).unwrap_or(&main);
+        if std::ptr::eq(main, text) { token.in_space(0) } else { Symbol::new(main) }
     }
 
     /// Reserves a token with all of its spellings. Aliases must be declared first.
@@ -119,7 +120,8 @@ impl Vocabulary {
             } else if let Some(entry) = self.symbols.iter_mut().find(|entry| entry.0 == spelling) {
                 entry.2 = entry.2.max(scope);
             } else {
-                let at = self.symbols.partition_point(|entry| entry.0.len() >= spelling.len());
+                let rank = |text: &str| (text.bytes().next(), std::cmp::Reverse(text.len()));
+                let at = self.symbols.partition_point(|entry| rank(entry.0) <= rank(spelling));
                 self.symbols.insert(at, (spelling, key, scope));
             }
         }
@@ -139,8 +141,10 @@ impl Vocabulary {
     /// The length and key of the longest symbol that `text` starts with, among those reserved in `scope`.
     pub fn symbol(&self, text: &str, scope: Scope) -> Option<(usize, Symbol)> {
         let first = text.as_bytes().first()?;
-        (self.symbols.iter())
-            .find(|entry| entry.0.as_bytes().first() == Some(first) && entry.2 >= scope && text.starts_with(entry.0))
+        let start = self.symbols.partition_point(|entry| entry.0.as_bytes().first() < Some(first));
+        (self.symbols[start..].iter())
+            .take_while(|entry| entry.0.as_bytes().first() == Some(first))
+            .find(|entry| entry.2 >= scope && text.starts_with(entry.0))
             .map(|entry| (entry.0.len(), entry.1))
     }
 

@@ -38,6 +38,14 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Drops all but the first `count` registers. Few go at a time, for which `truncate` is slow.
+    #[inline(always)]
+    pub(super) fn keep(&mut self, count: usize) {
+        while self.registers.len() > count {
+            self.registers.pop();
+        }
+    }
+
     /// Puts `sources` in place of all the registers from `base` on.
     #[inline(always)]
     pub(super) fn replace_all(&mut self, base: usize, sources: &[Source]) {
@@ -47,19 +55,25 @@ impl<'a> Machine<'a> {
             if register > 0 {
                 self.registers.swap_remove(base);
             }
-            return self.registers.truncate(base + 1);
+            return self.keep(base + 1);
         }
         if let [only] = *sources {
             let term = self.fetch(base, only);
-            self.registers.truncate(base);
+            self.keep(base);
             return self.registers.push(term);
+        }
+        if let [first, second] = *sources {
+            let (first, second) = (self.fetch(base, first), self.fetch(base, second));
+            self.keep(base);
+            self.registers.push(first);
+            return self.registers.push(second);
         }
         let top = self.registers.len();
         self.push_all(base, sources);
         for offset in 0..sources.len() {
             self.registers.swap(base + offset, top + offset);
         }
-        self.registers.truncate(base + sources.len());
+        self.keep(base + sources.len());
     }
 
     #[inline(always)]
@@ -135,7 +149,7 @@ impl<'a> Machine<'a> {
                 Some(value) => self.registers.push(value),
                 None => {
                     *at = instruction.otherwise.0 as usize;
-                    self.registers.truncate(base + usize::from(instruction.otherwise.1));
+                    self.keep(base + usize::from(instruction.otherwise.1));
                 }
             }
         }

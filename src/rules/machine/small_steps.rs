@@ -42,7 +42,7 @@ impl Machine<'_> {
                 self.tick(budget, size_of_val(&contexts[..])).and_then(|()| self.execute(&mut entry(self), 0, budget));
             match exit {
                 Ok(&Exit::Descend { child, stable }) => {
-                    self.registers.truncate(count);
+                    self.keep(count);
                     unstable = if stable { unstable } else { unstable.min(contexts.len()) };
                     let inner = self.registers[table.subject].children()[usize::from(child)].clone();
                     contexts.push((std::mem::replace(&mut self.registers[table.subject], inner), child));

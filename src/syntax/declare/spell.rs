@@ -23,7 +23,7 @@ pub fn sides(statement: &Statement) -> Defined<(&str, &str, Annotation)> {
 /// The text with each `[…]+` part written `repeats` times, and each `[…]?` part kept if its bit is set in `options`.
 fn expand(text: &str, repeats: usize, mut options: usize, grammar: &Grammar) -> String {
     let (mut expanded, mut rest) = (String::new(), text);
-    while let Some(close) = ["]?", "]+"].iter().filter_map(|mark| rest.find(mark)).min()
+    while let Some(close) = rest.as_bytes().windows(2).position(|pair| matches!(pair, b"]?" | b"]+"))
         && let Some(open) = rest[..close].rfind('[')
     {
         let part = &rest[open + 1..close];
@@ -32,11 +32,15 @@ fn expand(text: &str, repeats: usize, mut options: usize, grammar: &Grammar) -> 
             expanded += if options & 1 == 1 { part } else { "" };
             options >>= 1;
         } else {
+            let pieces = pieces(part, grammar);
+            let are_holes: Vec<bool> = pieces.iter().map(|(piece, _)| grammar.metavariable(piece).is_some()).collect();
             for copy in 0..repeats {
-                for (position, (piece, spaced)) in pieces(part, grammar).into_iter().enumerate() {
+                for (position, &(piece, spaced)) in pieces.iter().enumerate() {
                     expanded += if spaced || position == 0 && copy > 0 { " " } else { "" };
                     expanded += piece;
-                    expanded.extend(grammar.metavariable(piece).filter(|_| copy > 0).map(|_| format!("_{copy}")));
+                    if copy > 0 && are_holes[position] {
+                        expanded.extend(['_', char::from(b'0' + copy as u8)]);
+                    }
                 }
             }
         }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::run::Run;
 use super::{Operand, Parser};
-use crate::syntax::computed::{ANY, RANGE};
+use crate::syntax::computed::{ANY, RANGE, is_built_in};
 use crate::syntax::form::{Fixity, Form};
 use crate::syntax::grammar::Case;
 use crate::syntax::table::{Build, Entry};
@@ -17,8 +17,12 @@ impl Parser<'_> {
     /// Ends the frame's form as the entry `only`, or else as the first that its children fit.
     pub(super) fn reduce(&mut self, run: &mut Run, only: Option<usize>) -> Parsed<Term> {
         let (table, frame) = (self.table, run.frame);
-        let count = run.operands.len() - frame.base;
-        let mut operands: SmallVec<[Operand; 4]> = (0..count).filter_map(|_| run.operands.pop()).collect();
+        let mut operands: SmallVec<[Operand; 4]> = SmallVec::new();
+        while run.operands.len() > frame.base
+            && let Some(operand) = run.operands.pop()
+        {
+            operands.push(operand);
+        }
         operands.reverse();
         let ends = if only.is_some() { only.as_slice() } else { &table.states[frame.state].ends };
         let entry = self.choose(ends.iter().map(|&entry| &table.entries[entry]), &mut operands)?;
@@ -27,16 +31,20 @@ impl Parser<'_> {
         if let Some(body) = operands.last() {
             self.note_body(&entry.form, frame.first, body);
         }
-        let children = |operands: SmallVec<[Operand; 4]>| operands.into_iter().map(|operand| operand.term).collect();
+        let children = |operands: &mut [Operand]| {
+            let mut children = Children::new();
+            operands.iter_mut().for_each(|operand| children.push(std::mem::replace(&mut operand.term, Term::Blank)));
+            children
+        };
         let term = match &entry.build {
             Build::Same => return Ok(operands.swap_remove(0).term),
-            Build::Node(ctor) => self.grammar.node_at(*ctor, children(operands), Origin::NONE),
+            Build::Node(ctor) => self.grammar.node_at(*ctor, children(&mut operands), Origin::NONE),
             Build::Operator(ctor, position, operator) => {
-                let mut children: Children = children(operands);
+                let mut children = children(&mut operands);
                 children.insert(*position, self.grammar.node(*operator, []));
                 self.grammar.node(*ctor, children)
             }
-            Build::Template(pattern) => self.expand(pattern, &children(operands), frame.first),
+            Build::Template(pattern) => self.expand(pattern, &children(&mut operands), frame.first),
             Build::Sequence(sequence) => self.sequence(sequence, entry, &operands)?,
         };
         if self.mode == Mode::Rule && term.size() > LARGEST_PATTERN {
@@ -66,7 +74,8 @@ impl Parser<'_> {
                     _ => first.term.clone(),
                 };
             }
-            for (child, &sort) in children.iter_mut().zip(&entry.holes) {
+            let holes = children.iter_mut().zip(&entry.holes);
+            for (child, &sort) in holes.filter(|(child, _)| matches!(child.term, Term::Variable(..))) {
                 child.term = self.grammar.in_space_of(sort, child.term.clone());
             }
             let mut pairs = children.iter().zip(&entry.holes);
@@ -83,8 +92,12 @@ impl Parser<'_> {
     }
 
     /// A rule may put any member of the whole sort where a subset is declared, so that it can be wrong.
+    #[inline]
     pub(super) fn fits(&self, term: &Term, sort: SortId) -> bool {
         let grammar = self.grammar;
+        if self.mode == Mode::Program && sort != ANY && term.ctor().is_some_and(|ctor| !is_built_in(ctor)) {
+            return grammar.contains(sort, term);
+        }
         let whole = grammar.whole(sort);
         match term {
             _ if sort == ANY => true,

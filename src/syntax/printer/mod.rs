@@ -142,7 +142,7 @@ impl<'g> Printer<'g> {
 
     /// Stops once the text is longer than `most`.
     fn run(&mut self, mut tasks: Vec<Task>, most: usize) -> String {
-        let mut text = String::with_capacity(32);
+        let mut text = String::with_capacity(if tasks.capacity() > 1 { 128 } else { 16 });
         while let Some(task) = tasks.pop().filter(|_| text.len() <= most && !matches!(self.mark, Some((_, Some(_))))) {
             match task {
                 Task::Text(piece) => text.push_str(piece),
@@ -189,6 +189,9 @@ impl<'g> Printer<'g> {
             self.mark = None;
             tasks.push(Task::EndMark(text.len()));
         }
+        if let Some((form, precedence, children)) = layout {
+            return self.push_items(tasks, form, precedence, &children, context);
+        }
         // Writing to a string cannot fail.
         let _ = match term {
             Term::Int(value, _) => write!(text, "{value}"),
@@ -201,9 +204,6 @@ impl<'g> Printer<'g> {
             Term::Map(map) => return self.push_map(tasks, map, context.sort),
             Term::Atom(..) | Term::Node(..) => Ok(()),
         };
-        if let Some((form, precedence, children)) = layout {
-            self.push_items(tasks, form, precedence, &children, context);
-        }
     }
 
     /// Whether the form ends in a sequence that would take in what follows it.
@@ -265,7 +265,9 @@ impl<'g> Printer<'g> {
                 Item::Token(token) => Task::Text(token.as_str()),
                 Item::Hole(name, sort) => {
                     let Some(child) = children.next() else { continue };
-                    let mut context = self.context(form, own, position, sort, outer);
+                    let is_token = matches!(child, Term::Int(0.., _) | Term::Name(..) | Term::Variable(..));
+                    let mut context =
+                        if is_token { Context::open(sort) } else { self.context(form, own, position, sort, outer) };
                     let sequence = self.grammar.sort(sort).sequence();
                     context.inline = sequence.is_some() && name.as_str().contains('…');
                     if context.inline && child.ctor() == sequence.map(|sequence| sequence.empty) {
@@ -289,7 +291,8 @@ impl<'g> Printer<'g> {
         let is_kin = |at: usize| form.sort_at(at).is_some_and(|own| self.grammar.sort(own).family == family);
         // Between the hole at `at` and the next. An operator's own precedence parts its operands.
         let level_after = |at: usize| match form.items.get(at + 1) {
-            _ if !is_kin(at) || at == 0 && form.open_left => 0,
+            None => 0,
+            _ if at == 0 && form.open_left || !is_kin(at) => 0,
             Some((Item::Hole(..), _)) if is_kin(at + 1) => self.grammar.level_before(sort, None),
             Some((Item::Token(token), _)) if is_kin(at + 2) => self.grammar.level_before(sort, Some(*token)),
             _ => 0,
@@ -327,15 +330,15 @@ impl<'g> Printer<'g> {
                 context.level = own.level + u16::from(self.grammar.spellings.is_dangling(form, position));
             }
         }
-        let is_enclosed = |at: Option<usize>| matches!(at.and_then(|at| form.items.get(at)), Some((Item::Token(token), _)) if "()⟦⟧".contains(token.as_str()));
-        let is_bare = !(is_enclosed(position.checked_sub(1)) && is_enclosed(Some(position + 1)));
+        let is_enclosed = |at: Option<usize>| matches!(at.and_then(|at| form.items.get(at)), Some((Item::Token(token), _)) if matches!(token.as_str(), "(" | ")" | "⟦" | "⟧"));
+        let is_bare = || !(is_enclosed(position.checked_sub(1)) && is_enclosed(Some(position + 1)));
         let apart = self.level_apart(form, position, sort);
         if apart > context.level {
             (context.level, context.welcoming) = (apart, false);
         }
-        if self.parens && is_bare {
+        if self.parens && is_bare() {
             (context.level, context.welcoming) = (ATOM, false);
-        } else if leads && is_bare && own.level < ATOM && context.level == 0 && form.holes_after(position) {
+        } else if leads && own.level < ATOM && context.level == 0 && form.holes_after(position) && is_bare() {
             // So is a sequence between `=` and `in`.
             (context.level, context.welcoming) = (self.grammar.sequence_level(sort).map_or(0, |level| level + 1), true);
         }
