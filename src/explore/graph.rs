@@ -11,7 +11,7 @@ use super::successors::{Move, successors};
 use super::system::{Edge, Label, State, System};
 use crate::limits::{Budget, Limit};
 use crate::rules::{Goal, Language, Memory, Raised};
-use crate::syntax::{Term, mix};
+use crate::syntax::{Meter, Term, mix};
 
 /// About what a state takes in the tables, besides its terms.
 const STATE_BYTES: usize = 140;
@@ -117,7 +117,10 @@ impl<'a> Graph<'a> {
         let state = self.system.expanded() as State;
         let Some(goal) = self.states.get_index(state as usize) else { return Ok(None) };
         let (mut edges, mut errors) = (Vec::new(), Vec::<Rc<Raised>>::new());
-        for step in successors(self.language, goal, &mut self.memory, budget)? {
+        let steps = successors(self.language, goal, &mut self.memory, budget)?;
+        // To find that a successor is known, all of it may have to be compared.
+        let mut meter = Meter::start();
+        for step in steps {
             match step {
                 Move::To { label, next } => {
                     let label = self.number_label(label);
@@ -127,6 +130,7 @@ impl<'a> Graph<'a> {
                 Move::Error(raised) => errors.push(raised),
             }
         }
+        meter.charge(budget, 0)?;
         self.system.push(edges);
         self.errors.extend(errors.into_iter().map(|raised| (state, raised)));
         Ok(Some(state))

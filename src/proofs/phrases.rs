@@ -308,6 +308,9 @@ impl Phrases<'_> {
             }
         } else if after_any(short, &LAWS).is_some_and(|rest| rest.is_empty() || after(rest, "of").is_some()) {
             Some(Reason::Laws)
+        } else if ["stop", "step"].contains(&short) {
+            // The two rules of `→*`.
+            Some(Reason::Rule(short.to_owned()))
         } else if after(short, "routine") == Some("") {
             Some(Reason::Routine)
         } else {

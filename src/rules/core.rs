@@ -19,6 +19,8 @@ pub struct Clause {
     pub invented: Vec<Meta>,
     /// The metavariables that stand for families, such as the `e` of `e1, …, en`.
     pub families: Vec<Meta>,
+    /// The binders that are asked to be fresh only after a premise has used them.
+    pub late: Vec<Binder>,
 }
 
 #[derive(Clone, Debug)]

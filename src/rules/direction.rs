@@ -47,6 +47,7 @@ impl Matcher<'_> {
         if wanted.is_empty() || state.at == 0 {
             return Ok(());
         }
+        self.rename_apart_from(wanted, clause, &mut state.slots);
         // To these steps, a metavariable with no value yet means something of its own.
         let minds = |step: &super::core::Step| {
             let asks = matches!(step.action, Action::Apply { primitive: super::primitives::Primitive::Unknown(_), .. });
@@ -80,6 +81,18 @@ impl Matcher<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A binder that must turn out fresh is given a name that the wanted outputs lack.
+    fn rename_apart_from(&mut self, wanted: &[Term], clause: &Clause, slots: &mut Slots) {
+        for binder in &clause.late {
+            let name = slots[super::matcher::slot(binder.name)].as_ref().and_then(Term::as_symbol);
+            if name.is_some_and(|name| wanted.iter().any(|term| self.grammar.mentions(&self.resolve(term), name))) {
+                slots.extend(wanted.iter().cloned().map(Some));
+                self.rename(binder, slots);
+                slots.truncate(slots.len() - wanted.len());
+            }
+        }
     }
 
     pub fn unify_outputs(&mut self, judgement: JudgementId, these: &[Term], those: &[Term]) -> Result<(), Miss> {

@@ -11,6 +11,7 @@ use super::proof::{Attempt, Failure, FailureId, Raised, Reason};
 use super::rule::{Premise, Rule};
 use super::search::Solver;
 use super::unifier::Miss;
+use crate::sorting::Sorting;
 use crate::syntax::{SortKind, Term};
 
 #[derive(Clone, Debug)]
@@ -157,7 +158,9 @@ impl<'s, 'a> Explainer<'s, 'a> {
             return Explanation { message, rule: Some(rule.name.clone()), subject, notes };
         }
         let mut nearest = self.nearest(last);
-        if !is_step && nearest.len() == 1 && !self.language.is_function(goal.judgement) {
+        let mut rules = self.language.candidates(goal.judgement, subject.head()).iter();
+        let has_others = rules.any(|&id| self.is_for_another_construct(self.language.rule(id), goal));
+        if !is_step && nearest.len() == 1 && !has_others && !self.language.is_function(goal.judgement) {
             return nearest.remove(0);
         }
         let message = if is_step {
@@ -203,11 +206,16 @@ impl<'s, 'a> Explainer<'s, 'a> {
     fn nearest(&mut self, failure: &Failure) -> Vec<Explanation> {
         let (language, goal) = (self.language, &failure.goal);
         let mut nearest = Vec::new();
-        for &id in language.candidates(goal.judgement, language.subject(goal).head()) {
+        let mut candidates = language.candidates(goal.judgement, language.subject(goal).head()).to_vec();
+        if candidates.len() > MOST_NOTES {
+            candidates.order_by_key(|&id| failure.attempts.iter().all(|attempt| attempt.rule != id));
+        }
+        for id in candidates {
             let rule = language.rule(id);
             let why = match failure.attempts.iter().find(|attempt| attempt.rule == id) {
                 Some(attempt) if self.solver.is_for_another_operator(attempt) => None,
                 Some(attempt) => Some((self.attempt(attempt), language.subject(goal).clone())),
+                None if self.is_for_another_construct(rule, goal) => None,
                 None => self.unmatched(rule, goal),
             };
             let notes = rule.written.last().map(|own| format!("the conclusion of {} is `{}`", rule.name, own.text));
@@ -216,6 +224,13 @@ impl<'s, 'a> Explainer<'s, 'a> {
         }
         nearest.truncate(MOST_NOTES);
         nearest
+    }
+
+    /// Whether the rule takes any subject, and is about another form of some other input.
+    fn is_for_another_construct(&self, rule: &Rule, goal: &Goal) -> bool {
+        let (patterns, subject) = (rule.clause.inputs(), self.language.judgement(goal.judgement).subject);
+        let differs = |(pattern, term): (&Term, &Term)| pattern.ctor().is_some() && pattern.head() != term.head();
+        patterns[subject].as_meta().is_some() && patterns.iter().zip(&goal.inputs).any(differs)
     }
 
     fn attempt(&mut self, attempt: &Attempt) -> String {

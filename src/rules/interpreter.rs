@@ -256,7 +256,7 @@ impl Matcher<'_> {
     }
 
     /// Gives a binder that the rule matched a name that none of the rule's terms has.
-    fn rename(&mut self, binder: &Binder, slots: &mut Slots) -> Option<()> {
+    pub(super) fn rename(&mut self, binder: &Binder, slots: &mut Slots) -> Option<()> {
         let grammar = self.grammar;
         let values: Vec<Term> = slots.iter().flatten().map(|value| self.resolve(value)).collect();
         let keys = values.iter().filter_map(Term::as_map).flat_map(|map| map.entries()).map(|(key, _)| key);

@@ -94,9 +94,8 @@ impl Grammar {
             });
             let mut others = pattern.children().iter().zip(term.children()).enumerate();
             let fits = |own: &Term, child: &Term| match own.as_meta() {
-                // An annotation that is left out is of any sort.
-                Some(meta) => *child == Term::Blank || self.contains(meta.sort, child),
-                None => self.matches_any(std::slice::from_ref(own), child),
+                Some(meta) if *child != Term::Blank => self.contains(meta.sort, child),
+                _ => self.matches_any(std::slice::from_ref(own), child),
             };
             if !is_known && others.all(|(at, (own, child))| at == position || fits(own, child)) {
                 ways.push(way);

@@ -383,6 +383,8 @@ impl Grammar {
             while let Some((pattern, term)) = pending.pop() {
                 match pattern.as_meta().map(|meta| self.membership(meta.sort, term.head())) {
                     Some(Membership::Always) => {}
+                    // An annotation that is left out is of any sort.
+                    Some(_) if matches!(term, Term::Blank) => {}
                     Some(Membership::Matching(patterns)) => {
                         for other in &patterns[1..] {
                             ways.push(pending.iter().copied().chain([(other, term)]).collect());

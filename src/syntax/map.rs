@@ -35,6 +35,8 @@ struct Entry {
     value: Term,
     /// How many keys came before this one.
     rank: u32,
+    /// The key's.
+    digest: u32,
     _counted: Counted,
 }
 
@@ -47,7 +49,7 @@ enum Tree {
 
 const BITS: u32 = 3;
 const WIDTH: usize = 1 << BITS;
-const LEAF: usize = 8;
+const LEAF: usize = 4;
 
 impl Default for Tree {
     fn default() -> Self {
@@ -55,8 +57,8 @@ impl Default for Tree {
     }
 }
 
-fn branch_of(key: &Term, shift: u32) -> usize {
-    (key.digest() >> shift) as usize % WIDTH
+fn branch_of(digest: u32, shift: u32) -> usize {
+    (digest >> shift) as usize % WIDTH
 }
 
 impl Tree {
@@ -64,11 +66,11 @@ impl Tree {
     fn insert(&mut self, entry: Entry, shift: u32) -> Option<Term> {
         match self {
             Tree::Branch(branches) => {
-                let branch = Rc::make_mut(branches)[branch_of(&entry.key, shift)].get_or_insert_default();
+                let branch = Rc::make_mut(branches)[branch_of(entry.digest, shift)].get_or_insert_default();
                 Rc::make_mut(branch).insert(entry, shift + BITS)
             }
             Tree::Leaf(entries) => {
-                if let Some(old) = entries.iter_mut().find(|old| old.key == entry.key) {
+                if let Some(old) = entries.iter_mut().find(|old| old.digest == entry.digest && old.key == entry.key) {
                     return Some(std::mem::replace(&mut old.value, entry.value));
                 }
                 entries.reserve_exact(1);
@@ -151,10 +153,16 @@ impl Map {
     #[inline]
     pub fn get(&self, key: &Term) -> Option<&Term> {
         let (mut tree, mut shift) = (&self.0.tree, 0);
+        let digest = key.digest();
         loop {
             match tree {
-                Tree::Leaf(entries) => return entries.iter().find(|entry| entry.key == *key).map(|entry| &entry.value),
-                Tree::Branch(branches) => tree = branches[branch_of(key, shift)].as_deref()?,
+                Tree::Leaf(entries) => {
+                    return entries
+                        .iter()
+                        .find(|entry| entry.digest == digest && entry.key == *key)
+                        .map(|entry| &entry.value);
+                }
+                Tree::Branch(branches) => tree = branches[branch_of(digest, shift)].as_deref()?,
             }
             shift += BITS;
         }
@@ -168,7 +176,10 @@ impl Map {
         }
         root.digest = root.digest.wrapping_add(mix(key_digest, value.digest()));
         root.count(&value, 1);
-        match root.tree.insert(Entry { key, value, rank: root.len, _counted: Counted::default() }, 0) {
+        match root
+            .tree
+            .insert(Entry { key, value, rank: root.len, digest: key_digest, _counted: Counted::default() }, 0)
+        {
             Some(old) => {
                 root.digest = root.digest.wrapping_sub(mix(key_digest, old.digest()));
                 root.count(&old, -1);

@@ -7,7 +7,7 @@ use dashu_int::IBig;
 use rustc_hash::{FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
-use super::meter::Counted;
+use super::meter::{Counted, count_work};
 use super::{Free, Map, Symbol};
 
 /// A production of a grammar.
@@ -390,13 +390,17 @@ pub(super) fn parts_equal(left: &Term, right: &Term) -> bool {
     let mut pending: SmallVec<[(&Term, &Term); 16]> = smallvec::smallvec![(left, right)];
     // Terms that share subterms can be exponentially larger than their memory.
     let mut compared = FxHashSet::default();
+    let mut is_first_meeting = |left: &Term, right: &Term| {
+        count_work(4);
+        compared.insert((left.identity(), right.identity()))
+    };
     while let Some((left, right)) = pending.pop() {
         match (left, right) {
             (Term::Node(one, a, _), Term::Node(other, b, _)) => {
                 if one != other || a.hash != b.hash {
                     return false;
                 }
-                if !Rc::ptr_eq(a, b) && (a.size < 256 || compared.insert((left.identity(), right.identity()))) {
+                if !Rc::ptr_eq(a, b) && (a.size < 256 || is_first_meeting(left, right)) {
                     pending.extend(a.children.iter().zip(&b.children));
                 }
             }
@@ -404,7 +408,7 @@ pub(super) fn parts_equal(left: &Term, right: &Term) -> bool {
                 if a.digest() != b.digest() || a.len() != b.len() {
                     return false;
                 }
-                if !a.is(b) && (a.is_flat() || compared.insert((left.identity(), right.identity()))) {
+                if !a.is(b) && (a.is_flat() || is_first_meeting(left, right)) {
                     for (key, value) in a.entries() {
                         let Some(other) = b.get(key) else { return false };
                         pending.push((value, other));

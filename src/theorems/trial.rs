@@ -5,7 +5,7 @@ use super::statement::{Assertion, Clause, Derivable, Property};
 use crate::limits::Budget;
 use crate::rules::{Goal, Language, Miss, Outcome, Premise, Situation, Slots, Unifier, Ways, computes};
 use crate::sorting::Sorting;
-use crate::syntax::{Map, Meta, Origin, Symbol, Term};
+use crate::syntax::{Head, Map, Meta, Origin, Symbol, Term};
 
 /// The most ways of meeting some assertions that are followed.
 const MOST_WAYS: usize = 256;
@@ -68,7 +68,7 @@ impl<'a> Trial<'a> {
     }
 
     /// A type that the hypotheses leave open may be any type, so the conclusion must not choose it. Each becomes a
-    /// type variable of its own.
+    /// type variable of its own, and each open number or name becomes one that differs from the others.
     fn generalise(&mut self, mut way: Way) -> Way {
         self.asker.refuel();
         let (grammar, matcher) = (&self.language.grammar, &mut self.asker.solver.matcher);
@@ -76,13 +76,19 @@ impl<'a> Trial<'a> {
         hats.order_by_key(|(name, _)| *name);
         let free = |name: &str| way.slots.iter().flatten().any(|term| grammar.mentions(term, Symbol::new(name)));
         hats.retain(|(name, _)| free(name));
+        let mut numbers = 0..;
         let (mut names, values) = (type_variables(), way.slots.iter().flatten().chain(hats.iter().map(|own| &own.1)));
         matcher.unifier = way.unifier;
         for value in values.filter(|value| !value.is_ground()) {
             let value = matcher.unifier.resolve(grammar, value);
             for unknown in value.shared_subterms().filter(|part| matches!(part, Term::Unknown(..))) {
-                if matcher.unifier.walk(unknown) == unknown {
-                    matcher.unify(unknown, &names.next().unwrap_or(Term::Blank)).ok();
+                if let &Term::Unknown(_, sort) = matcher.unifier.walk(unknown) {
+                    let instance = match grammar.sort(sort).lexical() {
+                        Some(Head::INTEGER) => numbers.next().map(|number| Term::Int(number, Origin::NONE)),
+                        Some(Head::VARIABLE) => numbers.next().map(|own| grammar.variable(sort, &format!("z{own}"))),
+                        _ => names.next(),
+                    };
+                    matcher.unify(unknown, &instance.unwrap_or(Term::Blank)).ok();
                 }
             }
         }
@@ -229,8 +235,10 @@ impl<'a> Trial<'a> {
         self.asker.refuel();
         let (solver, mut slots, patterns) = (&mut self.asker.solver, way.slots.clone(), &derivable.claim.outputs);
         solver.matcher.unifier.clone_from(reply.unifier.as_ref().unwrap_or(&way.unifier));
+        let binds = |part: &Term| !self.language.grammar.binders_of(part).is_empty();
+        let is_plain = |pattern: &Term| !computes(pattern) && !pattern.subterms().any(binds);
         let verdict = match (&reply.outcome, &derivable.error) {
-            (Outcome::Values(outputs), None) if patterns.iter().any(computes) => {
+            (Outcome::Values(outputs), None) if !patterns.iter().all(is_plain) => {
                 let ways = solver.fragment([patterns, outputs], &[], &[], &slots, MOST_WAYS);
                 return self.found(ways);
             }

@@ -104,6 +104,17 @@ impl<'a> Reader<'a> {
             }
         }
         self.program.variables = variables_among(bare.keys(), chosen);
+        let is_lettered = |name: &str| {
+            name.starts_with(|first| ('u'..='z').contains(&first))
+                && name.chars().filter(|own| own.is_alphabetic()).count() == 1
+        };
+        let constant = bare.iter().find(|(name, _)| is_lettered(name) && !self.program.variables.contains(name));
+        if let Some(((name, &span), capital)) =
+            constant.zip(self.program.variables.first()).filter(|_| chosen.is_none())
+        {
+            let reason = format!("is read as a constant, since `{capital}` makes the capitals the variables");
+            self.program.warnings.push((span, format!("`{name}` {reason}; --vars chooses others")));
+        }
         for name in &self.program.variables {
             if let Some(&span) = applied.get(name) {
                 let reason = "is taken as a variable, and a variable cannot have arguments; --vars chooses others";

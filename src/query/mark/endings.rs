@@ -108,7 +108,7 @@ impl Session<'_> {
             None => Ok(Ending::default()),
         };
         let (value, store) = (truth_of(truth.value.clone())?.value, truth.store.as_ref().map(Bindings::as_store));
-        let store = truth_of(store)?.store.zip(self.store_sort());
+        let store = truth_of(store.filter(|_| given.store.is_some()))?.store.zip(self.store_sort());
         let mut right = Vec::new();
         if let Some(own) = &given.value {
             if !value.as_ref().is_some_and(|value| language.grammar.alpha_equal(own, value)) {

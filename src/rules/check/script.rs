@@ -64,6 +64,18 @@ pub enum Work {
     Trace((Span, Said), Vec<Step>),
 }
 
+/// A term, a sign and a store as a pair in brackets, after the first `kept` items of the form.
+fn bracketed(language: &Language, form: &Form, kept: usize) -> Option<Form> {
+    let token = |text| (Item::Token(Symbol::new(text)), false);
+    let (before, &[first @ (Item::Hole(_, sort), _), (Item::Token(_), _), second @ (Item::Hole(..), _)]) =
+        form.items.split_at_checked(kept)?
+    else {
+        return None;
+    };
+    let (term, store) = if language.is_term(sort) { (first, second) } else { (second, first) };
+    Some(Form::new([before, &[token("⟨"), term, token(","), store, token("⟩")]].concat()))
+}
+
 impl Steps {
     fn of(language: &Language) -> Option<Steps> {
         let (judgement, _) = language.asks.steps?;
@@ -72,7 +84,14 @@ impl Steps {
             let (start, result) = own.halves(&notation.form)?;
             Some(((start, None), (result, notation.ends)))
         });
-        let (starts, mut results): (_, Vec<(Form, _)>) = halves.unzip();
+        let (mut starts, mut results): (Vec<(Form, _)>, Vec<(Form, _)>) = halves.unzip();
+        // A term and its store are printed as `⟨t, μ⟩`, however the judgement writes them.
+        if !language.has_several_terms(judgement) {
+            let printed =
+                |(form, ends): &(Form, Option<usize>), arrow| Some((bracketed(language, form, arrow)?, *ends));
+            starts.extend(starts.iter().filter_map(|start| printed(start, 0)).collect::<Vec<_>>());
+            results.extend(results.iter().filter_map(|result| printed(result, 1)).collect::<Vec<_>>());
+        }
         // A plain trace is printed with `→`, whatever the judgement's own arrow is.
         let arrow = Item::Token(Symbol::new("→"));
         if results.iter().all(|(form, _)| form.items.iter().all(|(item, _)| *item != arrow)) {

@@ -34,18 +34,27 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The binders that the condition asks to be fresh, which are renamed if they are not.
-    pub(super) fn freshens(&self, Condition { test, terms }: &Condition) -> Vec<Binder> {
+    /// The terms that the condition asks to be fresh, if they are binders.
+    fn asked_fresh<'c>(&self, Condition { test, terms }: &'c Condition) -> &'c [Term] {
         match test {
-            Test::Compare(Operator::Unequal) => self.renamable(terms),
-            Test::Free(false) | Test::Member(false) | Test::New => self.renamable(&terms[..1]),
-            Test::InDomain(false) if self.is_type_variable(&terms[0]) => self.renamable(&terms[..1]),
-            _ => Vec::new(),
+            Test::Compare(Operator::Unequal) => terms,
+            Test::Free(false) | Test::Member(false) | Test::New => &terms[..1],
+            Test::InDomain(false) if self.is_type_variable(&terms[0]) => &terms[..1],
+            _ => &[],
         }
+    }
+
+    /// The binders that are renamed if the condition fails.
+    pub(super) fn freshens(&self, condition: &Condition) -> Vec<Binder> {
+        self.renamable(self.asked_fresh(condition))
     }
 
     pub(super) fn condition(&mut self, condition: &Condition) {
         let renames = self.freshens(condition);
+        if renames.is_empty() {
+            let asked = self.asked_fresh(condition);
+            self.late.extend(self.binders.iter().filter(|own| asked.contains(&term_of(own.name))).cloned());
+        }
         match (condition.test, &condition.terms[..]) {
             (Test::Compare(operator @ (Operator::Equal | Operator::Unequal)), [left, right]) => {
                 let (given, pattern) = if self.is_known(right) { (right, left) } else { (left, right) };

@@ -38,6 +38,8 @@ pub struct Elaborator<'a> {
     contexts: Vec<(Meta, Term)>,
     /// The binders that were matched.
     binders: Vec<Binder>,
+    /// Those of them that are asked to be fresh when it is too late to rename them.
+    late: Vec<Binder>,
     /// The families that were matched, in that order.
     families: Vec<Meta>,
     inventions: Vec<Invention>,
@@ -97,6 +99,7 @@ impl<'a> Elaborator<'a> {
             deferred: Vec::new(),
             contexts: Vec::new(),
             binders: Vec::new(),
+            late: Vec::new(),
             families: Vec::new(),
             inventions: Vec::new(),
             concluded: Vec::new(),
@@ -132,6 +135,7 @@ impl<'a> Elaborator<'a> {
             slots: self.known.len(),
             invented: self.inventions.iter().map(|invention| invention.meta).collect(),
             families: std::mem::take(&mut self.families),
+            late: std::mem::take(&mut self.late),
         }
     }
 

@@ -67,7 +67,7 @@ impl Elaborator<'_> {
         let mut tested = Terms::new();
         for pattern in patterns {
             let is_known = self.is_known(pattern);
-            tested.push(if is_known { self.value(pattern) } else { self.pattern(pattern, &mut Matched::default()) });
+            tested.push(if is_known { self.whole(pattern) } else { self.pattern(pattern, &mut Matched::default()) });
         }
         if let Some(waiting) = self.waiting.split_off(before).first() {
             let form = self.grammar.print(&waiting.form);
@@ -76,6 +76,17 @@ impl Elaborator<'_> {
             ));
         }
         tested
+    }
+
+    /// A known term to compare with. One that has a binder is built first, so that bound names do not count.
+    fn whole(&mut self, pattern: &Term) -> Term {
+        let value = self.value(pattern);
+        if value.subterms().all(|part| self.grammar.binders_of(part).is_empty()) {
+            return value;
+        }
+        let built = self.temporary(ANY);
+        self.emit(Action::Match { value, pattern: built.clone() });
+        built
     }
 
     fn pattern(&mut self, pattern: &Term, matched: &mut Matched) -> Term {
@@ -96,6 +107,11 @@ impl Elaborator<'_> {
                 if is_built { self.value(pattern) } else { self.postpone(pattern) }
             }
             Term::Node(..) if self.bound_again(pattern, &matched.binders).is_some() => self.postpone(pattern),
+            Term::Node(..)
+                if !self.grammar.binders_of(pattern).is_empty() && !self.steps.is_empty() && self.is_known(pattern) =>
+            {
+                self.whole(pattern)
+            }
             Term::Node(ctor, ..) => self.node(*ctor, pattern, matched),
             _ => pattern.clone(),
         }

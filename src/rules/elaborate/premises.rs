@@ -12,6 +12,10 @@ use crate::rules::rule::{Claim, Premise, Test};
 use crate::syntax::computed::{self, ANY};
 use crate::syntax::{Meta, Term};
 
+fn is_inequality(premise: &Premise) -> bool {
+    matches!(premise, Premise::Check(own) if own.test == Test::Compare(computed::Primitive::Unequal))
+}
+
 impl Elaborator<'_> {
     /// `are_parts` says that they are the rule's own, and not the body of one of those.
     pub(super) fn premises(&mut self, premises: &[Premise], are_parts: bool) {
@@ -27,7 +31,10 @@ impl Elaborator<'_> {
             for later in at..premises.len() {
                 let Premise::Check(condition) = &premises[later] else { continue };
                 let is_new = condition.test == Test::New && self.is_made_up(&condition.terms[0], &premises[..later]);
-                if !is_met[later] && (is_new || self.can_decide(condition) && !self.freshens(condition).is_empty()) {
+                let freshens = self.can_decide(condition)
+                    && !self.freshens(condition).is_empty()
+                    && !self.waits(&premises[later], &premises[at..]);
+                if !is_met[later] && (is_new || freshens) {
                     is_met[later] = true;
                     self.source = source(later);
                     self.condition(condition);
@@ -121,14 +128,16 @@ impl Elaborator<'_> {
         claim.inputs.iter().chain(&claim.outputs).flat_map(|part| self.lacks(part)).collect()
     }
 
-    /// Whether `no J`, or an input of `for all J`, speaks of something that one of the `later` premises is to give.
+    /// Whether `no J`, `≠` or an input of `for all J`, speaks of something that one of the `later` premises is to give.
     fn waits(&self, premise: &Premise, later: &[Premise]) -> bool {
         let lacking = match premise {
             Premise::No(claim) => self.lacking_in(claim),
             Premise::ForAll(claim, _) => claim.inputs.iter().flat_map(|input| self.lacks(input)).collect(),
+            _ if is_inequality(premise) => premise.terms().flat_map(|term| self.lacks(term)).collect(),
             _ => return false,
         };
-        let givers = later.iter().filter(|own| matches!(own, Premise::Derive(_) | Premise::Check(_)));
+        let givers =
+            later.iter().filter(|own| matches!(own, Premise::Derive(_) | Premise::Check(_)) && !is_inequality(own));
         givers.flat_map(Premise::terms).flat_map(Term::metas).any(|meta| lacking.contains(&meta))
     }
 

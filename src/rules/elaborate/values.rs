@@ -7,7 +7,7 @@ use crate::rules::matcher::slot;
 use crate::rules::primitives::Primitive;
 use crate::rules::rule::Test;
 use crate::syntax::computed::{self, ANY};
-use crate::syntax::{Ctor, Meta, Origin, SortKind, Symbol, Term};
+use crate::syntax::{Ctor, MapKind, Meta, Origin, SortKind, Symbol, Term};
 
 impl Elaborator<'_> {
     pub(super) fn values(&mut self, patterns: &[Term]) -> Terms {
@@ -137,10 +137,17 @@ impl Elaborator<'_> {
         self.compute(form, Primitive::Update, [map, key, value])
     }
 
+    /// Whether it is a variable that is a type by itself: of the typing judgement, or of an entry such as `X <: T`.
     pub(super) fn is_type_variable(&self, pattern: &Term) -> bool {
         let grammar = self.grammar;
-        pattern.as_meta().zip(grammar.types).is_some_and(|(meta, types)| {
-            grammar.sort(meta.sort).kind == SortKind::Variable && grammar.sort(types).includes.contains(&meta.sort)
+        let mut types = Vec::from_iter(grammar.types);
+        for map in grammar.sorts.iter().filter_map(|sort| sort.map()).filter(|map| map.kind == MapKind::Environment) {
+            let entries = map.other_entries.iter().filter_map(|entry| entry.value);
+            types.extend(entries.filter(|(sign, _)| !["↦", "="].contains(&sign.as_str())).map(|(_, value)| value));
+        }
+        pattern.as_meta().is_some_and(|meta| {
+            grammar.sort(meta.sort).kind == SortKind::Variable
+                && types.iter().any(|&sort| grammar.sort(sort).includes.contains(&meta.sort))
         })
     }
 

@@ -4,10 +4,27 @@ use super::Block;
 use super::blocks::{Draft, premises};
 use crate::rules::judgement::{Judgement, JudgementId, Notation, Part, Written};
 use crate::rules::language::Language;
+use crate::rules::rule::Rule;
+use crate::sorting::Sorting;
 use crate::syntax::{Ctor, Defined, Item, Meta, Statement, Symbol, Term, computed};
 
 pub const NO_BAR: &str = "this rule has no bar: write `--- (NAME)` between its premises and its conclusion";
-pub const OTHERWISE: &str = "otherwise";
+const OTHERWISE: &str = "otherwise";
+
+/// Moves the `otherwise` equations that end a function in one language behind the equations that its extensions add.
+pub fn put_defaults_last(language: &mut Language) {
+    let rules = std::mem::take(&mut language.rules);
+    let is_default = |rule: &Rule| language.is_function(rule.conclusion.judgement) && rule.name.ends_with(OTHERWISE);
+    let is_last = |(at, rule): (usize, &Rule)| {
+        let is_sibling =
+            |own: &&Rule| own.conclusion.judgement == rule.conclusion.judgement && own.language == rule.language;
+        is_default(rule) && rules[at..].iter().filter(is_sibling).all(is_default)
+    };
+    let are_last: Vec<bool> = rules.iter().enumerate().map(is_last).collect();
+    let mut rules: Vec<(bool, Rule)> = are_last.into_iter().zip(rules).collect();
+    rules.order_by_key(|(is_last, _)| *is_last);
+    language.rules = rules.into_iter().map(|(_, rule)| rule).collect();
+}
 
 /// The position of the first `=` that no bracket encloses.
 fn sign(text: &str) -> Option<usize> {

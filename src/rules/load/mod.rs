@@ -23,7 +23,6 @@ use super::names::RuleNames;
 use super::primitives::Primitive;
 use super::rule::{Premise, Rule};
 use crate::chapter::{Definition, DefinitionKind};
-use crate::sorting::Sorting;
 use crate::syntax::{Declarations, Defined, Meta, Mode, Parsed, Parser, Statement};
 
 /// A definition with where it comes from.
@@ -96,13 +95,13 @@ impl Language {
         for statement in &declared.ends {
             language.read_end(statement)?;
         }
-        drafts.order_by_key(|draft| draft.is_equation && draft.name.ends_with(equations::OTHERWISE));
         for (id, statement) in &declared.requirements {
             let requirement = language.requirement(*id, statement)?;
             language.requirements.retain(|earlier| earlier.conclusion.judgement != *id);
             language.requirements.push(requirement);
         }
         language.rules = drafts.into_iter().map(|draft| language.read_rule(draft)).collect::<Defined<_>>()?;
+        equations::put_defaults_last(&mut language);
         language.settle()
     }
 

@@ -64,6 +64,17 @@ impl Parser<'_> {
         }
     }
 
+    /// The sort of the computed form at the cursor, if it is no term of `sort` by itself, as in `σ(x) : s`.
+    pub(super) fn computed_token(&self, sort: SortId) -> Option<SortId> {
+        let grammar = self.grammar;
+        let own = match self.special_here(sort)? {
+            Special::Lookup(map) => grammar.sort(map).map()?.value,
+            Special::Calculation => grammar.sort_ids().find(|&own| grammar.sort(own).kind == SortKind::Integer)?,
+            _ => return None,
+        };
+        (!self.may_stand(own, sort)).then_some(own)
+    }
+
     fn computed_here(&self, sort: SortId) -> Option<Special> {
         let (grammar, token) = (self.grammar, self.peek());
         let root = &self.table.states[Table::start(self.family(sort))];

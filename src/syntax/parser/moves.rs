@@ -20,6 +20,8 @@ pub enum Move {
     Shift(usize),
     /// Reads a token that is a term by itself.
     Take(usize),
+    /// Reads a computed form of this sort in place of such a token.
+    Compute(SortId, usize),
     Descend(Hole),
     /// Takes a term that an earlier reading found at this bracket.
     Recall(usize),
@@ -53,28 +55,32 @@ fn offer<A: smallvec::Array>(list: &mut SmallVec<A>, item: Option<A::Item>) {
 
 impl Parser<'_> {
     /// For a frame at the start of a term, or inside a form.
-    pub(super) fn moves_in_form(&mut self, run: &Run) -> Moves {
+    pub(super) fn moves_in_form(&mut self, run: &Run, moves: &mut Moves) {
         let (table, frame) = (self.table, &run.frame);
         let state = &table.states[frame.state];
-        let mut moves = Moves::new();
         let is_fresh = frame.state == Table::start(self.family(frame.sort));
         let is_special = (is_fresh || state.splice.is_some()) && self.starts_special(frame.sort);
         let splice = state.splice.filter(|_| is_special).map(Move::Splice);
+        if is_special && is_fresh && state.splice.is_none() {
+            let token = self.computed_token(frame.sort);
+            let edge = |sort| Some(Move::Compute(sort, state.leaf(Leaf::of(self.grammar, sort)?)?));
+            offer(moves, token.and_then(edge));
+        }
         if is_special && self.grammar.sort(self.family(frame.sort)).sequence().is_none_or(|own| own.brackets.is_some())
         {
-            offer(&mut moves, is_fresh.then_some(Move::Special));
+            offer(moves, is_fresh.then_some(Move::Special));
         } else if is_fresh && self.peek().is("?") {
-            offer(&mut moves, splice);
+            offer(moves, splice);
         }
         let is_tight = |next: &usize| state.ends.is_empty() || table.states[*next].level >= frame.level;
         let (shift, leaf) = (self.key_edge(state).filter(is_tight), self.leaf_edge(state));
         // The parentheses at the start of a sequence are its first item's, if they can be.
         let groups_sequence = state.splice.is_some() && self.peek().is("(");
         if !(groups_sequence || leaf.is_some() && self.is_negative_number()) {
-            offer(&mut moves, shift.map(Move::Shift));
+            offer(moves, shift.map(Move::Shift));
         }
-        offer(&mut moves, leaf.map(Move::Take));
-        offer(&mut moves, state.dots.filter(|_| self.is_at_dots()).map(Move::Dots));
+        offer(moves, leaf.map(Move::Take));
+        offer(moves, state.dots.filter(|_| self.is_at_dots()).map(Move::Dots));
         let mut empty = Moves::new();
         for &hole in &state.holes {
             if self.can_start(hole.sort) {
@@ -83,29 +89,30 @@ impl Parser<'_> {
                 empty.push(Move::Descend(hole));
             }
         }
-        moves.extend_from_slice(&empty);
-        offer(&mut moves, splice);
-        offer(&mut moves, shift.filter(|_| groups_sequence).map(Move::Shift));
+        for &descent in &empty {
+            moves.push(descent);
+        }
+        offer(moves, splice);
+        offer(moves, shift.filter(|_| groups_sequence).map(Move::Shift));
         if let Some((&first, others)) = state.ends.split_first() {
             if moves.is_empty() || self.may_follow(run) {
                 moves.push(Move::Finish(None));
-                let of_other_sorts = others.iter().filter(|&&end| table.entries[end].sort != table.entries[first].sort);
-                moves.extend(of_other_sorts.map(|&end| Move::Finish(Some(end))));
+                for &end in others.iter().filter(|&&end| table.entries[end].sort != table.entries[first].sort) {
+                    moves.push(Move::Finish(Some(end)));
+                }
             }
         } else if moves.is_empty() && state.keys.is_empty() {
             // The hole's own frame says best what is missing.
-            offer(&mut moves, state.holes.first().copied().map(Move::Descend));
+            offer(moves, state.holes.first().copied().map(Move::Descend));
         }
-        moves
     }
 
     /// For a frame that holds a finished term.
-    pub(super) fn moves_after_term(&mut self, run: &Run) -> Moves {
+    pub(super) fn moves_after_term(&mut self, run: &Run, moves: &mut Moves) {
         let (table, frame) = (self.table, &run.frame);
         let operators = self.operators(run);
-        let Some(&(_, likeliest)) = operators.first() else { return smallvec::smallvec![Move::Return] };
+        let Some(&(_, likeliest)) = operators.first() else { return moves.push(Move::Return) };
         let is_tight = |next: usize| table.states[next].level >= frame.level;
-        let mut moves = Moves::new();
         if !is_tight(likeliest) {
             moves.push(Move::Return);
         }
@@ -128,7 +135,6 @@ impl Parser<'_> {
                 moves.push(Move::Decline);
             }
         }
-        moves
     }
 
     /// The ways in which the next token can continue the frame's term, each with the state that it leads to.
@@ -184,7 +190,7 @@ impl Parser<'_> {
     }
 
     fn can_hold(&self, hole: SortId, sort: SortId) -> bool {
-        self.grammar.is_within(sort, self.grammar.whole(hole))
+        sort == hole || self.grammar.is_within(sort, self.grammar.whole(hole))
     }
 
     /// Whether the next token could come after the frame's form.
@@ -251,6 +257,7 @@ impl Parser<'_> {
         own.into_iter().chain(own.filter(|_| self.mode != Mode::Program).and_then(stands_for))
     }
 
+    #[inline]
     pub(super) fn key_edge(&self, state: &State) -> Option<usize> {
         match self.peek() {
             _ if state.keys.is_empty() => None,
@@ -274,6 +281,7 @@ impl Parser<'_> {
         stands_for(word).is_some() && matches!(self.look(1).kind, Kind::Word(next) if is_reserved(next))
     }
 
+    #[inline]
     pub(super) fn leaf_edge(&self, state: &State) -> Option<usize> {
         let leaf = match self.peek().kind {
             _ if state.leaves.is_empty() => return None,

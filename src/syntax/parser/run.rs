@@ -209,11 +209,23 @@ impl Parser<'_> {
     /// The first move that the next token allows. The others are kept as choices.
     fn pick_move(&mut self, run: &mut Run) -> Move {
         let is_holding = run.frame.state == Table::continuation(self.family(run.frame.sort));
-        let moves = if is_holding {
-            self.moves_after_term(run)
+        let state = &self.table.states[run.frame.state];
+        if !is_holding
+            && state.only_ends()
+            && state.ends.len() == 1
+            && state.children > 0
+            && state.splice.or(state.dots).is_none()
+        {
+            return Move::Finish(None);
+        }
+        let mut moves = Moves::new();
+        if is_holding {
+            self.moves_after_term(run, &mut moves);
+        } else if let Some(recalled) = self.recalled(run) {
+            moves = recalled;
         } else {
-            self.recalled(run).unwrap_or_else(|| self.moves_in_form(run))
-        };
+            self.moves_in_form(run, &mut moves);
+        }
         for &other in moves.iter().skip(1).rev() {
             let choice = Choice {
                 other,
@@ -305,6 +317,10 @@ impl Parser<'_> {
             }
             Move::Take(next) => {
                 let term = self.leaf()?;
+                self.take(run, Operand { term, first, end: self.at, role: Role::Child }, next);
+            }
+            Move::Compute(sort, next) => {
+                let term = self.special(sort)?.ok_or_else(|| run.stop(first))?;
                 self.take(run, Operand { term, first, end: self.at, role: Role::Child }, next);
             }
             Move::Splice(next) => {

@@ -139,6 +139,10 @@ impl Parser<'_> {
         let mut sorts: Vec<SortId> =
             grammar.sort_ids().filter(|&sort| grammar.sort(sort).kind == SortKind::Phrase).collect();
         sorts.order_by_key(|&sort| !variables.is_some_and(|own| grammar.is_within(own, sort)));
+        // A variable that stands for no phrase is replaced by another.
+        if let Some(own) = variables.filter(|&own| sorts.iter().all(|&sort| !grammar.is_within(own, sort))) {
+            sorts.insert(0, own);
+        }
         self.term_among(sorts, "a term to substitute", is_over)
     }
 

@@ -1,7 +1,7 @@
 //! Draws terms for the unknowns that a rule leaves, and runs some of its steps from their results.
 
 use super::backward::Typist;
-use crate::rules::{Action, Miss, Primitive, Rule, Use, items_of};
+use crate::rules::{Action, Matcher, Miss, Primitive, Rule, Use, items_of};
 use crate::syntax::computed::{ANY, ELEMENT};
 use crate::syntax::{Children, Grammar, Origin, Sequence, SortId, SortKind, Symbol, Term};
 
@@ -11,14 +11,17 @@ const LENGTHS: [usize; 8] = [0, 1, 1, 2, 2, 2, 3, 3];
 const LARGEST: u32 = 200;
 
 /// The names that are bound above `part`, if the term holds it, and whether it is a binder's name itself.
-fn binders_above(grammar: &Grammar, term: &Term, part: &Term) -> Option<(Vec<Term>, bool)> {
+/// It looks at no more than `left` nodes.
+fn binders_above(matcher: &Matcher, term: &Term, part: &Term, left: &mut u32) -> Option<(Vec<Term>, bool)> {
+    let term = matcher.unifier.walk(term);
     if term == part {
         return Some((Vec::new(), false));
     }
-    let production = grammar.production(term.ctor().filter(|_| !term.is_ground() && term.size() < LARGEST)?);
+    *left = left.checked_sub(1)?;
+    let production = matcher.grammar.production(term.ctor().filter(|_| !term.is_ground())?);
     term.children().iter().enumerate().find_map(|(at, child)| {
-        let (mut names, is_binder) = binders_above(grammar, child, part)?;
-        names.extend(production.binders_over(at).map(|binder| term.children()[binder.name].clone()));
+        let (mut names, is_binder) = binders_above(matcher, child, part, left)?;
+        names.extend(production.binders_over(at).map(|own| matcher.unifier.walk(&term.children()[own.name]).clone()));
         Some((names, is_binder || production.is_binder(at)))
     })
 }
@@ -26,8 +29,8 @@ fn binders_above(grammar: &Grammar, term: &Term, part: &Term) -> Option<(Vec<Ter
 impl Typist<'_, '_> {
     /// Brings into scope the names that the first of `terms` to hold `part` binds above it. Says if it is a binder.
     pub(super) fn open_binders<'t>(&mut self, part: &Term, terms: impl IntoIterator<Item = &'t Term>) -> bool {
-        let (grammar, matcher) = (self.generator.grammar(), &self.solver.matcher);
-        let found = terms.into_iter().filter_map(|term| binders_above(grammar, &matcher.resolve(term), part));
+        let found =
+            terms.into_iter().filter_map(|term| binders_above(&self.solver.matcher, term, part, &mut { LARGEST }));
         let (names, is_binder) = found.max_by_key(|(names, is_binder)| (*is_binder, names.len())).unwrap_or_default();
         self.scope.extend(names.into_iter().filter(|name| name.as_symbol().is_some()));
         is_binder
