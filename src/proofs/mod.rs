@@ -6,6 +6,7 @@
 mod advice;
 mod cases;
 mod follow;
+mod justify;
 mod phrases;
 mod refute;
 pub mod script;

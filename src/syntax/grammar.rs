@@ -1,7 +1,6 @@
-//! A language's sorts and productions, and which terms belong to which sort.
+//! A language's sorts and productions.
 
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
 use super::computed::{self, ANY, Primitive};
 use super::form::{Form, Precedence};
@@ -10,7 +9,7 @@ use super::operators::OperatorLevels;
 use super::spellings::Spellings;
 use super::table::Tables;
 use super::vocabulary::Vocabulary;
-use super::{Children, Ctor, Free, Head, Origin, SortId, Symbol, Term};
+use super::{Ctor, Head, SortId, Symbol, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MapKind {
@@ -333,85 +332,6 @@ impl Grammar {
         Some((Symbol::new(&format!("{letter}{}", &word[base.len()..])), sort))
     }
 
-    /// The sort that a subset is cut from, or the sort itself.
-    pub fn whole(&self, mut sort: SortId) -> SortId {
-        while let SortKind::Subset { parent, .. } = self.sort(sort).kind {
-            sort = parent;
-        }
-        sort
-    }
-
-    #[inline]
-    pub fn membership(&self, sort: SortId, head: Head) -> &Membership {
-        &self.sort(sort).members[head.0]
-    }
-
-    /// Whether some term with this head belongs to the sort.
-    pub fn admits(&self, sort: SortId, head: Head) -> bool {
-        !matches!(self.membership(sort, head), Membership::Never)
-    }
-
-    /// Whether the grammar puts every member of `part` in `whole`.
-    pub fn is_within(&self, part: SortId, whole: SortId) -> bool {
-        let heads_within = || {
-            (self.sort(part).space == self.sort(whole).space || !self.admits(part, Head::VARIABLE))
-                && (self.sort(part).members.iter().zip(&self.sort(whole).members))
-                    .all(|pair| matches!(pair, (Membership::Never, _) | (_, Membership::Always)))
-        };
-        match self.sort(part).kind {
-            _ if part == whole || whole == ANY => true,
-            SortKind::Subset { parent, .. } => self.is_within(parent, whole) || heads_within(),
-            SortKind::Map(_) => false,
-            _ => heads_within(),
-        }
-    }
-
-    #[inline]
-    pub fn contains(&self, sort: SortId, term: &Term) -> bool {
-        match self.membership(sort, term.head()) {
-            Membership::Never => false,
-            Membership::Always => self.shares_space(sort, term),
-            Membership::Matching(patterns) => self.matches_any(patterns, term),
-        }
-    }
-
-    pub(super) fn matches_any(&self, patterns: &[Term], term: &Term) -> bool {
-        // Each entry is one way left to match, as the pairs that it still has to compare.
-        let mut ways: Vec<SmallVec<[(&Term, &Term); 4]>> =
-            patterns.iter().map(|pattern| smallvec![(pattern, term)]).collect();
-        'ways: while let Some(mut pending) = ways.pop() {
-            while let Some((pattern, term)) = pending.pop() {
-                match pattern.as_meta().map(|meta| self.membership(meta.sort, term.head())) {
-                    Some(Membership::Always) => {}
-                    // An annotation that is left out is of any sort.
-                    Some(_) if matches!(term, Term::Blank) => {}
-                    Some(Membership::Matching(patterns)) => {
-                        for other in &patterns[1..] {
-                            ways.push(pending.iter().copied().chain([(other, term)]).collect());
-                        }
-                        pending.push((&patterns[0], term));
-                    }
-                    None if pattern.same_root(term) => pending.extend(pattern.children().iter().zip(term.children())),
-                    _ => continue 'ways,
-                }
-            }
-            return true;
-        }
-        false
-    }
-
-    /// The first sort that holds the term.
-    pub fn sort_of(&self, term: &Term) -> SortId {
-        match term {
-            Term::Meta(meta, _) => meta.sort,
-            Term::Atom(ctor, _) | Term::Node(ctor, ..) => self.production(*ctor).sort,
-            _ => self
-                .sort_ids()
-                .find(|&sort| self.admits(sort, term.head()) && self.shares_space(sort, term))
-                .unwrap_or(ANY),
-        }
-    }
-
     /// The first sort of maps of this kind.
     pub fn map_sort(&self, kind: MapKind) -> Option<(SortId, &MapSort)> {
         self.sort_ids().find_map(|id| Some((id, self.sort(id).map().filter(|map| map.kind == kind)?)))
@@ -452,69 +372,5 @@ impl Grammar {
     pub(super) fn loosest(&self, operators: SortId) -> Precedence {
         let levels = self.sort(operators).productions.iter().map(|&ctor| self.production(ctor).form.precedence.level);
         Precedence::new(super::form::Fixity::Nonassoc, levels.min().unwrap_or(0))
-    }
-
-    pub fn node(&self, ctor: Ctor, children: impl IntoIterator<Item = Term>) -> Term {
-        self.node_at(ctor, children.into_iter().collect(), Origin::NONE)
-    }
-
-    /// The node with another child at `position`.
-    #[inline]
-    pub fn with_child(&self, whole: &Term, position: usize, child: Term) -> Term {
-        let &Term::Node(ctor, ref node, origin) = whole else { return child };
-        let children = match (&node.children[..], position) {
-            ([_, second], 0) => smallvec![child, second.clone()],
-            ([first, _], 1) => smallvec![first.clone(), child],
-            ([_, second, third], 0) => Children::from_buf([child, second.clone(), third.clone()]),
-            ([first, second, _], 2) => Children::from_buf([first.clone(), second.clone(), child]),
-            (old, _) => {
-                let mut children = Children::from(old);
-                children[position] = child;
-                children
-            }
-        };
-        self.node_at(ctor, children, origin)
-    }
-
-    #[inline]
-    pub fn node_at(&self, ctor: Ctor, children: Children, origin: Origin) -> Term {
-        if children.is_empty() {
-            return Term::Atom(ctor, origin);
-        }
-        let production = self.production(ctor);
-        let mut free = Free::Closed;
-        for (position, child) in children.iter().enumerate() {
-            if child.is_closed() || production.is_binder(position) {
-                continue;
-            }
-            let mut own = child.free();
-            for name in production.binders_over(position).filter_map(|binder| children[binder.name].as_symbol()) {
-                own = own.without(name);
-            }
-            free = free.union(own);
-        }
-        let has_hole = !self.contexts.is_empty() && self.child_with_hole(&production.holes, &children).is_some();
-        Term::node(ctor, children, free, has_hole, origin)
-    }
-
-    /// The node with other children, or the map with other values.
-    pub fn with_parts(&self, whole: &Term, parts: Children) -> Term {
-        match whole {
-            Term::Node(ctor, _, origin) => self.node_at(*ctor, parts, *origin),
-            Term::Map(map) => Term::Map(map.entries().into_iter().map(|(key, _)| key.clone()).zip(parts).collect()),
-            _ => whole.clone(),
-        }
-    }
-
-    /// A pattern of the grammar with each metavariable replaced. Patterns are shallow.
-    pub fn fill(&self, pattern: &Term, value: &mut impl FnMut(super::Meta) -> Term) -> Term {
-        match pattern {
-            Term::Meta(meta, _) => value(*meta),
-            Term::Node(ctor, node, _) => {
-                let children = node.children.iter().map(|child| self.fill(child, value)).collect();
-                self.node_at(*ctor, children, Origin::NONE)
-            }
-            _ => pattern.clone(),
-        }
     }
 }

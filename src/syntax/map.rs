@@ -261,7 +261,7 @@ impl PartialEq for Map {
         self.is(other)
             || (self.0.digest == other.0.digest
                 && self.0.len == other.0.len
-                && super::term::parts_equal(&Term::Map(self.clone()), &Term::Map(other.clone())))
+                && super::equality::parts_equal(&Term::Map(self.clone()), &Term::Map(other.clone())))
     }
 }
 

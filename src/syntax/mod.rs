@@ -2,11 +2,13 @@
 
 mod binding;
 mod brackets;
+mod building;
 mod comments;
 pub mod computed;
 mod context;
 mod declare;
 mod dividers;
+mod equality;
 mod error;
 mod form;
 #[cfg(test)]
@@ -18,6 +20,7 @@ mod index;
 pub mod latex;
 mod lexer;
 mod map;
+mod membership;
 mod meter;
 mod normalise;
 mod operators;

@@ -7,7 +7,7 @@ use dashu_int::IBig;
 use rustc_hash::{FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
-use super::meter::{Counted, count_work};
+use super::meter::Counted;
 use super::{Free, Map, Symbol};
 
 /// A production of a grammar.
@@ -83,9 +83,9 @@ pub enum Term {
 pub struct Node {
     pub children: Children,
     pub free: Free,
-    hash: u32,
+    pub(super) hash: u32,
     /// The number of nodes when written out, which stops growing at the maximum.
-    size: u32,
+    pub(super) size: u32,
     /// Part of the hash. Without it, the hashes of a term that keeps doubling would soon repeat.
     height: u32,
     /// Whether it holds no unknown and no metavariable.
@@ -371,63 +371,6 @@ fn big_digest(value: &IBig) -> u32 {
     let mut hasher = FxHasher::default();
     (words.len(), words.first(), words.last()).hash(&mut hasher);
     hasher.finish() as u32
-}
-
-impl PartialEq for Term {
-    #[inline]
-    fn eq(&self, other: &Term) -> bool {
-        match (self, other) {
-            (Term::Node(_, a, _), Term::Node(_, b, _)) => {
-                Rc::ptr_eq(a, b) || (a.hash == b.hash && parts_equal(self, other))
-            }
-            _ => self.same_root(other),
-        }
-    }
-}
-
-/// Compares two nodes or two maps.
-pub(super) fn parts_equal(left: &Term, right: &Term) -> bool {
-    let mut pending: SmallVec<[(&Term, &Term); 16]> = smallvec::smallvec![(left, right)];
-    // Terms that share subterms can be exponentially larger than their memory.
-    let mut compared = FxHashSet::default();
-    let mut is_first_meeting = |left: &Term, right: &Term| {
-        count_work(4);
-        compared.insert((left.identity(), right.identity()))
-    };
-    while let Some((left, right)) = pending.pop() {
-        match (left, right) {
-            (Term::Node(one, a, _), Term::Node(other, b, _)) => {
-                if one != other || a.hash != b.hash {
-                    return false;
-                }
-                if !Rc::ptr_eq(a, b) && (a.size < 256 || is_first_meeting(left, right)) {
-                    pending.extend(a.children.iter().zip(&b.children));
-                }
-            }
-            (Term::Map(a), Term::Map(b)) => {
-                if a.digest() != b.digest() || a.len() != b.len() {
-                    return false;
-                }
-                if !a.is(b) && (a.is_flat() || is_first_meeting(left, right)) {
-                    for (key, value) in a.entries() {
-                        let Some(other) = b.get(key) else { return false };
-                        pending.push((value, other));
-                    }
-                }
-            }
-            _ if left.same_root(right) => {}
-            _ => return false,
-        }
-    }
-    true
-}
-
-impl Eq for Term {}
-
-impl Hash for Term {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u32(self.digest());
-    }
 }
 
 impl Drop for Node {
