@@ -29,6 +29,7 @@ const UNBOUNDED: Bounds = Bounds {
     rounds: 3,
     guesses: 0,
     is_narrow: false,
+    is_lenient: false,
 };
 const FAIR: Bounds = Bounds { depth: 1, counts_ground: true, rounds: 2, guesses: 1, ..UNBOUNDED };
 
@@ -125,6 +126,10 @@ impl<'a> Solver<'a> {
         }
         let is_aimed = search.wanted.is_some() && !is_structural;
         strategies.push(Strategy::new(UNBOUNDED, allowance(is_patient && !is_aimed)));
+        // An error in one part of a term must not be hidden by endless guesses in another.
+        if is_structural && search.wanted.is_none() && !language.facts[goal.judgement.0].raises {
+            strategies.push(Strategy::new(Bounds { is_lenient: true, ..UNBOUNDED }, u64::MAX));
+        }
         strategies.extend(self.fair(search));
         (strategies, is_patient && !is_structural)
     }
@@ -154,6 +159,7 @@ impl<'a> Solver<'a> {
             strategy.spent += used;
             strategy.allowance = strategy.allowance.max(strategy.spent.saturating_mul(3));
             match end {
+                Ok((End::Enough, _)) if strategy.bounds.is_lenient => drop(strategies.remove(at)),
                 Ok((End::Enough, _)) => return Ok(()),
                 Ok((End::Spent, _)) if strategy.bounds.counts_ground => strategy.retreat(),
                 // Another strategy may need less room.
@@ -194,12 +200,17 @@ impl<'a> Solver<'a> {
             goal.inputs.extend(search.wanted.unwrap_or_default().iter().cloned());
         }
         let (call, mut is_sure) = (self.call(goal, is_structural)?, true);
-        let mut accept = |solver: &mut Solver<'a>, entry: &Entry| match search.accept(solver, &call, entry) {
-            Ok(()) => Ok(search.answers.found.len() >= search.most),
-            Err(Miss::Limit(limit)) => Err(limit),
-            Err(miss) => {
-                is_sure &= miss.is_certain();
-                Ok(false)
+        let mut accept = |solver: &mut Solver<'a>, entry: &Entry| {
+            if bounds.is_lenient {
+                return Ok(true);
+            }
+            match search.accept(solver, &call, entry) {
+                Ok(()) => Ok(search.answers.found.len() >= search.most),
+                Err(Miss::Limit(limit)) => Err(limit),
+                Err(miss) => {
+                    is_sure &= miss.is_certain();
+                    Ok(false)
+                }
             }
         };
         let end = Pass::new(self, bounds).run(&call, stop, &mut accept)?;

@@ -33,6 +33,8 @@ pub struct Bounds {
     pub guesses: u32,
     /// Whether a rule gives only a few answers in a round. Else a rule with two premises squares their number.
     pub is_narrow: bool,
+    /// Whether a rule that cannot be decided is taken to hold, with any outputs. Only finding no answer then counts.
+    pub is_lenient: bool,
 }
 
 /// How a pass ended.
@@ -393,7 +395,7 @@ impl<'s, 'a> Pass<'s, 'a> {
                 frame.miss_some(child.is_cut);
             }
         }
-        if let Some(memory) = &mut self.solver.memory {
+        if let Some(memory) = self.solver.memory.as_mut().filter(|_| !self.bounds.is_lenient) {
             memory.keep(&pending.call.key, &child.table);
         }
         // A run that goes straight on must not keep every goal that it has solved.

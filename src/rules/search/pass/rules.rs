@@ -57,11 +57,20 @@ impl<'a> Pass<'_, 'a> {
         let (clause, first, before) = (self.clause(frame), state.at, self.solver.matcher.unifier.clone());
         let request = self.solver.matcher.advance(clause, &mut state, &mut self.branches);
         self.keep_branches(frame);
+        if self.bounds.is_lenient && self.is_excused(frame, &state, &request) {
+            let (language, matcher) = (self.solver.language, &mut self.solver.matcher);
+            let parts = language.judgement(frame.goal.judgement).outputs.iter();
+            let outputs = parts.map(|part| matcher.fresh(language.grammar.whole(part.sort))).collect();
+            matcher.unifier = before;
+            return self.succeed(frame, state, Outcome::Values(outputs));
+        }
         match request {
             Ok(Request::Call(goal)) => self.pend(clause, state, goal, false).map(Event::Call),
             Ok(Request::Gather(goal)) => self.pend(clause, state, goal, true).map(Event::Call),
             Ok(Request::Commit) => {
-                self.commit(frame);
+                if !self.bounds.is_lenient {
+                    self.commit(frame);
+                }
                 frame.current = Some(state);
                 Ok(Event::Nothing)
             }
@@ -74,6 +83,18 @@ impl<'a> Pass<'_, 'a> {
                 let known = if state.at == first { before } else { self.solver.matcher.unifier.clone() };
                 self.abandon(frame, state, known, miss).map(|()| Event::Nothing)
             }
+        }
+    }
+
+    /// Whether a lenient pass lets the rule off: its step is undecided, or would take a lenient answer for a true one.
+    fn is_excused(&self, frame: &Frame, state: &State, request: &Result<Request, Miss>) -> bool {
+        let asks_if_known = || {
+            matches!(self.clause(frame).steps[state.at].action, Action::Apply { primitive: Primitive::Unknown(_), .. })
+        };
+        match request {
+            Ok(Request::Gather(_)) | Err(Miss::Blocked(_) | Miss::Undecided) => true,
+            Err(miss) => miss.is_certain() && asks_if_known(),
+            Ok(_) => false,
         }
     }
 
