@@ -38,7 +38,7 @@ for (const [language, program, answer] of [
   });
 }
 
-test("every example gives the same report in WebAssembly as natively", async () => {
+test("every example gives the same report in WebAssembly as natively", async ({ signal }) => {
   // The searches for counterexamples take minutes in all, so those of one chapter stand for them.
   const isQuick = (/** @type {{chapter: string, request: {command: string}}} */ it) =>
     it.request.command !== "theorems" || it.chapter === "workshop/testing-theorems.html";
@@ -54,7 +54,7 @@ test("every example gives the same report in WebAssembly as natively", async () 
   const [inWasm, natively] = [[], []];
   const collect = (/** @type {string} */ at, /** @type {string[]} */ reports) =>
     visit(`${at}playground.html`, async (page) => reports.push(...(await askAll(page, at, messages)).map((it) => it.content)), DESK);
-  await Promise.all([collect(site, inWasm), serve(new URL("../../book", import.meta.url).pathname).then((at) => collect(at, natively))]);
+  await Promise.all([collect(site, inWasm), serve(new URL("../../book", import.meta.url).pathname, signal).then((at) => collect(at, natively))]);
   sections.forEach((section, index) => {
     assert.equal(JSON.parse(inWasm[index]).command, section.request.command);
     assert.deepEqual({ section, report: JSON.parse(inWasm[index]) }, { section, report: JSON.parse(natively[index]) });

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { askAll, cleanUp, FIXTURE, hostFixture, PHONE, press, serve, shows, visit } from "./support.js";
+import { askAll, cleanUp, FIXTURE, host, hostFixture, isAccessible, PHONE, press, serve, shows, SITE, visit } from "./support.js";
 
 after(cleanUp);
 const chapter = `${await serve(FIXTURE)}exercises.html`;
@@ -93,3 +93,16 @@ for (const engine of ["server", "wasm"]) {
       assert.equal(await practice.locator(".rb-exercise").count(), 1);
     }));
 }
+
+test("a proof is checked in its field, which starts from the skeleton of its cases", async () =>
+  visit(`${await host(SITE)}workshop/proving.html`, async (page) => {
+    const question = page.locator('#example-prove-successor .rb-task[data-kind="proof"]');
+    const skeleton = await question.getByRole("textbox").inputValue();
+    const first = skeleton.replace("?", "so Z + S m = S m  by zero");
+    const last = (/** @type {string} */ fact) => first.replace("?", `have ${fact}  by the induction hypothesis\n    so S n1 + S m = S (S k1)  by succ`);
+    await answers(question, first, /^unfinished.*succ/, "Control+Enter");
+    await answers(question, last("n1 + S m = k1"), /^wrong/, "Control+Enter");
+    assert.equal(await question.locator(".rb-editor .rb-wrong").textContent(), "have n1 + S m = k1  by the induction hypothesis");
+    await isAccessible(page);
+    await answers(question, last("n1 + S m = S k1"), /^right/, "Control+Enter");
+  }));

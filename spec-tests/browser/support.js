@@ -78,10 +78,12 @@ export function hostFixture(flags = ["--wasm", join(SITE, "site/engine.wasm")]) 
 /**
  * Starts `rulebook serve`, and gives its address.
  * @param {string} book
+ * @param {AbortSignal} [until] Stops it before the tests are over.
  */
-export async function serve(book) {
+export async function serve(book, until) {
   const server = spawn(BINARY, ["serve", book, "--port", "0"], { stdio: ["ignore", "pipe", "inherit"] });
   cleanUps.push(() => server.kill());
+  until?.addEventListener("abort", () => server.kill());
   const [news] = await Promise.race([once(server.stdout, "data"), once(server, "exit")]);
   return String(news).match(/http:\S+/)?.[0] ?? assert.fail("the server did not start");
 }

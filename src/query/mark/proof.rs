@@ -32,15 +32,27 @@ impl Marker<'_> {
                     return Err(unfinished(format!("case {case} is still to do")));
                 }
                 (Status::Proved, _) => {}
-                (Status::Refuted, Some(flaw)) => return Err(Stop::new(Status::Refuted, flaw.clone())),
+                (Status::Refuted, Some(flaw)) => return Err(Stop::new(Status::Refuted, placed_in(answer, flaw))),
                 (_, flaw) => {
                     return Err(Stop::new(
                         Status::Unfinished,
-                        flaw.cloned().unwrap_or_else(|| Fault::new("this is no proof")),
+                        flaw.map_or_else(|| Fault::new("this is no proof"), |flaw| placed_in(answer, flaw)),
                     ));
                 }
             }
         }
         Ok("every step is checked".to_owned())
     }
+}
+
+/// A flaw knows only its line. The answer's field also needs the columns of that line's text.
+fn placed_in(answer: &str, flaw: &Fault) -> Fault {
+    let mut flaw = flaw.clone();
+    if let Some(place) = flaw.place.as_mut().filter(|place| place.file.is_none())
+        && let Some(line) = answer.lines().nth(place.line.saturating_sub(1))
+    {
+        place.column = 1 + line.chars().take_while(|own| own.is_whitespace()).count();
+        place.end_column = 1 + line.trim_end().chars().count();
+    }
+    flaw
 }

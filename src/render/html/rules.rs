@@ -16,7 +16,9 @@ impl Typesetter<'_> {
             let conclusion = element("div", "rb-conclusion", &self.formula(&rule.conclusion));
             let id = each(anchor(rule), |id| format!(" id=\"{}\"", escape(&id)));
             if rule.equation {
-                let guard = unless_empty(rule.guard(), |word| format!("<i class=\"rb-muted\">{word}</i>{premises}"));
+                let guard = unless_empty(rule.guard(), |word| {
+                    format!("<div class=\"rb-guard\"><i class=\"rb-muted\">{word}</i>{premises}</div>")
+                });
                 let name = self.rule_name(&rule.name);
                 return format!("<div class=\"rb-rule rb-equation\"{id}>{conclusion}{guard}{name}</div>");
             }

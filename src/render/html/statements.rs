@@ -52,7 +52,7 @@ fn clause(word: &str, tokens: &[Token]) -> String {
         let formula = match part.iter().rposition(|token| token.text == "under") {
             Some(at) => {
                 let language: String = part[at + 1..].iter().map(|token| token.text).collect();
-                format!("{}<i>under</i> <code>{}</code>", math(&part[..at]), escape(language.trim()))
+                format!("{} <i>under</i> <code>{}</code>", math(&part[..at]), escape(language.trim()))
             }
             None => math(part),
         };
