@@ -120,8 +120,9 @@ pub fn loader(corpus: &Corpus, random: &mut Rng) -> Case {
     let block = &mut chapter.definitions[at];
     block.text = Mutator { random, donors: &corpus.blocks, grammar: None }.mutate(&block.text);
     let (name, input) = (block.language.clone(), format!("{}:{}\n{}", chapter.path, block.line, block.text));
-    let is_related =
-        |request: &&Request| request.language.as_ref().is_some_and(|own| name.split('-').next() == Some(own));
+    let is_related = |request: &&Request| {
+        request.language.as_ref().is_some_and(|own| *own == name || name.split('-').next() == Some(own))
+    };
     let related: Vec<&Request> = corpus.requests.iter().filter(is_related).collect();
     let mut requests: Vec<Request> =
         (0..8).filter_map(|_| random.choice(&related)).map(|request| bounded(request)).collect();
