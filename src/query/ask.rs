@@ -9,10 +9,12 @@ use crate::limits::Limit;
 use crate::report::{Bindings, Fault, Status};
 use crate::rules::{Answers, Explainer, Goal, Outcome, Situation, Solver, Written};
 use crate::sorting::Sorting;
-use crate::syntax::{Grammar, MapNames, Meta, Origin, SortId, Symbol, Term};
+use crate::syntax::{Grammar, Map, MapNames, Meta, Origin, SortId, SortKind, Symbol, Term};
 
 const MOST_UNKNOWNS: usize = 1000;
 const MOST_ANSWERS: usize = 100_000;
+/// How many answers are compared with a question up to their new names.
+const MOST_RENAMED: usize = 16;
 
 /// A judgement as it was asked.
 struct Question {
@@ -72,6 +74,31 @@ impl Question {
             parts.map(|(part, own)| own.clone().unwrap_or_else(|| solver.matcher.fresh(part.sort))).collect();
         Ok(solver.answers(&self.goal, Some(&wanted), most))
     }
+
+    /// Whether some answer would fit the question, had the search chosen other names where a rule says `X new`.
+    fn differs_in_new_names(&self, solver: &mut Solver) -> bool {
+        if !solver.matcher.has_chosen {
+            return false;
+        }
+        let grammar = solver.matcher.grammar;
+        let is_given = |name: &Term| self.goal.inputs.iter().any(|own| grammar.free_occurrences(own).contains(name));
+        let sort_of = |name: &Term| {
+            grammar.sort_ids().find(|&own| grammar.sort(own).kind == SortKind::Variable && grammar.contains(own, name))
+        };
+        solver.answers(&self.goal, None, MOST_RENAMED).found.into_iter().any(|answer| {
+            let outputs = answer.outcome.values().unwrap_or_default().iter();
+            let outputs: Vec<Term> = outputs.map(|own| answer.unifier.resolve(grammar, own)).collect();
+            let names = outputs.iter().flat_map(|own| grammar.free_occurrences(own)).filter(|name| !is_given(name));
+            let open: Map =
+                names.filter_map(|name| Some((name.clone(), solver.matcher.fresh(sort_of(&name)?)))).collect();
+            solver.matcher.unifier = answer.unifier;
+            let mut pairs = outputs.iter().zip(&self.outputs).filter_map(|(own, asked)| Some((own, asked.as_ref()?)));
+            let mut clashes = |(own, asked): (&Term, &Term)| {
+                solver.matcher.unify(&grammar.substitute_all(own, &open), asked).is_err_and(|miss| miss.is_certain())
+            };
+            !open.is_empty() && !pairs.any(&mut clashes)
+        })
+    }
 }
 
 impl Session<'_> {
@@ -95,6 +122,12 @@ impl Session<'_> {
         if answers.found.is_empty() {
             return Err(match answers.limit {
                 Some(limit) => limit.into(),
+                None if question.differs_in_new_names(&mut solver) => {
+                    let mut stop = Stop::from(Limit::Undecided);
+                    let note = "the rules give this with other new names; `check` takes a derivation with any";
+                    stop.1.notes.push(note.to_owned());
+                    stop
+                }
                 None => self.deny(&mut solver, &question.goal, answers)?,
             });
         }

@@ -1,6 +1,6 @@
 //! The `equiv` command: compares the outcomes of two programs under the language's rules, from the same starts.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::session::{Session, Subject};
 use super::starts::Starts;
@@ -276,7 +276,7 @@ impl<'a> Session<'a> {
         let (_, store) = grammar.map_sort(MapKind::Store)?;
         let is_private = grammar.sort(store.key).kind == SortKind::Address
             && self.request.store.is_none()
-            && run.term.iter().flat_map(Term::shared_subterms).all(|part| !matches!(part, Term::Address(..)));
+            && !run.term.as_ref().is_some_and(holds_address);
         run.store.as_ref().filter(|store| !is_private && !store.is_empty())
     }
 
@@ -334,6 +334,20 @@ impl Pair<'_> {
     fn blame(&self, limit: Limit) -> Limit {
         if let Limit::Fuel(_) = limit { Limit::Fuel(self.fuel) } else { limit }
     }
+}
+
+/// Whether an address stands anywhere in the term, be it in the environment of a closure.
+fn holds_address(term: &Term) -> bool {
+    let (mut pending, mut met) = (vec![term], FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        if matches!(term, Term::Address(..)) {
+            return true;
+        }
+        if met.insert(term.identity()) {
+            pending.extend(term.parts());
+        }
+    }
+    false
 }
 
 fn is_error(run: &Run) -> bool {

@@ -8,7 +8,7 @@ use crate::rules::core::{Action, Range, Source};
 use crate::rules::judgement::Terms;
 use crate::rules::matcher::slot;
 use crate::rules::primitives::{Primitive, list_of};
-use crate::rules::rule::{Claim, Premise, Test};
+use crate::rules::rule::{Claim, Condition, Premise, Test};
 use crate::syntax::computed::{self, ANY};
 use crate::syntax::{Meta, Term};
 
@@ -27,14 +27,14 @@ impl Elaborator<'_> {
         };
         let mut is_met = vec![false; premises.len()];
         for at in 0..premises.len() {
-            // A binder is made fresh, and a new name is made, before any premise speaks of it.
+            // A binder is made fresh, a new name is made and an input is defined before any premise speaks of it.
             for later in at..premises.len() {
                 let Premise::Check(condition) = &premises[later] else { continue };
                 let is_new = condition.test == Test::New && self.is_made_up(&condition.terms[0], &premises[..later]);
                 let freshens = self.can_decide(condition)
                     && !self.freshens(condition).is_empty()
                     && !self.waits(&premises[later], &premises[at..]);
-                if !is_met[later] && (is_new || freshens) {
+                if !is_met[later] && (is_new || freshens || self.supplies(condition, &premises[at])) {
                     is_met[later] = true;
                     self.source = source(later);
                     self.condition(condition);
@@ -48,6 +48,14 @@ impl Elaborator<'_> {
                 }
             }
         }
+    }
+
+    /// Whether the condition can now define an input of the judgement, as `where S = env(p)` does.
+    fn supplies(&self, condition: &Condition, premise: &Premise) -> bool {
+        let Premise::Derive(claim) = premise else { return false };
+        let defines = matches!(condition.test, Test::Compare(computed::Primitive::Equal) | Test::Entry);
+        let is_input = |meta: Meta| claim.inputs.iter().any(|input| self.lacks(input).contains(&meta));
+        defines && self.can_decide(condition) && condition.terms.iter().flat_map(|own| self.lacks(own)).any(is_input)
     }
 
     /// Whether a premise before its `new` uses a name that has no value yet.

@@ -217,6 +217,12 @@ fn condition<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Option<Parsed<
     }))
 }
 
+/// Whether `sign` parts a key from its value, in a condition whose right side starts with `map`.
+fn is_entry(parser: &Parser, sign: Token, map: Token) -> bool {
+    let is_map = matches!(map.kind, Kind::Meta(_, sort) if parser.grammar.sort(sort).map().is_some());
+    is_map && sign.key().is_some() && !sign.is("(") || [":", "↦", "<:"].iter().any(|own| sign.is(own))
+}
+
 fn membership<'a>(parser: &mut Parser<'a>, tokens: &'a [Token], at: usize) -> Parsed<Condition> {
     let (left, right, present) = (&tokens[..=at], &tokens[at + 1..], tokens[at].is("∈") || tokens[at].is("in"));
     let is_enclosed = |opener: usize, brackets: [&str; 2]| {
@@ -230,7 +236,7 @@ fn membership<'a>(parser: &mut Parser<'a>, tokens: &'a [Token], at: usize) -> Pa
         Kind::Word(name) if is_enclosed(1, ["(", ")"]) && name.as_str().eq_ignore_ascii_case("fv") => {
             (Test::Free(present), &right[2..right.len() - 1])
         }
-        _ if present && left.len() > 3 && [":", "↦", "<:"].iter().any(|sign| left[1].is(sign)) => {
+        _ if present && left.len() > 3 && is_entry(parser, left[1], right[0]) => {
             parser.resume(left);
             let (key, value) = parser.entry()?;
             parser.finish()?;
@@ -239,6 +245,10 @@ fn membership<'a>(parser: &mut Parser<'a>, tokens: &'a [Token], at: usize) -> Pa
         _ => {
             let (item, whole) = (term(parser, left)?, term(parser, right));
             let sort = whole.as_ref().map(|whole| parser.grammar.sort(parser.grammar.sort_of(whole)));
+            let is_key = item.ctor().is_none_or(is_computed) || item.children().is_empty();
+            if !is_key && sort.as_ref().is_ok_and(|sort| sort.map().is_some()) {
+                return Err(SyntaxError::new("before a map, write a key, or an entry and `∈`", left[0].span));
+            }
             if sort.is_ok_and(|sort| sort.map().is_some() || sort.sequence().is_some() || sort.names.is_empty()) {
                 return Ok(Condition { test: Test::Member(present), terms: vec![item, whole?] });
             }

@@ -80,6 +80,13 @@ pub fn generalise(matcher: &mut Matcher, primitive: Primitive, inputs: &[Term]) 
 /// Drops the quantifiers in front, and puts an unknown for each of their variables.
 pub fn instantiate(matcher: &mut Matcher, _: Primitive, inputs: &[Term]) -> Result<Results, Miss> {
     let (grammar, mut body, mut unknowns) = (matcher.grammar, inputs[0].clone(), Map::default());
+    // An unknown of a sort that holds the types, and more besides, may yet turn out to have quantifiers.
+    if let Term::Unknown(_, sort) = body
+        && grammar.types != Some(sort)
+        && grammar.sort(sort).includes.iter().any(|&part| grammar.sort(part).kind == crate::syntax::SortKind::Phrase)
+    {
+        return Err(Miss::Blocked(body));
+    }
     while let Some(ctor) = body.ctor()
         && let ([binder], 2) = (&grammar.production(ctor).binders[..], body.children().len())
         && let Some(name) = body.children()[binder.name].as_symbol()

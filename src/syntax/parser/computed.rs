@@ -34,7 +34,10 @@ impl Parser<'_> {
     pub(super) fn starts_special(&self, sort: SortId) -> bool {
         let starts_map = match (self.mode, self.peek().kind) {
             (Mode::Rule, Kind::Meta(_, own)) => own == sort,
-            (Mode::Notation, kind) => !matches!(kind, Kind::Word(_)),
+            (Mode::Notation, Kind::Word(_)) => {
+                self.grammar.sort(sort).map().is_some_and(|own| self.starts_entry(own, 0))
+            }
+            (Mode::Notation, _) => true,
             _ => false,
         };
         starts_map && self.grammar.sort(sort).map().is_some()

@@ -92,7 +92,7 @@ impl<'a> Parser<'a> {
         LINKS.iter().any(|link| self.look(ahead + 1).is(link))
     }
 
-    fn starts_entry(&self, shape: &MapSort, ahead: usize) -> bool {
+    pub(super) fn starts_entry(&self, shape: &MapSort, ahead: usize) -> bool {
         matches!(self.look(ahead).kind, Kind::Word(_) | Kind::Meta(..) | Kind::Address(_)) && self.has_link(ahead)
             || self.other_entry(shape, ahead).is_some()
     }
