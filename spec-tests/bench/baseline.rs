@@ -15,7 +15,7 @@ impl Baseline {
         Baseline { binary: std::path::absolute(binary).expect("the baseline has a path"), rows: Vec::new() }
     }
 
-    /// Keeps a pair of runs, unless the baseline lacks the command or the language.
+    /// Keeps a pair of runs, unless the baseline lacks the command or the language, or was not waited for.
     pub fn record(&mut self, arguments: &[&str], theirs: &Measure, ours: &Measure) {
         if theirs.answer.status != ours.answer.status {
             return;

@@ -101,19 +101,21 @@ impl Bench {
 
     /// The same, as the last argument of another command.
     pub fn once_under(&mut self, outer: &[&str], arguments: &[&str]) -> Measure {
-        let measure = self.run(outer, &self.binary, arguments);
+        let measure = self.run(outer, &self.binary, arguments, Self::PATIENCE);
         if measure.answer.status == "crash" {
             self.faults.push(format!("{} gave no report", arguments.join(" ")));
         }
         if let Some(mut baseline) = self.baseline.take() {
-            let theirs = self.run(outer, &baseline.binary, arguments);
+            // A baseline that is far slower is not waited for.
+            let patience = Duration::from_secs_f64(1.0 + 2.0 * measure.seconds);
+            let theirs = self.run(outer, &baseline.binary, arguments, patience);
             baseline.record(&[outer, arguments].concat(), &theirs, &measure);
             self.baseline = Some(baseline);
         }
         measure
     }
 
-    fn run(&self, outer: &[&str], binary: &Path, arguments: &[&str]) -> Measure {
+    fn run(&self, outer: &[&str], binary: &Path, arguments: &[&str], patience: Duration) -> Measure {
         let path = self.folder.path().join("report");
         let mut words = outer.iter().map(OsStr::new).chain([binary.as_os_str()]);
         let mut command = Command::new(words.next().expect("there is the binary"));
@@ -126,7 +128,7 @@ impl Bench {
         let usage = loop {
             match child.try_wait4().expect("the child can be waited for") {
                 Some(usage) => break usage,
-                None if start.elapsed() > Self::PATIENCE => drop(child.kill()),
+                None if start.elapsed() > patience => drop(child.kill()),
                 // Short enough to add under one part in a hundred to the time.
                 None => std::thread::sleep(start.elapsed() / 100),
             }

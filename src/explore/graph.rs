@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::sharing::{Shape, Sharing};
 use super::successors::{Move, successors};
 use super::system::{Edge, Label, State, System};
-use crate::limits::{Budget, Limit};
+use crate::limits::{Budget, Fuel, Limit};
 use crate::rules::{Goal, Language, Memory, Raised};
 use crate::syntax::{Meter, Term, mix};
 
@@ -117,6 +117,7 @@ impl<'a> Graph<'a> {
         let state = self.system.expanded() as State;
         let Some(goal) = self.states.get_index(state as usize) else { return Ok(None) };
         let (mut edges, mut errors) = (Vec::new(), Vec::<Rc<Raised>>::new());
+        let before = budget.spent();
         let steps = successors(self.language, goal, &mut self.memory, budget)?;
         // To find that a successor is known, all of it may have to be compared.
         let mut meter = Meter::start();
@@ -131,6 +132,10 @@ impl<'a> Graph<'a> {
             }
         }
         meter.charge(budget, 0)?;
+        // Default fuel stands for time, and a unit takes about twice as long among many states as it does in a run.
+        if budget.limits.fuel == Fuel::Default {
+            budget.spend(budget.spent() - before)?;
+        }
         self.system.push(edges);
         self.errors.extend(errors.into_iter().map(|raised| (state, raised)));
         Ok(Some(state))

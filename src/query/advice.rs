@@ -9,10 +9,15 @@ use super::lacks::{Lack, likeness};
 use super::session::Session;
 use super::stop::Stop;
 use super::{Command, Request};
+use crate::limits::Limit;
 use crate::report::Status;
 use crate::rules::Language;
 use crate::sorting::Sorting;
 use crate::syntax::{Mode, Program, SortId, Span, Term, offset, position};
+
+/// The work that checking one version of a program may take.
+const CHECKING_FUEL: u64 = 30_000;
+const CHECKING_FUEL_BY_BYTE: u64 = 20;
 
 /// How far a text gets, with the byte at which it fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -172,7 +177,12 @@ impl Session<'_> {
             Ok(program) => super::session::Subject { text, sort, program },
             Err(error) => return Standing::Unreadable(error.reached),
         };
-        let mut session = Session::new(self.library, &request, language, self.watch.clone());
+        // Advice is not worth a long wait, and an ill-typed program can take all the fuel of a declarative system.
+        let (most, outer) = (CHECKING_FUEL + CHECKING_FUEL_BY_BYTE * text.len() as u64, self.watch.clone());
+        let watch = move |spent: u64| {
+            if spent > most { Err(Limit::Fuel(most)) } else { outer.as_ref().map_or(Ok(()), |watch| watch(spent)) }
+        };
+        let mut session = Session::new(self.library, &request, language, Some(Rc::new(watch)));
         let takes_open_terms = matches!(request.command, Command::Type | Command::Parse | Command::Subst | Command::Fv);
         let judgement = session.evaluation(&subject).ok().filter(|_| !takes_open_terms);
         let situation = session.configure(&subject).and_then(|()| session.setting(subject.term()));
