@@ -104,6 +104,7 @@ pub fn runaway(bench: &mut Bench) {
     case("Endless transitions", "graph --count -l ccs", &[(b"rec x. x | a.nil", 1)]);
     case("Endless answers", "ask --all -l nat", &[(b"?a plus ?b is ?c", 1)]);
     case("Left recursion over an infinite sort", "ask -l nat", &[(b"S(Z) is less than Z", 1)]);
+    case("Subsumption, on an ill-typed program", "type -l l3-decl", &[(b"(fn x:int => x) true", 1)]);
     case("Endless formulas to invent", "ask -l deduction", &[("⊢ p ∨ (p → ⊥)".as_bytes(), 1)]);
     let ambiguous: [(&[u8], usize); 4] = [(b"if a then f a ", 5000), (b"a ; ", 5000), (b"else a ", 2500), (b"]", 1)];
     case("An ambiguous grammar on a long text", "parse -l ambiguous --spec endless.md", &ambiguous);

@@ -11,8 +11,6 @@ use crate::rules::{Answers, Explainer, Goal, Outcome, Situation, Solver, Written
 use crate::sorting::Sorting;
 use crate::syntax::{Grammar, Map, MapNames, Meta, Origin, SortId, SortKind, Symbol, Term};
 
-/// A question may leave its terms open, and a rule then takes longer than it does on a program.
-const DEFAULT_FUEL: u64 = Solver::DEFAULT_FUEL / 2;
 const MOST_UNKNOWNS: usize = 1000;
 const MOST_ANSWERS: usize = 100_000;
 /// How many answers are compared with a question up to their new names.
@@ -108,7 +106,7 @@ impl Session<'_> {
         let question = self.question()?;
         let undefined = self.undefined_names(&question.goal.inputs);
         self.report.warnings.extend(undefined.into_iter().map(|(_, message)| message));
-        let mut budget = self.budget(DEFAULT_FUEL);
+        let mut budget = self.budget(Solver::OPEN_FUEL);
         let mut solver = Solver::new(self.language, &mut budget, true);
         self.report.answers = Some(Vec::new());
         let is_all = self.request.all && !question.unknowns.is_empty();

@@ -16,7 +16,7 @@ impl Session<'_> {
         let situation = Situation { environment: self.environment()?, ..self.situation(subject.term())? };
         let expected =
             request.is.as_ref().map(|text| self.flag("--is", text, |parser| parser.term(types))).transpose()?;
-        let mut budget = self.budget(Solver::DEFAULT_FUEL);
+        let mut budget = self.budget(self.typing_fuel());
         let mut solver = Solver::new(language, &mut budget, request.show.is_some());
         solver.matcher.assume(&situation.environment);
         let (goal, mut verdict) = self.type_goal(&mut solver, typing, &subject, &situation)?;
@@ -149,6 +149,11 @@ impl Session<'_> {
         }
     }
 
+    fn typing_fuel(&self) -> u64 {
+        let invents = self.language.asks.typing.is_some_and(|typing| self.language.facts[typing.0].is_open_ended);
+        if invents { Solver::OPEN_FUEL } else { Solver::DEFAULT_FUEL }
+    }
+
     /// Refuses a program that `judgement` gives no meaning to, or that has no type. Reports the type.
     pub fn admit(&mut self, subject: &Subject, situation: &Situation, judgement: Option<JudgementId>) -> Asked<()> {
         let language = self.language;
@@ -156,7 +161,7 @@ impl Session<'_> {
             return Ok(());
         }
         // `--fuel` is for the run. The check gets what any program within the other limits needs.
-        let mut budget = self.budget(Solver::DEFAULT_FUEL).at_least(Solver::DEFAULT_FUEL);
+        let mut budget = self.budget(self.typing_fuel()).at_least(self.typing_fuel());
         let mut solver = Solver::new(language, &mut budget, false);
         let typing =
             language.asks.typing.filter(|&id| language.grammar.is_within(subject.sort, language.asked_sort(id)));

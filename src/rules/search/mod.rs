@@ -58,6 +58,8 @@ pub struct Answers {
 impl<'a> Solver<'a> {
     /// The fuel that lasts a few seconds here.
     pub const DEFAULT_FUEL: u64 = 10_000_000;
+    /// The same where terms are left open or invented, which makes a rule take longer.
+    pub const OPEN_FUEL: u64 = 5_000_000;
 
     pub fn new(language: &'a Language, budget: &'a mut Budget, record: bool) -> Self {
         Solver {
