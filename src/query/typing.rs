@@ -150,7 +150,7 @@ impl Session<'_> {
     }
 
     fn typing_fuel(&self) -> u64 {
-        let invents = self.language.asks.typing.is_some_and(|typing| self.language.facts[typing.0].is_open_ended);
+        let invents = self.language.asks.typing.is_some_and(|typing| self.language.is_open_ended(typing));
         if invents { Solver::OPEN_FUEL } else { Solver::DEFAULT_FUEL }
     }
 

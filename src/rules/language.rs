@@ -155,6 +155,11 @@ impl Language {
         self.judgement(id).function.is_some()
     }
 
+    /// Whether a search for the judgement may invent a term, or come back to the same one.
+    pub fn is_open_ended(&self, id: JudgementId) -> bool {
+        self.facts[id.0].is_open_ended
+    }
+
     pub fn is_step(&self, id: JudgementId) -> bool {
         self.asks.steps.is_some_and(|(step, _)| step == id)
     }
