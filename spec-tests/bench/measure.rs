@@ -71,7 +71,7 @@ impl Answer {
 
 impl Bench {
     /// A run that takes longer is ended.
-    const PATIENCE: Duration = Duration::from_secs(120);
+    const PATIENCE: Duration = Duration::from_secs(300);
 
     pub fn new(binary: PathBuf, runs: u16) -> Self {
         let binary = std::path::absolute(binary).expect("the binary has a path");

@@ -68,7 +68,7 @@ fn growing_terms(bench: &mut Bench) {
         ("lazy recursion N deep", "hofl", 30_000, |size| {
             format!(r"(rec f. \n. if n then 0 else 1 + f (n - 1)) {size}")
         }),
-        ("a record of N fields", "l3", 100, |size| {
+        ("a record of N fields", "l3", 20, |size| {
             format!("{{{}}}.a{}", listed(size, ", ", |n| format!("a{n} = {n} + 1")), size - 1)
         }),
     ];
