@@ -17,9 +17,12 @@ use crate::theorems::{self, Finding, Options};
 const STACK_BYTES: usize = 8 << 20;
 /// How often the watch is looked at.
 const GLANCE: Duration = Duration::from_millis(50);
+/// Searches differ in length, and a long one that started last would run alone. So while they are slow, more are
+/// started than there are cores, up to so many for each.
+const THREADS_PER_CORE: usize = 3;
 
 impl Library {
-    /// Hands `keep` the findings for the theorems with these numbers, in order. It stops early if no thread can start.
+    /// Hands `keep` the findings for the theorems with these numbers, in order. It stops early if threads cannot help.
     pub(super) fn search_side_by_side(
         &self,
         name: &str,
@@ -27,6 +30,10 @@ impl Library {
         options: &Options,
         keep: &mut dyn FnMut(Finding),
     ) -> Result<(), Limit> {
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        if cores == 1 {
+            return Ok(());
+        }
         let (&Options { seed, cases, fuel, .. }, is_stopped) = (options, Arc::new(AtomicBool::new(false)));
         // Terms cannot be shared between threads, so each loads the language for itself.
         let chapters: Vec<(&Chapter, usize)> = self.chapters.iter().map(|(own, layer)| (&**own, *layer)).collect();
@@ -47,18 +54,21 @@ impl Library {
         };
         thread::scope(|scope| {
             let (sender, results) = mpsc::channel();
-            for _ in 0..thread::available_parallelism().map_or(1, usize::from).min(numbers.len()) {
-                let (sender, work) = (sender.clone(), &work);
+            let start = |sender| {
+                let work = &work;
                 let work = move || -> Option<()> { work(sender) };
                 thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
-            }
-            drop(sender);
+            };
+            // One for each thread that may yet start.
+            let mut senders = vec![sender; numbers.len().min(cores * THREADS_PER_CORE)];
+            senders.drain(..cores.min(senders.len())).for_each(start);
             let (mut early, mut kept) = (BTreeMap::new(), 0);
-            loop {
+            while kept < numbers.len() {
                 match results.recv_timeout(GLANCE) {
                     Ok((at, finding)) => drop(early.insert(at, finding)),
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                    Err(RecvTimeoutError::Timeout) if next.load(Ordering::Relaxed) >= numbers.len() => senders.clear(),
+                    Err(RecvTimeoutError::Timeout) => senders.pop().into_iter().for_each(start),
+                    Err(RecvTimeoutError::Disconnected) => break,
                 }
                 while let Some(finding) = early.remove(&kept) {
                     keep(finding);
@@ -68,6 +78,7 @@ impl Library {
                     watch(0).inspect_err(|_| is_stopped.store(true, Ordering::Relaxed))?;
                 }
             }
+            Ok(())
         })
     }
 }

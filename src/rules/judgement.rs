@@ -6,7 +6,7 @@ use crate::syntax::{
     Ctor, Form, Grammar, Item, Kind, Origin, Parsed, Parser, SortId, Symbol, SyntaxError, Term, computed,
 };
 
-pub type Terms = SmallVec<[Term; 2]>;
+pub type Terms = SmallVec<[Term; 3]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct JudgementId(pub usize);

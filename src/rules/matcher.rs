@@ -226,8 +226,8 @@ impl<'a> Matcher<'a> {
     /// The term, which must hold no unknown.
     pub fn ground(&self, term: &Term) -> Result<Term, Miss> {
         let term = self.resolve(term);
-        match self.unifier.unknowns([&term]).into_iter().next() {
-            Some(unknown) => Err(Miss::Blocked(unknown)),
+        match self.unifier.first_unknown([&term]) {
+            Some(unknown) => Err(Miss::Blocked(unknown.clone())),
             None => Ok(term),
         }
     }

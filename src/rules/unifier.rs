@@ -1,8 +1,10 @@
 //! What is known about the unknowns of a search. It is persistent, so a failed rule is undone by dropping its copy.
 
 use std::cell::Cell;
+use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::limits::Limit;
 use crate::syntax::{Children, Grammar, Map, Term};
@@ -12,6 +14,8 @@ pub struct Unifier {
     values: Option<Map>,
     /// Two unifiers of one version are the same. The empty one has version 0.
     version: u64,
+    /// No unknown with a higher number has a value.
+    highest: u32,
     /// How many new names the derivation has used.
     pub names: u32,
 }
@@ -59,6 +63,30 @@ pub fn address(term: &Term) -> *const Term {
     term.children().as_ptr()
 }
 
+/// What a walk has met. Most walks are short, and then it allocates nothing.
+pub(super) struct Met<T> {
+    first: SmallVec<[T; 8]>,
+    later: FxHashSet<T>,
+}
+
+impl<T: Eq + Hash> Met<T> {
+    pub fn new() -> Self {
+        Met { first: SmallVec::new(), later: FxHashSet::default() }
+    }
+
+    /// Whether it is met for the first time.
+    pub fn insert(&mut self, item: T) -> bool {
+        if self.first.contains(&item) {
+            return false;
+        }
+        if self.first.len() == self.first.inline_size() {
+            return self.later.insert(item);
+        }
+        self.first.push(item);
+        true
+    }
+}
+
 impl Unifier {
     pub fn version(&self) -> u64 {
         self.version
@@ -75,6 +103,9 @@ impl Unifier {
     }
 
     pub fn insert(&mut self, unknown: Term, value: Term) {
+        if let Term::Unknown(number, _) = unknown {
+            self.highest = self.highest.max(number);
+        }
         self.values.get_or_insert_default().insert(unknown, value);
         self.renew();
     }
@@ -82,7 +113,8 @@ impl Unifier {
     /// The term, or the value of the unknown that it is.
     #[inline]
     pub fn walk<'a>(&'a self, mut term: &'a Term) -> &'a Term {
-        while let Term::Unknown(..) = term
+        while let Term::Unknown(number, _) = term
+            && *number <= self.highest
             && let Some(value) = self.values.as_ref().and_then(|values| values.get(term))
         {
             term = value;
@@ -100,19 +132,32 @@ impl Unifier {
 
     /// The unknowns that the terms still hold, from left to right, each once.
     pub fn unknowns<'a>(&'a self, terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
-        let mut pending: Vec<&Term> = terms.into_iter().filter(|term| !term.is_ground()).collect();
-        pending.reverse();
-        let (mut found, mut met, mut visited) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            match self.walk(term) {
-                term if term.is_ground() => {}
-                unknown @ Term::Unknown(id, _) if met.insert(*id) => found.push(unknown.clone()),
-                Term::Map(map) => pending.extend(map.entries().into_iter().rev().map(|(_, value)| value)),
-                node @ Term::Node(..) if visited.insert(address(node)) => pending.extend(node.children().iter().rev()),
-                _ => {}
+        let mut met = Met::new();
+        let is_new = |unknown: &&Term| matches!(unknown, Term::Unknown(number, _) if met.insert(*number));
+        self.occurrences(terms).filter(is_new).cloned().collect()
+    }
+
+    /// The first of those.
+    pub fn first_unknown<'a>(&'a self, terms: impl IntoIterator<Item = &'a Term>) -> Option<&'a Term> {
+        self.occurrences(terms).next()
+    }
+
+    /// The unknowns that the terms still hold, from left to right. A node that is shared is looked at once.
+    fn occurrences<'a>(&'a self, terms: impl IntoIterator<Item = &'a Term>) -> impl Iterator<Item = &'a Term> {
+        let (mut terms, mut pending, mut visited) = (terms.into_iter(), SmallVec::<[&Term; 16]>::new(), Met::new());
+        std::iter::from_fn(move || {
+            loop {
+                match self.walk(pending.pop().or_else(|| terms.next())?) {
+                    term if term.is_ground() => {}
+                    unknown @ Term::Unknown(..) => return Some(unknown),
+                    Term::Map(map) => pending.extend(map.entries().into_iter().rev().map(|(_, value)| value)),
+                    node @ Term::Node(..) if visited.insert(address(node)) => {
+                        pending.extend(node.children().iter().rev())
+                    }
+                    _ => {}
+                }
             }
-        }
-        found
+        })
     }
 }
 
@@ -126,7 +171,7 @@ fn replace_unknowns(grammar: &Grammar, term: &Term, is_deep: bool, value: &mut d
     // Each entry keeps its node alive, so that the address stays its own.
     let mut done: FxHashMap<*const Term, (Term, Term)> = FxHashMap::default();
     // A node or a map, the parts of it that are left, last first, and those that are finished.
-    let mut frames: Vec<(Term, Children, Children)> = Vec::new();
+    let mut frames: SmallVec<[(Term, Children, Children); 8]> = SmallVec::new();
     let mut next = term.clone();
     loop {
         let is_unknown = matches!(next, Term::Unknown(..));
@@ -148,7 +193,9 @@ fn replace_unknowns(grammar: &Grammar, term: &Term, is_deep: bool, value: &mut d
         }
         next = loop {
             let Some((whole, left, parts)) = frames.last_mut() else { return finished.unwrap_or_else(|| term.clone()) };
-            parts.extend(finished.take());
+            if let Some(part) = finished.take() {
+                parts.push(part);
+            }
             if let Some(part) = left.pop() {
                 break part;
             }

@@ -1,9 +1,9 @@
 //! Unification up to bound names, in which an unknown takes only terms of its sort.
 
-use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::matcher::Matcher;
-use super::unifier::{Miss, address};
+use super::unifier::{Met, Miss, address};
 use crate::syntax::{Head, Membership, SortId, Term};
 
 impl Matcher<'_> {
@@ -12,20 +12,33 @@ impl Matcher<'_> {
         if left.is_ground() && right.is_ground() {
             return self.equate(left, right);
         }
-        let (mut pending, mut met) = (vec![(left.clone(), right.clone())], FxHashSet::default());
+        let Some(roots) = self.unify_leaves(left, right)? else { return Ok(()) };
+        self.unify_parts(roots)
+    }
+
+    /// Unifies two terms unless that takes a look at their parts, and otherwise gives what they are known to be.
+    fn unify_leaves(&mut self, left: &Term, right: &Term) -> Result<Option<(Term, Term)>, Miss> {
+        self.budget.spend(1)?;
+        match (self.unifier.walk(left).clone(), self.unifier.walk(right).clone()) {
+            (Term::Blank, _) | (_, Term::Blank) => {}
+            (left @ Term::Unknown(..), right @ Term::Unknown(..)) => self.join(left, right)?,
+            (unknown @ Term::Unknown(_, sort), term) | (term, unknown @ Term::Unknown(_, sort)) => {
+                self.refuse_cycle(&unknown, &term)?;
+                self.restrict(sort, &term)?;
+                self.unifier.insert(unknown, term);
+            }
+            (left, right) if left.is_ground() && right.is_ground() => self.equate(&left, &right)?,
+            roots => return Ok(Some(roots)),
+        }
+        Ok(None)
+    }
+
+    fn unify_parts(&mut self, mut roots: (Term, Term)) -> Result<(), Miss> {
+        let (mut pending, mut met) = (SmallVec::<[(Term, Term); 8]>::new(), Met::new());
         // The nodes in `met` are kept alive here.
-        let mut visited = Vec::new();
-        while let Some((left, right)) = pending.pop() {
-            self.budget.spend(1)?;
-            match (self.unifier.walk(&left).clone(), self.unifier.walk(&right).clone()) {
-                (Term::Blank, _) | (_, Term::Blank) => {}
-                (left @ Term::Unknown(..), right @ Term::Unknown(..)) => self.join(left, right)?,
-                (unknown @ Term::Unknown(_, sort), term) | (term, unknown @ Term::Unknown(_, sort)) => {
-                    self.refuse_cycle(&unknown, &term)?;
-                    self.restrict(sort, &term)?;
-                    self.unifier.insert(unknown, term);
-                }
-                (left, right) if left.is_ground() && right.is_ground() => self.equate(&left, &right)?,
+        let mut visited = SmallVec::<[(Term, Term); 4]>::new();
+        loop {
+            match roots {
                 (Term::Map(left), Term::Map(right)) if left.len() == right.len() => {
                     for (key, value) in left.entries() {
                         pending.push((value.clone(), right.get(key).ok_or(Miss::No)?.clone()));
@@ -39,8 +52,13 @@ impl Matcher<'_> {
                 }
                 _ => {}
             }
+            roots = loop {
+                let Some((left, right)) = pending.pop() else { return Ok(()) };
+                if let Some(roots) = self.unify_leaves(&left, &right)? {
+                    break roots;
+                }
+            };
         }
-        Ok(())
     }
 
     /// Makes two terms of a sort equal. In a total map, a key that is absent has the default value.
@@ -110,7 +128,7 @@ impl Matcher<'_> {
         if grammar.contains(sort, &term) {
             return Ok(());
         }
-        match (&patterns[..], self.unifier.unknowns([&term]).into_iter().next()) {
+        match (&patterns[..], self.unifier.first_unknown([&term]).cloned()) {
             (_, None) => Err(Miss::No),
             // This recurses, so it is kept to small terms.
             ([pattern], _) if term.size() < 64 => {
@@ -159,7 +177,11 @@ impl Matcher<'_> {
 
     /// The occur check.
     fn refuse_cycle(&mut self, unknown: &Term, term: &Term) -> Result<(), Miss> {
-        let (mut pending, mut met) = (vec![term], FxHashSet::default());
+        if term.is_ground() {
+            return Ok(());
+        }
+        let (mut pending, mut met) = (SmallVec::<[&Term; 16]>::new(), Met::new());
+        pending.push(term);
         while let Some(term) = pending.pop() {
             match self.unifier.walk(term) {
                 term if term.is_ground() => {}

@@ -41,10 +41,10 @@ struct Entry {
 }
 
 /// A trie on the keys' digests.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 enum Tree {
     Leaf(Vec<Entry>),
-    Branch(Rc<[Option<Rc<Tree>>; WIDTH]>),
+    Branch([Option<Rc<Tree>>; WIDTH]),
 }
 
 const BITS: u32 = 3;
@@ -57,6 +57,20 @@ impl Default for Tree {
     }
 }
 
+impl Clone for Tree {
+    /// A leaf is copied only to be updated, so the copy has room for one more entry.
+    fn clone(&self) -> Self {
+        match self {
+            Tree::Leaf(entries) => {
+                let mut copy = Vec::with_capacity(entries.len() + 1);
+                copy.extend_from_slice(entries);
+                Tree::Leaf(copy)
+            }
+            Tree::Branch(branches) => Tree::Branch(branches.clone()),
+        }
+    }
+}
+
 fn branch_of(digest: u32, shift: u32) -> usize {
     (digest >> shift) as usize % WIDTH
 }
@@ -66,7 +80,7 @@ impl Tree {
     fn insert(&mut self, entry: Entry, shift: u32) -> Option<Term> {
         match self {
             Tree::Branch(branches) => {
-                let branch = Rc::make_mut(branches)[branch_of(entry.digest, shift)].get_or_insert_default();
+                let branch = branches[branch_of(entry.digest, shift)].get_or_insert_default();
                 Rc::make_mut(branch).insert(entry, shift + BITS)
             }
             Tree::Leaf(entries) => {
@@ -77,7 +91,7 @@ impl Tree {
                 entries.push(entry);
                 if entries.len() > LEAF && shift < u32::BITS {
                     let entries = std::mem::take(entries);
-                    *self = Tree::Branch(Rc::default());
+                    *self = Tree::Branch(Default::default());
                     for entry in entries {
                         self.insert(entry, shift);
                     }
@@ -194,6 +208,9 @@ impl Map {
 
     /// The entries, in the order in which their keys first came.
     pub fn entries(&self) -> Vec<(&Term, &Term)> {
+        if let Tree::Leaf(entries) = &self.0.tree {
+            return entries.iter().map(|entry| (&entry.key, &entry.value)).collect();
+        }
         let mut found = Vec::with_capacity(self.len());
         let mut pending = vec![&self.0.tree];
         while let Some(tree) = pending.pop() {

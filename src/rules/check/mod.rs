@@ -142,7 +142,7 @@ impl Script<'_> {
                 let outputs = nodes[0].said.take().map(|said| said.outputs).unwrap_or_default();
                 Shape::Derivation { lines: nodes.len(), outputs }
             }
-            script::Work::Trace(start, steps) => checker.trace(start, steps)?,
+            script::Work::Trace(start, steps) => checker.trace(*start, steps)?,
         };
         checker.gaps.order_by_key(|(span, _)| span.start);
         checker.gaps.dedup_by_key(|(span, _)| span.start);

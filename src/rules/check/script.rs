@@ -61,7 +61,7 @@ pub struct Step {
 
 pub enum Work {
     Derivation(Vec<Node>),
-    Trace((Span, Said), Vec<Step>),
+    Trace(Box<(Span, Said)>, Vec<Step>),
 }
 
 /// A term, a sign and a store as a pair in brackets, after the first `kept` items of the form.
@@ -324,7 +324,7 @@ impl<'a> Script<'a> {
             steps.push(Step { node: self.node(line, &names, &read, true)?, derivation: self.tree(inner, &names)? });
             rest = later;
         }
-        Ok((Work::Trace((self.lines[0].span, first), steps), self.unknowns.get()))
+        Ok((Work::Trace(Box::new((self.lines[0].span, first)), steps), self.unknowns.get()))
     }
 
     /// The nodes in the order of their lines. Each is a premise of the nearest line above that is indented less.

@@ -4,17 +4,19 @@
 //! its other premises have said what types they need. The search checks each case by the rules afterwards, so a term
 //! that comes out ill typed costs time and nothing else.
 
+use smallvec::SmallVec;
+
 use super::catalogue::hole;
 use super::{Generator, LARGEST};
 use crate::limits::Budget;
 use crate::rules::{
-    Action, Claim, Goal, JudgementId, Language, Miss, Primitive, Request, Rule, Situation, Slots, Solver, Terms, Use,
+    Action, Claim, Goal, JudgementId, Language, Miss, Primitive, Request, Rule, RuleId, Situation, Slots, Solver,
+    Terms, Use,
 };
-use crate::sorting::Sorting;
-use crate::syntax::computed::is_computed;
-use crate::syntax::{Map, MapKind, Meta, SortKind, Term};
+use crate::syntax::computed::{ELEMENT, is_computed};
+use crate::syntax::{Ctor, Head, Map, MapKind, Meta, SortKind, Term};
 
-/// What decides how soon a rule is tried.
+/// What decides whether a rule is tried and how soon, and what is done for it first.
 pub struct Plan {
     /// How many premises are about subterms.
     derived: usize,
@@ -22,6 +24,14 @@ pub struct Plan {
     draws: usize,
     /// Whether it takes a sequence apart, which may be empty.
     has_range: bool,
+    /// Whether it gives each output a form.
+    builds_outputs: bool,
+    /// The productions that its conclusion asks for, each with its position among the inputs and then the outputs.
+    roots: Vec<(usize, Ctor)>,
+    /// The variables that its subject binds.
+    pub(super) binders: Vec<Meta>,
+    /// For each output, whether it holds an element of a family.
+    pub(super) has_elements: Vec<bool>,
 }
 
 impl Plan {
@@ -33,7 +43,20 @@ impl Plan {
         let has_range = rule.clause.steps.iter().any(|step| matches!(step.action, Action::Unpack { .. }));
         let derived = calls.count();
         let has_function = rule.clause.calls().any(|(callee, _)| language.is_function(callee));
-        Plan { derived, draws: if refers && derived == 0 || has_range || has_function { 3 } else { 1 }, has_range }
+        let (inputs, outputs) = (rule.clause.inputs(), rule.clause.outputs());
+        let parts = (0..).zip(inputs).chain((rule.conclusion.inputs.len()..).zip(outputs));
+        let bound = |node: &Term| -> Vec<Meta> {
+            language.grammar.binders_of(node).iter().filter_map(|own| node.children()[own.name].as_meta()).collect()
+        };
+        Plan {
+            derived,
+            draws: if refers && derived == 0 || has_range || has_function { 3 } else { 1 },
+            has_range,
+            builds_outputs: outputs.iter().all(|output| output.as_meta().is_none()),
+            roots: parts.filter_map(|(at, part)| Some((at, part.ctor().filter(|&own| !is_computed(own))?))).collect(),
+            binders: inputs.iter().flat_map(Term::subterms).flat_map(bound).collect(),
+            has_elements: outputs.iter().map(|own| own.subterms().any(|part| part.ctor() == Some(ELEMENT))).collect(),
+        }
     }
 }
 
@@ -58,12 +81,14 @@ pub struct Typist<'c, 'a> {
     overdraft: u32,
     /// The fuel spent at which the rule that is being tried is given up. A type may have no term, and only this tells.
     deadline: u64,
+    /// Empty. It keeps its memory for the next copy of a rule's slots.
+    spare: Slots,
 }
 
 /// A rule on its way to a term.
 struct Attempt<'a> {
     using: Use<'a>,
-    goal: Goal,
+    subject: Term,
     /// The premises about subterms that are still to be derived, each with the outputs that it must give.
     agenda: Vec<(Goal, Terms)>,
     /// The size that is left for them.
@@ -78,10 +103,23 @@ impl<'c, 'a> Typist<'c, 'a> {
     const MOST_DRAWS: u32 = 3;
     /// One premise about two types in so many is derived by its rules.
     const UNEQUAL: usize = 4;
+    /// How many ranks a tier of rules has.
+    const TIER: u32 = 1 << 16;
 
     pub(super) fn new(generator: &'c mut Generator<'a>, budget: &'c mut Budget) -> Self {
         let solver = Solver::new(generator.language, budget, false);
-        Typist { generator, solver, scope: Vec::new(), overdraft: 0, deadline: u64::MAX }
+        Typist { generator, solver, scope: Vec::new(), overdraft: 0, deadline: u64::MAX, spare: Slots::new() }
+    }
+
+    pub(super) fn copy(&mut self, slots: &Slots) -> Slots {
+        let mut copy = std::mem::take(&mut self.spare);
+        copy.extend_from_slice(slots);
+        copy
+    }
+
+    pub(super) fn discard(&mut self, mut copy: Slots) {
+        copy.clear();
+        self.spare = copy;
     }
 
     /// A store, and the types of its locations.
@@ -159,19 +197,19 @@ impl<'c, 'a> Typist<'c, 'a> {
         let (language, matcher) = (self.generator.language, &self.solver.matcher);
         let terms = goal.inputs.iter().zip(&language.judgement(goal.judgement).inputs);
         let terms = terms.filter(|(_, part)| language.is_term(part.sort)).map(|(input, _)| input);
-        if matcher.unifier.unknowns(terms).is_empty() {
+        if matcher.unifier.first_unknown(terms).is_none() {
             return self.search(goal, expected);
         }
         let (known, overdraft) = (matcher.unifier.clone(), self.overdraft);
         self.overdraft = if size <= 1 { overdraft + 1 } else { 0 };
         let (mut found, deadline) = (None, self.deadline);
-        for rule in self.order(goal, expected, size) {
+        let mut ranked = self.rank(goal, expected, size);
+        while found.is_none()
+            && let Some(best) = (0..ranked.len()).min_by_key(|&at| ranked[at].0)
+        {
+            let (_, rule) = ranked.remove(best);
             let budget = &mut self.solver.matcher.budget;
-            if found.is_some()
-                || overdraft >= Self::MOST_OVERDRAFT
-                || budget.spend(1).is_err()
-                || budget.spent() > deadline
-            {
+            if overdraft >= Self::MOST_OVERDRAFT || budget.spend(1).is_err() || budget.spent() > deadline {
                 break;
             }
             self.deadline = deadline.min(budget.spent() + Self::FUEL_BY_SIZE * u64::from(size + 3));
@@ -195,42 +233,43 @@ impl<'c, 'a> Typist<'c, 'a> {
         Some(())
     }
 
-    /// The rules that may fit, in a random order in which those that suit the size come first.
-    fn order(&mut self, goal: &Goal, expected: &[Term], size: u32) -> Vec<&'a Rule> {
+    /// The rules that may fit, each with a random rank. Those that suit the size have the lowest.
+    fn rank(&mut self, goal: &Goal, expected: &[Term], size: u32) -> SmallVec<[(u32, RuleId); 64]> {
         let (language, plans, unifier) =
             (self.generator.language, self.generator.plans.clone(), &self.solver.matcher.unifier);
-        let (mut order, subject) = (Vec::new(), unifier.walk(language.subject(goal)));
-        for &id in language.candidates(goal.judgement, subject.head()) {
-            let (rule, Some(plan)) = (language.rule(id), &plans[id.0]) else { continue };
-            let clashes = |(pattern, term): (&Term, &Term)| match (pattern.ctor(), unifier.walk(term)) {
-                (Some(own), _) if is_computed(own) => false,
-                (Some(_), Term::Unknown(_, sort)) => !language.grammar.admits(*sort, pattern.head()),
-                (own, term) => own.zip(term.ctor()).is_some_and(|(own, other)| own != other),
-            };
-            let inputs = rule.clause.inputs().iter().zip(&goal.inputs);
-            if rule.error.is_some() || rule.clause.outputs().iter().zip(expected).chain(inputs).any(clashes) {
+        let parts: SmallVec<[&Term; 8]> = goal.inputs.iter().chain(expected).map(|part| unifier.walk(part)).collect();
+        let clashes = |&(at, root): &(usize, Ctor)| match parts.get(at) {
+            Some(Term::Unknown(_, sort)) => !language.grammar.admits(*sort, Head::of(root)),
+            part => part.and_then(|part| part.ctor()).is_some_and(|own| own != root),
+        };
+        let mut ranked = SmallVec::new();
+        for &id in language.candidates(goal.judgement, parts[language.judgement(goal.judgement).subject].head()) {
+            let Some(plan) = &plans[id.0] else { continue };
+            if plan.roots.iter().any(clashes) || language.rule(id).error.is_some() {
                 continue;
             }
             // With no size left, a rule that builds the type takes it apart, and so comes to an end.
             let tier = match (plan.derived, size) {
                 (0, 0..=2) | (1.., 2..) => 0,
-                _ if plan.has_range || rule.clause.outputs().iter().all(|output| output.as_meta().is_none()) => 1,
+                _ if plan.has_range || plan.builds_outputs => 1,
                 _ => 2,
             };
             for _ in 0..plan.draws {
-                order.push((tier, self.generator.random.u32(..1 << 16) / self.generator.favour(id.0), rule));
+                let draw = self.generator.random.u32(..Self::TIER) / self.generator.favour(id.0);
+                ranked.push((tier * Self::TIER + draw, id));
             }
         }
-        order.order_by_key(|&(tier, draw, _)| (tier, draw));
-        order.into_iter().map(|(.., rule)| rule).collect()
+        ranked
     }
 
-    fn apply(&mut self, rule: &'a Rule, goal: &Goal, expected: &[Term], size: u32) -> Option<()> {
-        let using = Use::start(&rule.clause, &goal.inputs);
-        let mut attempt = Attempt { using, goal: goal.clone(), agenda: Vec::new(), left: size.saturating_sub(1) };
+    fn apply(&mut self, rule: RuleId, goal: &Goal, expected: &[Term], size: u32) -> Option<()> {
+        let (language, plans) = (self.generator.language, self.generator.plans.clone());
+        let (plan, using) = (plans[rule.0].as_ref()?, Use::start(&language.rule(rule).clause, &goal.inputs));
+        let subject = language.subject(goal).clone();
+        let mut attempt = Attempt { using, subject, agenda: Vec::new(), left: size.saturating_sub(1) };
         self.take_step(&mut attempt)?;
-        self.aim(&mut attempt.using, expected)?;
-        self.name_binders(rule, &mut attempt.using)?;
+        self.aim(plan, &mut attempt.using, expected)?;
+        self.name_binders(plan, &attempt.using)?;
         loop {
             match self.take_step(&mut attempt)? {
                 Some(Request::Call(premise)) => {
@@ -277,7 +316,7 @@ impl<'c, 'a> Typist<'c, 'a> {
         for (at, (goal, expected)) in agenda.iter().enumerate() {
             let (outer, size) = (self.scope.len(), self.generator.share(&mut attempt.left, agenda.len() - at));
             let subject = self.solver.matcher.unifier.walk(language.subject(goal)).clone();
-            self.open_binders(&subject, [language.subject(&attempt.goal)]);
+            self.open_binders(&subject, [&attempt.subject]);
             let derived = self.derive(goal, expected, size);
             self.scope.truncate(outer);
             derived?;
@@ -298,13 +337,14 @@ impl<'c, 'a> Typist<'c, 'a> {
         loop {
             self.solver.matcher.budget.spend(u64::from(before.is_some())).ok()?;
             let (using, known) = (&mut attempt.using, self.solver.matcher.unifier.clone());
-            let slots = using.state.slots.clone();
+            let slots = self.copy(&using.state.slots);
             match self.solver.matcher.step(using.clause, &mut using.state, &mut using.others) {
                 Ok(request) => {
                     let ways = using.others.len();
                     using.others.truncate(self.generator.below(ways + 1));
                     self.solver.backtrack(using);
                     using.others.clear();
+                    self.discard(slots);
                     return Some(request);
                 }
                 Err(Miss::Blocked(unknown)) if self.is_awaited(&attempt.using, &attempt.agenda, &unknown) => {

@@ -1,8 +1,8 @@
 //! Draws terms for the unknowns that a rule leaves, and runs some of its steps from their results.
 
-use super::backward::Typist;
-use crate::rules::{Action, Matcher, Miss, Primitive, Rule, Use, items_of};
-use crate::syntax::computed::{ANY, ELEMENT};
+use super::backward::{Plan, Typist};
+use crate::rules::{Action, Matcher, Miss, Primitive, Use, items_of};
+use crate::syntax::computed::ANY;
 use crate::syntax::{Children, Grammar, Origin, Sequence, SortId, SortKind, Symbol, Term};
 
 /// How long a sequence is drawn.
@@ -37,27 +37,25 @@ impl Typist<'_, '_> {
     }
 
     /// Names the variables that the rule's subject binds. An inner binder hides the `x̂` of an outer one.
-    pub(super) fn name_binders(&mut self, rule: &Rule, using: &mut Use) -> Option<()> {
-        let grammar = self.generator.grammar();
-        for node in rule.clause.inputs().iter().flat_map(Term::subterms) {
-            for meta in grammar.binders_of(node).iter().filter_map(|own| node.children()[own.name].as_meta()) {
-                let binder = using.state.slots[usize::from(meta.slot)].clone()?;
-                if let Term::Unknown(..) = self.solver.matcher.unifier.walk(&binder) {
-                    self.solver.matcher.unify(&binder, &self.generator.name(meta.sort)?).ok()?;
-                }
-                let hat = self.solver.matcher.fresh_type();
-                self.solver.matcher.hats.insert(self.solver.matcher.unifier.walk(&binder).as_symbol()?, hat);
+    pub(super) fn name_binders(&mut self, plan: &Plan, using: &Use) -> Option<()> {
+        for meta in &plan.binders {
+            let binder = using.state.slots[usize::from(meta.slot)].as_ref()?;
+            if let Term::Unknown(..) = self.solver.matcher.unifier.walk(binder) {
+                self.solver.matcher.unify(binder, &self.generator.name(meta.sort)?).ok()?;
             }
+            let hat = self.solver.matcher.fresh_type();
+            self.solver.matcher.hats.insert(self.solver.matcher.unifier.walk(binder).as_symbol()?, hat);
         }
         Some(())
     }
 
     /// Matches the rule's outputs with those that are expected, and takes apart each sequence that it is to build.
-    pub(super) fn aim(&mut self, using: &mut Use, expected: &[Term]) -> Option<()> {
+    pub(super) fn aim(&mut self, plan: &Plan, using: &mut Use, expected: &[Term]) -> Option<()> {
         let (matcher, state) = (&mut self.solver.matcher, &mut using.state);
-        let has_elements = |pattern: &Term| pattern.subterms().any(|part| part.ctor() == Some(ELEMENT));
-        for (pattern, term) in using.clause.outputs().iter().zip(expected).filter(|(own, _)| !has_elements(own)) {
-            matcher.bind(pattern, term, &mut state.slots).ok()?;
+        for (at, (pattern, term)) in using.clause.outputs().iter().zip(expected).enumerate() {
+            if !plan.has_elements[at] {
+                matcher.bind(pattern, term, &mut state.slots).ok()?;
+            }
         }
         for step in &using.clause.steps {
             let Action::Pack { range, rest, output } = &step.action else { continue };
@@ -134,24 +132,28 @@ impl Typist<'_, '_> {
     /// Gives a value to an unknown that holds up the rule's next step.
     pub(super) fn draw(&mut self, unknown: &Term, using: &Use) -> Option<()> {
         let (&Term::Unknown(_, sort), grammar) = (unknown, self.generator.grammar()) else { return None };
-        let outer = self.scope.len();
-        let is_binder = self.open_binders(unknown, using.state.slots.iter().flatten().chain(&using.state.given));
-        let choices = self.choices(unknown, using);
-        let term = match (grammar.sort(sort).sequence(), choices) {
+        let term = match (grammar.sort(sort).sequence(), self.choices(unknown, using)) {
             (_, Some(choices)) => self.generator.pick(&choices).cloned(),
             (Some(sequence), _) => self.spine(sequence),
-            _ if is_binder => self.generator.name(sort),
-            _ => self.leaf(sort),
+            _ => {
+                let outer = self.scope.len();
+                let is_binder =
+                    self.open_binders(unknown, using.state.slots.iter().flatten().chain(&using.state.given));
+                let term = if is_binder { self.generator.name(sort) } else { self.leaf(sort) };
+                self.scope.truncate(outer);
+                term
+            }
         };
-        self.scope.truncate(outer);
         self.solver.matcher.unify(unknown, &term?).ok()
     }
 
     /// The only terms that the step can take for the unknown: the keys of its map, or the constants that it lists.
     fn choices(&mut self, unknown: &Term, using: &Use) -> Option<Vec<Term>> {
         let Action::Apply { primitive, inputs, .. } = &using.clause.steps[using.state.at].action else { return None };
-        let matcher = &mut self.solver.matcher;
-        let inputs: Children = matcher.build_all(inputs, &mut using.state.slots.clone()).ok()?;
+        let mut slots = self.copy(&using.state.slots);
+        let inputs: Children = self.solver.matcher.build_all(inputs, &mut slots).ok()?;
+        self.discard(slots);
+        let matcher = &self.solver.matcher;
         let is_it = |input: &Term| matcher.unifier.walk(input) == unknown;
         let choices: Vec<&Term> = match (primitive, &inputs[..]) {
             (Primitive::Lookup | Primitive::InDomain(true), [map, key]) if is_it(key) => {
