@@ -55,7 +55,7 @@ pub fn chapters() -> Vec<Chapter> {
         language: language.to_owned(),
         extends: extends.map(str::to_owned),
         line,
-        text: text.to_owned(),
+        text: text.into(),
         origins: match origins {
             [] => Origins::default(),
             _ => Origins {

@@ -13,6 +13,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
@@ -75,7 +76,8 @@ pub struct Definition {
     pub extends: Option<String>,
     /// The line of the opening fence, counted from 1.
     pub line: usize,
-    pub text: String,
+    /// The built-in book's is borrowed, since a command reads little of it.
+    pub text: Cow<'static, str>,
     /// Those of its own lines, so that it can be loaded without its chapter.
     pub origins: Origins,
 }

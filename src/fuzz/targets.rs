@@ -39,7 +39,7 @@ impl Corpus {
         let requests: Vec<Request> = requests.flatten().filter(|request| !request.programs.is_empty()).collect();
         let programs = requests.iter().map(|request| request.programs[0].clone()).collect();
         let blocks =
-            chapters.iter().flat_map(|(chapter, _)| &chapter.definitions).map(|own| own.text.clone()).collect();
+            chapters.iter().flat_map(|(chapter, _)| &chapter.definitions).map(|own| own.text.to_string()).collect();
         Corpus { library: Library::builtin(), chapters, requests, programs, blocks, written: OnceCell::new() }
     }
 
@@ -118,7 +118,7 @@ pub fn loader(corpus: &Corpus, random: &mut Rng) -> Case {
     let mut chapter = defining[random.usize(..defining.len())].clone();
     let at = random.usize(..chapter.definitions.len());
     let block = &mut chapter.definitions[at];
-    block.text = Mutator { random, donors: &corpus.blocks, grammar: None }.mutate(&block.text);
+    block.text = Mutator { random, donors: &corpus.blocks, grammar: None }.mutate(&block.text).into();
     let (name, input) = (block.language.clone(), format!("{}:{}\n{}", chapter.path, block.line, block.text));
     let is_related = |request: &&Request| {
         request.language.as_ref().is_some_and(|own| *own == name || name.split('-').next() == Some(own))
@@ -152,7 +152,7 @@ pub fn proof(corpus: &Corpus, random: &mut Rng) -> Case {
     let blocks = corpus.chapters.iter().flat_map(|(chapter, _)| &chapter.definitions);
     let blocks: Vec<_> = blocks.filter(|own| own.kind == crate::chapter::DefinitionKind::Proof).collect();
     let (block, donors) =
-        (blocks[random.usize(..blocks.len())], blocks.iter().map(|own| own.text.clone()).collect::<Vec<_>>());
+        (blocks[random.usize(..blocks.len())], blocks.iter().map(|own| own.text.to_string()).collect::<Vec<_>>());
     let input = Mutator { random, donors: &donors, grammar: None }.mutate(&block.text);
     let mut request = bounded(&Request::new(Command::Prove, &block.language, &input));
     request.limits.fuel = Fuel::Units(40_000);

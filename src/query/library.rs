@@ -159,8 +159,12 @@ impl Library {
         loaded
     }
 
+    pub(super) fn has_language(&self, name: &str) -> bool {
+        self.blocks().any(|(_, definition, _)| definition.language == name && founds(definition))
+    }
+
     pub(crate) fn language(&self, name: &str) -> Asked<Rc<Language>> {
-        if self.blocks().any(|(_, definition, _)| definition.language == name && founds(definition)) {
+        if self.has_language(name) {
             return Ok(self.definition(name)?);
         }
         match self.orphan(Some(name)) {

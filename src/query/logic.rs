@@ -34,7 +34,7 @@ struct Inquiry<'a> {
 impl Library {
     /// Whether `name` means Horn clauses. A chapter may give that name to a language of its own.
     pub(crate) fn is_logic(&self, name: &str) -> bool {
-        name == LOGIC && !self.languages().iter().any(|own| own == LOGIC)
+        name == LOGIC && !self.has_language(LOGIC)
     }
 }
 

@@ -97,8 +97,14 @@ impl Library {
 /// The lines of a proof that stands in no chapter.
 fn lines_of(text: &str) -> Vec<Statement> {
     let (language, origins) = Default::default();
-    let block =
-        Definition { kind: DefinitionKind::Proof, language, extends: None, line: 0, text: text.to_owned(), origins };
+    let block = Definition {
+        kind: DefinitionKind::Proof,
+        language,
+        extends: None,
+        line: 0,
+        text: text.to_owned().into(),
+        origins,
+    };
     Statement::lines(&"".into(), &block)
 }
 

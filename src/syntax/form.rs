@@ -117,20 +117,38 @@ impl fmt::Display for Form {
     }
 }
 
+#[inline]
 pub fn is_word_start(character: char) -> bool {
+    if character.is_ascii() { character.is_ascii_alphabetic() || character == '_' } else { is_other_letter(character) }
+}
+
+fn is_other_letter(character: char) -> bool {
     match character {
         // Rules are full of these, and the general test is slow.
-        '_' | 'Α'..='Ρ' | 'Σ'..='Ω' | 'α'..='ω' => true,
+        'Α'..='Ρ' | 'Σ'..='Ω' | 'α'..='ω' => true,
         '←'..='⋿' | '⟦'..='⟫' => false,
         _ => character.is_alphabetic() && !super::normalise::is_superscript(character),
     }
 }
 
+#[inline]
 pub fn is_word_part(character: char) -> bool {
     is_word_start(character)
         || character.is_ascii_digit()
         || character == '\''
         || !character.is_ascii() && crate::unicode::is_combining_mark(character)
+}
+
+/// The length of the characters at the start of `text` that are `part` of something.
+#[inline]
+pub fn run_of(text: &str, part: impl Fn(char) -> bool) -> usize {
+    let mut rest = text.chars();
+    loop {
+        let length = text.len() - rest.as_str().len();
+        if !rest.next().is_some_and(&part) {
+            return length;
+        }
+    }
 }
 
 pub fn unquoted(piece: &str) -> &str {
@@ -139,29 +157,31 @@ pub fn unquoted(piece: &str) -> &str {
 
 /// Cuts a declaration into words, quoted tokens, brackets and runs of other marks, each with whether it is spaced.
 pub fn pieces<'a>(text: &'a str, grammar: &Grammar) -> Vec<(&'a str, bool)> {
-    let joins = |character: char| character.is_ascii_punctuation() && !"()[]{},;\"_".contains(character);
-    let (mut found, mut rest) = (Vec::new(), text);
+    let joins = |character: char| {
+        character.is_ascii_punctuation()
+            && !matches!(character, '(' | ')' | '[' | ']' | '{' | '}' | ',' | ';' | '"' | '_')
+    };
+    let (mut found, mut rest) = (Vec::with_capacity(text.len() / 2), text);
     loop {
-        let spaced = rest.starts_with(char::is_whitespace);
-        rest = rest.trim_start();
+        let space = run_of(rest, char::is_whitespace);
+        rest = &rest[space..];
         let Some(first) = rest.chars().next() else { return found };
-        let run = |part: &dyn Fn(char) -> bool| rest.find(|character| !part(character)).unwrap_or(rest.len());
         let length = if first == '"' {
             rest[1..].find('"').map_or(1, |end| end + 2)
         } else if is_word_start(first) || first.is_ascii_digit() {
             // In `λx`, the letter is a keyword of its own.
-            let (word, letter) = (&rest[..run(&is_word_part)], first.len_utf8());
+            let (word, letter) = (&rest[..run_of(rest, is_word_part)], first.len_utf8());
             let is_meta = |word| grammar.metavariable(word).is_some() || grammar.lettered(word).is_some();
             if letter > 1 && !is_meta(word) && is_meta(&word[letter..]) { letter } else { word.len() }
         } else if rest.starts_with(DOTS) {
             DOTS.len()
         } else if joins(first) {
-            let end = run(&joins);
+            let end = run_of(rest, joins);
             (1..end).find(|&at| rest[at..].starts_with(DOTS)).unwrap_or(end)
         } else {
             first.len_utf8()
         };
-        found.push((&rest[..length], spaced));
+        found.push((&rest[..length], space > 0));
         rest = &rest[length..];
     }
 }

@@ -199,8 +199,8 @@ impl Sort {
 
     /// The noun with its article.
     pub fn a_noun(&self) -> String {
-        let article = if self.noun.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" };
-        format!("{article} {}", self.noun)
+        let article = if self.noun.starts_with(['a', 'e', 'i', 'o']) { "an " } else { "a " };
+        [article, &self.noun].concat()
     }
 
     /// The head of its members, if they are single tokens that no production lists.
@@ -323,7 +323,7 @@ impl Grammar {
 
     /// The name and sort of a word such as `e`, `e1'` or `sigma'`.
     pub fn metavariable(&self, word: &str) -> Option<(Symbol, SortId)> {
-        let base = word.trim_end_matches(|character: char| character.is_ascii_digit() || "'_".contains(character));
+        let base = word.trim_end_matches(|character: char| matches!(character, '0'..='9' | '\'' | '_'));
         if let Some(&sort) = self.metavariables.get(base) {
             return Some((Symbol::new(word), sort));
         }

@@ -1,6 +1,6 @@
 //! Text to tokens, by a grammar's vocabulary.
 
-use super::form::{is_word_part, is_word_start};
+use super::form::{is_word_part, is_word_start, run_of};
 use super::index::DOTS;
 use super::normalise::Normal;
 use super::spellings::Comment;
@@ -50,9 +50,9 @@ impl Token {
         self.column == self.indent
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is(&self, text: &str) -> bool {
-        matches!(self.kind, Kind::Key(own) | Kind::Word(own) if own.as_str() == text)
+        matches!(self.kind, Kind::Key(own) | Kind::Word(own) if own.is(text))
     }
 
     pub fn key(&self) -> Option<Symbol> {
@@ -81,6 +81,8 @@ pub(super) struct Lexer<'a> {
     pub line_comments: Vec<(&'a str, Span, Span)>,
     /// Whether `\mu` is a letter, and not `\` before a name.
     pub reads_latex: bool,
+    /// A bit for each byte, modulo 128, that a comment may start with.
+    comment_starts: u128,
     has_addresses: bool,
     /// Whether a rule may have indices.
     has_sequences: bool,
@@ -93,13 +95,18 @@ impl Grammar {
     }
 }
 
+fn first_bit(text: &str) -> u128 {
+    text.bytes().next().map_or(0, |first| 1 << (first % 128))
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(grammar: &'a Grammar, mode: Mode, names: &'a [String]) -> Self {
         let has_addresses = grammar.sorts.iter().any(|sort| sort.kind == SortKind::Address);
         let reads_latex = mode != Mode::Rule;
         let has_sequences = mode == Mode::Rule && grammar.sorts.iter().any(|sort| sort.sequence().is_some());
         let (soft, line_comments) = Default::default();
-        Lexer { grammar, mode, names, soft, line_comments, reads_latex, has_addresses, has_sequences }
+        let comment_starts = grammar.spellings.comments.iter().fold(0, |bits, own| bits | first_bit(&own.opener));
+        Lexer { grammar, mode, names, soft, line_comments, reads_latex, comment_starts, has_addresses, has_sequences }
     }
 
     pub fn tokens(&mut self, typed: &str) -> Parsed<Vec<Token>> {
@@ -108,7 +115,7 @@ impl<'a> Lexer<'a> {
             normal = normal.without_latex(&|rest| self.own_symbol(rest));
         }
         let text = &*normal.text;
-        let mut tokens: Vec<Token> = Vec::new();
+        let mut tokens: Vec<Token> = Vec::with_capacity(text.len().min(48));
         let (mut at, mut column, mut indent) = (0, 0u16, None);
         let mut margin = None;
         while let Some(first) = text[at..].chars().next() {
@@ -185,6 +192,9 @@ impl<'a> Lexer<'a> {
 
     /// The length of the comment that `rest` starts with. One left open gives its opener's length and its closer.
     fn comment(&self, rest: &str) -> Result<usize, (usize, &'a str)> {
+        if self.comment_starts & first_bit(rest) == 0 {
+            return Ok(0);
+        }
         let Some(comment) = self.comment_at(rest) else { return Ok(0) };
         let Some(closer) = &comment.closer else { return Ok(rest.find(['\n', '\r']).unwrap_or(rest.len())) };
         let (bytes, mut at, mut depth) = (rest.as_bytes(), comment.opener.len(), 1);
@@ -204,13 +214,11 @@ impl<'a> Lexer<'a> {
 
     fn token(&mut self, rest: &str, first: char) -> (Kind, usize) {
         let vocabulary = &self.grammar.vocabulary;
-        let run =
-            |from: usize, part: fn(char) -> bool| rest[from..].find(|c| !part(c)).map_or(rest.len(), |n| from + n);
-        let digits = |from| run(from, |character| character.is_ascii_digit());
+        let digits = |from: usize| from + run_of(&rest[from..], |character| character.is_ascii_digit());
         if vocabulary.has_worded_symbols
             && first.is_alphanumeric()
             && let Some((length, key)) = vocabulary.symbol(rest, Scope::Notation)
-            && length > if first.is_ascii_digit() { digits(0) } else { run(0, is_word_part) }
+            && length > if first.is_ascii_digit() { digits(0) } else { run_of(rest, is_word_part) }
         {
             return (Kind::Key(key), length);
         }
@@ -253,14 +261,16 @@ impl<'a> Lexer<'a> {
         if !is_word {
             return (Kind::Key(Symbol::new(&rest[..first.len_utf8()])), first.len_utf8());
         }
-        let length = run(0, is_word_part);
+        let length = run_of(rest, is_word_part);
         if self.mode == Mode::Rule {
             return self.word_of_rule(rest, length);
         }
         // A Greek letter that is a keyword needs no space before it either, as in `λx.xλy.y`.
         let is_keyword =
             |&(at, letter): &(usize, char)| !letter.is_ascii() && vocabulary.symbol(&rest[at..], Scope::Soft).is_some();
-        let length = rest[..length].char_indices().skip(1).find(is_keyword).map_or(length, |(at, _)| at);
+        let keyword =
+            if rest[..length].is_ascii() { None } else { rest[..length].char_indices().skip(1).find(is_keyword) };
+        let length = keyword.map_or(length, |(at, _)| at);
         (self.word(&rest[..length]), length)
     }
 

@@ -27,8 +27,13 @@ impl<'a> Normal<'a> {
         if typed_text.is_ascii() || typed_text.chars().all(is_usual) {
             return Normal { text: Cow::Borrowed(typed_text), typed: Vec::new(), ends: Vec::new() };
         }
-        let (mut text, mut typed) = (String::with_capacity(typed_text.len()), Vec::with_capacity(typed_text.len()));
+        let (mut text, mut typed) = (String::with_capacity(typed_text.len()), Vec::with_capacity(typed_text.len() + 1));
         for (offset, character) in typed_text.char_indices() {
+            if character.is_ascii() {
+                text.push(character);
+                typed.push(offset as u32);
+                continue;
+            }
             let mut push = |character: char| {
                 let is_mark = !character.is_ascii() && is_combining_mark(character);
                 let joined = is_mark.then(|| compose(text.chars().last()?, character)).flatten();
@@ -58,6 +63,7 @@ impl<'a> Normal<'a> {
     }
 
     /// Where a stretch of the plain text was typed.
+    #[inline]
     pub fn span(&self, start: usize, end: usize) -> Span {
         let last = end.checked_sub(1).and_then(|last| self.ends.get(last));
         let typed_end = last.copied().unwrap_or_else(|| self.typed(end));

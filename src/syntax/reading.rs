@@ -148,21 +148,21 @@ impl Reader<'_> {
         if tokens.len() == 1 {
             return Err(SyntaxError::new("the program is empty", Span::default()));
         }
-        self.with_any_keywords(&tokens, read).or_else(|error| match self.grammar.divided(self.text, &tokens) {
-            Some(tokens) if error.limit.is_none() => {
-                self.with_any_keywords(&tokens, read).map_err(|later| SyntaxError::furthest(Some(later), error))
-            }
-            _ => Err(error),
-        })
+        let error = match self.with_any_keywords(&tokens, read) {
+            Err(error) if error.limit.is_none() => error,
+            read => return read,
+        };
+        let Some(tokens) = self.grammar.divided(self.text, &tokens) else { return Err(error) };
+        self.with_any_keywords(&tokens, read).map_err(|later| SyntaxError::furthest(Some(later), error))
     }
 
     fn with_any_keywords<T>(&self, tokens: &[Token], read: Read<T>) -> Parsed<T> {
-        self.with_any_closers(tokens, read).or_else(|error| match self.supply_keywords(tokens) {
-            Some(tokens) if error.limit.is_none() => {
-                self.with_any_closers(&tokens, read).map_err(|later| SyntaxError::furthest(Some(error), later))
-            }
-            _ => Err(error),
-        })
+        let error = match self.with_any_closers(tokens, read) {
+            Err(error) if error.limit.is_none() => error,
+            read => return read,
+        };
+        let Some(tokens) = self.supply_keywords(tokens) else { return Err(error) };
+        self.with_any_closers(&tokens, read).map_err(|later| SyntaxError::furthest(Some(error), later))
     }
 
     /// Closers are all or nothing, form by form, in the order in which they are declared.

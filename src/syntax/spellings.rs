@@ -66,7 +66,7 @@ pub(super) fn outline(items: &[(Item, bool)]) -> impl Iterator<Item = Option<Sym
 impl Spellings {
     pub fn closer_of(&self, opener: Symbol) -> Option<Symbol> {
         let declared = self.brackets.iter().find(|(own, _)| *own == opener).map(|(_, closer)| *closer);
-        declared.or_else(|| (opener.as_str() == "(").then(|| Symbol::new(")")))
+        declared.or_else(|| opener.is("(").then(|| Symbol::new(")")))
     }
 
     /// Whether the form's one token is the separator.

@@ -16,6 +16,19 @@ static SYMBOLS: LazyLock<Mutex<FxHashMap<&'static str, Symbol>>> = LazyLock::new
 /// The text of each symbol, on shelves that double in size. So a text never moves, and is read with no lock.
 static TEXTS: [OnceLock<Vec<OnceLock<&'static str>>>; 32] = [const { OnceLock::new() }; 32];
 
+/// Each ASCII character is the symbol of its own code. Most signs and variables are one, and need no table.
+const ASCII: &str = {
+    const CODES: [u8; 128] = {
+        let (mut codes, mut code) = ([0; 128], 0);
+        while code < codes.len() {
+            codes[code] = code as u8;
+            code += 1;
+        }
+        codes
+    };
+    if let Ok(text) = str::from_utf8(&CODES) { text } else { "" }
+};
+
 /// The size of the first shelf.
 const FIRST_SHELF: u32 = 1 << 9;
 
@@ -34,19 +47,32 @@ impl Symbol {
     /// How many name spaces there are.
     pub const SPACES: usize = 1 << (u32::BITS - TEXT_BITS);
 
+    #[inline]
     pub fn new(text: &str) -> Self {
+        if let &[code] = text.as_bytes() { Symbol(u32::from(code)) } else { Symbol::intern(text) }
+    }
+
+    fn intern(text: &str) -> Self {
         let mut symbols = SYMBOLS.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&symbol) = symbols.get(text) {
             return symbol;
         }
-        let symbol = Symbol(symbols.len() as u32);
+        let symbol = Symbol((ASCII.len() + symbols.len()) as u32);
         symbols.insert(place(symbol.0).get_or_init(|| String::leak(text.to_owned())), symbol);
         symbol
     }
 
     #[inline]
     pub fn as_str(self) -> &'static str {
-        place(self.0 & TEXT_MASK).get().copied().unwrap_or_default()
+        let number = self.0 & TEXT_MASK;
+        let character = ASCII.get(number as usize..number as usize + 1);
+        character.or_else(|| place(number).get().copied()).unwrap_or_default()
+    }
+
+    /// Whether this is its text.
+    #[inline(always)]
+    pub fn is(self, text: &str) -> bool {
+        if let &[code] = text.as_bytes() { self.0 & TEXT_MASK == u32::from(code) } else { self.as_str() == text }
     }
 
     #[inline]

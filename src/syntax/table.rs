@@ -87,7 +87,7 @@ impl Leaf {
             Some(Head::INTEGER) => Some(Leaf::Integer),
             Some(Head::ADDRESS) => Some(Leaf::Address),
             Some(_) => Some(Leaf::Word),
-            None => (grammar.sort(sort).kind == SortKind::Operator).then_some(Leaf::Operator(sort)),
+            None => matches!(grammar.sort(sort).kind, SortKind::Operator).then_some(Leaf::Operator(sort)),
         }
     }
 }
@@ -127,14 +127,17 @@ impl Grammar {
 
 impl State {
     /// Whether its forms can only end.
+    #[inline]
     pub fn only_ends(&self) -> bool {
         self.keys.is_empty() && self.leaves.is_empty() && self.holes.is_empty()
     }
 
+    #[inline]
     pub fn key(&self, key: Symbol) -> Option<usize> {
         self.keys.iter().find(|(own, _)| *own == key).map(|(_, next)| *next)
     }
 
+    #[inline]
     pub fn leaf(&self, leaf: Leaf) -> Option<usize> {
         self.leaves.iter().find(|(own, _)| *own == leaf).map(|(_, next)| *next)
     }
@@ -165,6 +168,9 @@ impl Table {
 
     fn new(grammar: &Grammar, closers: usize) -> Table {
         let mut table = Table::default();
+        // A spelling that repeats a part has many long forms, and moving their states would be much of the work.
+        let spelt: usize = grammar.spellings.forms.iter().map(|spelling| spelling.form.items.len()).sum();
+        table.states.reserve(2 * grammar.sorts.len() + 4 * grammar.productions.len() + spelt);
         table.states.resize_with(2 * grammar.sorts.len(), State::default);
         let hole = |sort: SortId| (Item::Hole(grammar.sort(sort).names[0], sort), false);
         for id in grammar.sort_ids() {

@@ -1,5 +1,7 @@
 //! The keywords and symbols of a grammar, each under all of its spellings.
 
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashMap;
 
 use super::Symbol;
@@ -45,18 +47,22 @@ pub enum Scope {
 #[derive(Debug, Default)]
 pub struct Vocabulary {
     /// Each declared other spelling, with what it stands for.
-    aliases: FxHashMap<&'static str, &'static str>,
+    aliases: FxHashMap<Symbol, Symbol>,
     words: FxHashMap<&'static str, (Symbol, Scope)>,
     /// By their first byte, and then the longest first.
-    symbols: Vec<(&'static str, Symbol, Scope)>,
+    symbols: FxHashMap<u8, Vec<(&'static str, Symbol, Scope)>>,
     /// The spellings that stand for themselves, since two productions differ in nothing else.
-    apart: Vec<&'static str>,
+    apart: Vec<Symbol>,
     /// Whether a symbol starts as a word or a number does, as `call/cc` and `1st` do.
     pub has_worded_symbols: bool,
 }
 
-fn usual(text: &'static str) -> &'static str {
-    SAME.iter().find(|same| same.contains(&text)).map_or(text, |same| same[0])
+/// The spelling that stands for a token in every language.
+fn usual(token: Symbol) -> Symbol {
+    static FIRST: LazyLock<FxHashMap<Symbol, Symbol>> = LazyLock::new(|| {
+        SAME.iter().flat_map(|same| same[1..].iter().map(|other| (Symbol::new(other), Symbol::new(same[0])))).collect()
+    });
+    FIRST.get(&token).copied().unwrap_or(token)
 }
 
 /// The spellings that a symbol has in every language.
@@ -66,47 +72,47 @@ pub fn spellings_of(text: &str) -> Vec<&str> {
 
 /// The symbol that `token` may stand for.
 pub fn stands_for(token: Symbol) -> Option<Symbol> {
-    let text = token.as_str();
-    STAND_INS.iter().find(|(plain, _)| *plain == text).map(|(_, symbol)| Symbol::new(symbol))
+    static MEANT: LazyLock<[(Symbol, Symbol); 4]> =
+        LazyLock::new(|| STAND_INS.map(|(plain, symbol)| (Symbol::new(plain), Symbol::new(symbol))));
+    MEANT.iter().find(|(plain, _)| *plain == token.in_space(0)).map(|(_, symbol)| *symbol)
 }
 
 impl Vocabulary {
     /// Makes two spellings of one symbol two tokens.
     pub fn keep_apart(&mut self, one: Symbol, other: Symbol) {
-        self.apart.push(if usual(other.as_str()) == other.as_str() { one.as_str() } else { other.as_str() });
+        self.apart.push(if usual(other) == other { one } else { other });
     }
 
     pub fn alias(&mut self, other: Symbol, main: Symbol) {
-        let main = self.key(main).as_str();
-        self.aliases.insert(usual(other.as_str()), main);
+        self.aliases.insert(usual(other), self.key(main));
     }
 
     /// Drops each other spelling that is among `own`, the productions' tokens, beside the token that it stood for.
     pub fn release(&mut self, own: impl Iterator<Item = Symbol>) {
-        let own: Vec<&str> = own.map(|token| usual(token.as_str())).collect();
+        let own: Vec<Symbol> = own.map(usual).collect();
         self.aliases.retain(|other, main| !(own.contains(other) && own.contains(main)));
     }
 
     /// The one token that all spellings of `token` are read as.
     pub fn key(&self, token: Symbol) -> Symbol {
-        let text = token.as_str();
-        let main = if self.apart.contains(&text) { text } else { usual(text) };
-        let main = *self.aliases.get(main).unwrap_or(&main);
-        if std::ptr::eq(main, text) { token.in_space(0) } else { Symbol::new(main) }
+        let token = token.in_space(0);
+        let main = if self.apart.contains(&token) { token } else { usual(token) };
+        self.aliases.get(&main).copied().unwrap_or(main)
     }
 
     /// Reserves a token with all of its spellings. Aliases must be declared first.
     pub fn reserve(&mut self, token: Symbol, scope: Scope) {
         let (key, text) = (self.key(token), token.as_str());
         let reserved = self.words.get(text).map(|entry| entry.1);
-        if reserved.or_else(|| self.symbols.iter().find(|entry| entry.0 == text).map(|entry| entry.2)) >= Some(scope) {
+        if reserved.or_else(|| self.starting_as(text).iter().find(|entry| entry.0 == text).map(|entry| entry.2))
+            >= Some(scope)
+        {
             return;
         }
-        let main = key.as_str();
-        let mut spellings: Vec<_> = self.aliases.iter().filter(|(_, to)| **to == main).map(|(from, _)| *from).collect();
-        spellings.push(main);
+        let aliases = self.aliases.iter().filter(|(_, to)| **to == key).map(|(from, _)| *from);
+        let mut spellings: Vec<&str> = aliases.chain([key]).map(Symbol::as_str).collect();
         let same = SAME.iter().filter(|same| spellings.contains(&same[0])).flat_map(|same| &same[1..]);
-        spellings.extend(same.filter(|spelling| !self.apart.contains(spelling)).collect::<Vec<_>>());
+        spellings.extend(same.filter(|spelling| !self.apart.contains(&Symbol::new(spelling))).collect::<Vec<_>>());
         for spelling in spellings {
             let scope = if spelling == text { scope } else { scope.min(Scope::Soft) };
             // A lone Greek letter, as in `λx`, needs no space after it.
@@ -117,12 +123,14 @@ impl Vocabulary {
             if is_word && !is_letter {
                 let entry = self.words.entry(spelling).or_insert((key, scope));
                 entry.1 = entry.1.max(scope);
-            } else if let Some(entry) = self.symbols.iter_mut().find(|entry| entry.0 == spelling) {
+                continue;
+            }
+            let symbols = self.symbols.entry(spelling.bytes().next().unwrap_or(0)).or_default();
+            if let Some(entry) = symbols.iter_mut().find(|entry| entry.0 == spelling) {
                 entry.2 = entry.2.max(scope);
             } else {
-                let rank = |text: &str| (text.bytes().next(), std::cmp::Reverse(text.len()));
-                let at = self.symbols.partition_point(|entry| rank(entry.0) <= rank(spelling));
-                self.symbols.insert(at, (spelling, key, scope));
+                symbols
+                    .insert(symbols.partition_point(|entry| entry.0.len() >= spelling.len()), (spelling, key, scope));
             }
         }
     }
@@ -140,12 +148,15 @@ impl Vocabulary {
 
     /// The length and key of the longest symbol that `text` starts with, among those reserved in `scope`.
     pub fn symbol(&self, text: &str, scope: Scope) -> Option<(usize, Symbol)> {
-        let first = text.as_bytes().first()?;
-        let start = self.symbols.partition_point(|entry| entry.0.as_bytes().first() < Some(first));
-        (self.symbols[start..].iter())
-            .take_while(|entry| entry.0.as_bytes().first() == Some(first))
-            .find(|entry| entry.2 >= scope && text.starts_with(entry.0))
+        (self.starting_as(text).iter())
+            .find(|entry| entry.2 >= scope && (entry.0.len() == 1 || text.starts_with(entry.0)))
             .map(|entry| (entry.0.len(), entry.1))
+    }
+
+    /// The symbols whose first byte is that of `text`.
+    #[inline]
+    fn starting_as(&self, text: &str) -> &[(&'static str, Symbol, Scope)] {
+        text.as_bytes().first().and_then(|first| self.symbols.get(first)).map_or(&[], Vec::as_slice)
     }
 
     /// The reserved words, sorted.

@@ -44,7 +44,7 @@ impl Block {
             DefinitionKind::Rules => Kind::Rules,
             DefinitionKind::Proof => Kind::Proof,
         };
-        Block { kind, language: language.clone(), extends: extends.clone(), text: text.clone(), builtin }
+        Block { kind, language: language.clone(), extends: extends.clone(), text: text.to_string(), builtin }
     }
 }
 
@@ -57,7 +57,7 @@ pub fn as_chapters(blocks: &[Block]) -> Vec<Chapter> {
             Kind::Rules => DefinitionKind::Rules,
             Kind::Proof => DefinitionKind::Proof,
         };
-        let (language, extends, text) = (language.clone(), extends.clone(), text.clone());
+        let (language, extends, text) = (language.clone(), extends.clone(), text.clone().into());
         let path = format!("{language} block {number}");
         let definitions = vec![Definition { kind, language, extends, line: 0, text, origins: Default::default() }];
         Chapter { title: path.clone(), path, definitions, ..Chapter::default() }

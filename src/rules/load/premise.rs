@@ -125,8 +125,13 @@ fn between<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Option<Parsed<Ve
 fn outermost(tokens: &[Token]) -> impl Iterator<Item = usize> {
     let mut depth = 0;
     (0..tokens.len() - 1).filter(move |&at| {
-        let is = |brackets: [&str; 5]| i32::from(brackets.iter().any(|bracket| tokens[at].is(bracket)));
-        depth += is(["(", "[", "{", "⟦", "⟨"]) - is([")", "]", "}", "⟧", "⟩"]);
+        if let Kind::Key(token) | Kind::Word(token) = tokens[at].kind {
+            match token.as_str() {
+                "(" | "[" | "{" | "⟦" | "⟨" => depth += 1,
+                ")" | "]" | "}" | "⟧" | "⟩" => depth -= 1,
+                _ => {}
+            }
+        }
         depth == 0
     })
 }

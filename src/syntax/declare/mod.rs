@@ -37,12 +37,17 @@ pub struct DefinitionError {
 
 pub type Defined<T> = Result<T, DefinitionError>;
 
+fn plain_line(text: &str) -> String {
+    let text = normalise(text.trim_end());
+    if text.contains('\t') { text.replace('\t', "    ") } else { text }
+}
+
 impl Statement {
     /// The lines of a block of the chapter `file`, without its comments, each at the place where it is written.
     pub fn lines(file: &Rc<str>, block: &Definition) -> Vec<Statement> {
         (block.text.lines().zip(block.line + 1..))
             .filter(|(text, _)| !text.trim_start().starts_with("//") && !text.trim_start().starts_with("# "))
-            .map(|(text, line)| Statement::at(file, block, line, normalise(text.trim_end()).replace('\t', "    ")))
+            .map(|(text, line)| Statement::at(file, block, line, plain_line(text)))
             .collect()
     }
 

@@ -218,6 +218,9 @@ impl Grammar {
 impl Declarations<'_> {
     /// For a form that is no production.
     pub(super) fn refuse_sequences(&self, text: &str, statement: &Statement) -> Defined<()> {
+        if !text.contains(DOTS) {
+            return Ok(());
+        }
         let Some(Written { text, .. }) = self.grammar.find_sequence(&pieces(text, &self.grammar), statement)? else {
             return Ok(());
         };

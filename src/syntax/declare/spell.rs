@@ -22,7 +22,7 @@ pub fn sides(statement: &Statement) -> Defined<(&str, &str, Annotation)> {
 
 /// The text with each `[…]+` part written `repeats` times, and each `[…]?` part kept if its bit is set in `options`.
 fn expand(text: &str, repeats: usize, mut options: usize, grammar: &Grammar) -> String {
-    let (mut expanded, mut rest) = (String::new(), text);
+    let (mut expanded, mut rest) = (String::with_capacity(text.len() * repeats), text);
     while let Some(close) = rest.as_bytes().windows(2).position(|pair| matches!(pair, b"]?" | b"]+"))
         && let Some(open) = rest[..close].rfind('[')
     {

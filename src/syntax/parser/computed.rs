@@ -31,7 +31,16 @@ enum Special {
 }
 
 impl Parser<'_> {
+    #[inline]
     pub(super) fn starts_special(&self, sort: SortId) -> bool {
+        if self.mode == Mode::Program {
+            !self.grammar.contexts.is_empty() && self.hole_here(sort).is_some()
+        } else {
+            self.starts_notation(sort)
+        }
+    }
+
+    fn starts_notation(&self, sort: SortId) -> bool {
         let starts_map = match (self.mode, self.peek().kind) {
             (Mode::Rule, Kind::Meta(_, own)) => own == sort,
             (Mode::Notation, Kind::Word(_)) => {
@@ -191,7 +200,7 @@ impl Parser<'_> {
 
     /// Whether a word that the language has no use for stands before `(`.
     fn is_word_before_bracket(&self, word: &str) -> bool {
-        matches!(self.peek().kind, Kind::Word(own) if own.as_str() == word) && self.look(1).is("(")
+        matches!(self.peek().kind, Kind::Word(own) if own.is(word)) && self.look(1).is("(")
     }
 
     /// How many tokens the hole at the cursor has. A production that is spelt alike comes first.

@@ -18,7 +18,7 @@ impl Parser<'_> {
     /// A form such as `while` has just ended at a separator. Is the next line indented as part of its body?
     pub(super) fn note_body(&mut self, form: &Form, first: usize, body: &Operand) {
         self.note_block(form, first, body);
-        let Some(next) = self.line_after_separator(self.at).filter(|_| has_body(form)) else { return };
+        let Some(next) = self.line_after_separator(self.at) else { return };
         let (opener, keyword, start) = (self.tokens[first], self.tokens[body.first - 1], self.tokens[body.first]);
         let ends = start.key().zip(self.tokens[body.end - 1].key());
         if ends.is_some_and(|(open, close)| self.grammar.spellings.closer_of(open) == Some(close)) {
@@ -42,7 +42,7 @@ impl Parser<'_> {
     fn note_block(&mut self, form: &Form, first: usize, body: &Operand) {
         let (spellings, opener) = (&self.grammar.spellings, self.tokens[body.first]);
         let is_block = spellings.brackets.iter().any(|(own, _)| opener.key() == Some(*own));
-        if !is_block || !has_body(form) || self.mode != Mode::Program || self.warnings.len() >= MOST_WARNINGS {
+        if !is_block || self.mode != Mode::Program || self.warnings.len() >= MOST_WARNINGS {
             return;
         }
         // Brackets that only group are no part of their term. So the body goes on after them if its own text starts
@@ -87,6 +87,6 @@ impl Parser<'_> {
     }
 }
 
-fn has_body(form: &Form) -> bool {
+pub(super) fn has_body(form: &Form) -> bool {
     form.open_right && form.items.len() > 2 && matches!(form.items[0].0, Item::Token(_))
 }

@@ -10,11 +10,11 @@ impl Parser<'_> {
     /// A stretch of the text between backquotes, cut short if it is long.
     fn quote(&self, span: Span) -> String {
         let text = span.of(self.text);
-        let line: String =
-            text.chars().take_while(|&character| character != '\n' && character != '\r').take(40).collect();
+        let shown = text.chars().take_while(|&character| character != '\n' && character != '\r').take(40);
+        let line = &text[..shown.map(char::len_utf8).sum()];
         match line.chars().next() {
             Some(first) if first.is_control() => format!("the character U+{:04X}", u32::from(first)),
-            _ => format!("`{line}{}`", if line.len() < text.len() { " …" } else { "" }),
+            _ => ["`", line, if line.len() < text.len() { " …`" } else { "`" }].concat(),
         }
     }
 
@@ -31,7 +31,7 @@ impl Parser<'_> {
         let token = self.peek();
         let message = match (token.kind, self.mode) {
             (Kind::Word(word), Mode::Rule) => format!("`{word}` is not a metavariable or a keyword of this language"),
-            _ => format!("expected {expected}, but found {}", self.found()),
+            _ => ["expected ", expected, ", but found ", &self.found()].concat(),
         };
         SyntaxError::new(message, token.span)
     }
@@ -69,7 +69,7 @@ impl Parser<'_> {
     /// For a frame that can neither go on nor finish.
     pub(super) fn stopped(&self, frame: &Frame, parent: Option<&Frame>) -> Box<SyntaxError> {
         let state = &self.table.states[frame.state];
-        let is_fresh = frame.state == Table::start(self.family(frame.sort));
+        let is_fresh = frame.state == Table::start(frame.family);
         let mut wanted = Vec::new();
         if is_fresh {
             wanted.push(self.grammar.sort(frame.sort).a_noun());

@@ -107,6 +107,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The token `ahead` places after the cursor.
+    #[inline]
     pub fn look(&self, ahead: usize) -> Token {
         let last = self.tokens.len() - 1;
         if self.at + ahead < last {
@@ -116,8 +117,15 @@ impl<'a> Parser<'a> {
         }
     }
 
+    #[inline]
     pub fn peek(&self) -> Token {
         self.look(0)
+    }
+
+    /// What the next token is.
+    #[inline(always)]
+    fn kind(&self) -> &Kind {
+        if self.at + 1 < self.tokens.len() { &self.tokens[self.at].kind } else { &Kind::End }
     }
 
     pub fn is_done(&self) -> bool {
@@ -233,6 +241,7 @@ impl<'a> Parser<'a> {
         })
     }
 
+    #[inline]
     fn family(&self, sort: SortId) -> SortId {
         self.grammar.sort(sort).family
     }
@@ -247,6 +256,9 @@ impl<'a> Parser<'a> {
             Kind::Word(name) => Term::variable(name),
             Kind::Address(address) => Term::Address(address, Origin::NONE),
             Kind::Meta(name, sort) => self.metavariable(name, sort)?,
+            _ if let Ok(small) = token.span.of(self.text).parse::<i32>() => {
+                Term::Int(if negative { -i64::from(small) } else { i64::from(small) }, Origin::NONE)
+            }
             _ => {
                 let digits = super::normalise::Normal::new(token.span.of(self.text)).text;
                 if digits.len() > 20 && digits.len() * 3 > self.limits.integer {
@@ -264,6 +276,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Records the text from token `first` up to the cursor.
+    #[inline]
     fn origin(&mut self, first: usize) -> Origin {
         if self.mode != Mode::Program {
             return Origin::NONE;

@@ -10,7 +10,7 @@ use crate::syntax::form::Fixity;
 use crate::syntax::index::DOTS;
 use crate::syntax::table::{Hole, Leaf, State, Table};
 use crate::syntax::vocabulary::stands_for;
-use crate::syntax::{Kind, Mode, SortId, Symbol, Token};
+use crate::syntax::{Kind, Mode, SortId, Symbol};
 
 /// Most moves name the state that they lead to.
 #[derive(Clone, Copy)]
@@ -54,11 +54,33 @@ fn offer<A: smallvec::Array>(list: &mut SmallVec<A>, item: Option<A::Item>) {
 }
 
 impl Parser<'_> {
+    /// The move, where it is plain that there is no other. Most moves are of this kind.
+    #[inline(always)]
+    pub(super) fn only_move(&self, run: &Run) -> Option<Move> {
+        let (frame, state) = (&run.frame, &self.table.states[run.frame.state]);
+        if frame.state == Table::continuation(frame.family) {
+            let is_over = self.key_edge(state).is_none() && state.holes.is_empty() && self.leaf_edge(state).is_none();
+            return is_over.then_some(Move::Return);
+        }
+        if frame.state == Table::start(frame.family)
+            || !state.leaves.is_empty()
+            || state.splice.or(state.dots).is_some()
+        {
+            return None;
+        }
+        match (&state.holes[..], state.ends.len()) {
+            ([], 0) => self.key_edge(state).map(Move::Shift),
+            ([], 1) if self.key_edge(state).is_none() => Some(Move::Finish(None)),
+            ([hole], 0) if state.keys.is_empty() => Some(Move::Descend(*hole)),
+            _ => None,
+        }
+    }
+
     /// For a frame at the start of a term, or inside a form.
     pub(super) fn moves_in_form(&mut self, run: &Run, moves: &mut Moves) {
         let (table, frame) = (self.table, &run.frame);
         let state = &table.states[frame.state];
-        let is_fresh = frame.state == Table::start(self.family(frame.sort));
+        let is_fresh = frame.state == Table::start(frame.family);
         let is_special = (is_fresh || state.splice.is_some()) && self.starts_special(frame.sort);
         let splice = state.splice.filter(|_| is_special).map(Move::Splice);
         if is_special && is_fresh && state.splice.is_none() {
@@ -66,8 +88,7 @@ impl Parser<'_> {
             let edge = |sort| Some(Move::Compute(sort, state.leaf(Leaf::of(self.grammar, sort)?)?));
             offer(moves, token.and_then(edge));
         }
-        if is_special && self.grammar.sort(self.family(frame.sort)).sequence().is_none_or(|own| own.brackets.is_some())
-        {
+        if is_special && self.grammar.sort(frame.family).sequence().is_none_or(|own| own.brackets.is_some()) {
             offer(moves, is_fresh.then_some(Move::Special));
         } else if is_fresh && self.peek().is("?") {
             offer(moves, splice);
@@ -81,16 +102,16 @@ impl Parser<'_> {
         }
         offer(moves, leaf.map(Move::Take));
         offer(moves, state.dots.filter(|_| self.is_at_dots()).map(Move::Dots));
-        let mut empty = Moves::new();
+        let mut empty: SmallVec<[Hole; 1]> = SmallVec::new();
         for &hole in &state.holes {
             if self.can_start(hole.sort) {
                 moves.push(Move::Descend(hole));
             } else if self.grammar.may_be_empty(hole.sort) {
-                empty.push(Move::Descend(hole));
+                empty.push(hole);
             }
         }
-        for &descent in &empty {
-            moves.push(descent);
+        for &hole in &empty {
+            moves.push(Move::Descend(hole));
         }
         offer(moves, splice);
         offer(moves, shift.filter(|_| groups_sequence).map(Move::Shift));
@@ -142,7 +163,7 @@ impl Parser<'_> {
         let state = &self.table.states[run.frame.state];
         let key = self.key_edge(state);
         let mut found = SmallVec::new();
-        if run.declined == Some((self.at, self.family(run.frame.sort)))
+        if run.declined == Some((self.at, run.frame.family))
             || key.is_some() && self.mode == Mode::Notation && self.closes_angle(run.frame.sort)
         {
             return found;
@@ -174,7 +195,7 @@ impl Parser<'_> {
     /// Whether the sorts let the form around the frame end here, and be the operator's left operand.
     fn groups_left(&self, run: &Run, next: usize) -> bool {
         let Some(outer) = run.frames.last() else { return true };
-        if self.family(outer.sort) != self.family(run.frame.sort) {
+        if outer.family != run.frame.family {
             return self.fits_hole(run);
         }
         let is_operand = |sort| self.table.entries_at(next).any(|operator| self.can_hold(operator.holes[0], sort));
@@ -194,19 +215,18 @@ impl Parser<'_> {
     }
 
     /// Whether the next token could come after the frame's form.
-    fn may_follow(&mut self, run: &Run) -> bool {
-        let family = self.family(run.frame.sort);
+    fn may_follow(&self, run: &Run) -> bool {
+        let family = run.frame.family;
         self.can_enter(&self.table.states[Table::continuation(family)])
             || self.is_awaited(run)
             || run.frames.is_empty() && run.until == Until::Anything && self.grammar.may_be_empty(family)
     }
 
     /// Whether a form around the frame, or an operator of another family, can take the next token.
-    fn is_awaited(&mut self, run: &Run) -> bool {
-        let (table, family) = (self.table, self.family(run.frame.sort));
-        let mut waiting = run.frame.waiting;
-        while let Some(outer) = waiting.map(|at| &run.frames[at]) {
-            let (state, own) = (&table.states[outer.state], self.family(outer.sort));
+    fn is_awaited(&self, run: &Run) -> bool {
+        let (table, family) = (self.table, run.frame.family);
+        for outer in run.waiting_for(&run.frame) {
+            let (state, own) = (&table.states[outer.state], outer.family);
             if self.can_enter(state) || state.dots.is_some() && self.is_at_dots() {
                 return true;
             }
@@ -216,8 +236,6 @@ impl Parser<'_> {
             if own != family && self.can_enter(&table.states[Table::continuation(own)]) {
                 return true;
             }
-            self.work += u64::from(outer.waiting.is_some());
-            waiting = outer.waiting;
         }
         matches!(run.until, Until::Key(key) if self.is_at(key))
     }
@@ -244,35 +262,48 @@ impl Parser<'_> {
     pub(super) fn is_at(&self, token: Symbol) -> bool {
         let key = self.grammar.vocabulary.key(token);
         let is_numeral = || self.peek().kind == Kind::Integer && self.peek().span.of(self.text) == token.as_str();
-        self.keys().any(|own| own == key) || is_numeral()
+        self.own_key().is_some_and(|own| own == key || self.stood_for(own) == Some(key)) || is_numeral()
     }
 
-    /// The keys that the next token can be taken as.
-    fn keys(&self) -> impl Iterator<Item = Symbol> + use<> {
-        let own = match self.peek().kind {
+    /// The key that the next token is, if it can be taken as one.
+    fn own_key(&self) -> Option<Symbol> {
+        match *self.kind() {
             Kind::Key(key) => Some(key),
             Kind::Word(word) if self.has_all_keywords => Some(self.grammar.vocabulary.key(word)),
             _ => None,
-        };
-        own.into_iter().chain(own.filter(|_| self.mode != Mode::Program).and_then(stands_for))
-    }
-
-    #[inline]
-    pub(super) fn key_edge(&self, state: &State) -> Option<usize> {
-        match self.peek() {
-            _ if state.keys.is_empty() => None,
-            // A production may have a numeral as a token, as in `t ::= 0 | succ t`.
-            token if token.kind == Kind::Integer => {
-                let text = self.table.has_numerals.then(|| token.span.of(self.text))?;
-                state.keys.iter().find(|(key, _)| key.as_str() == text).map(|(_, next)| *next)
-            }
-            Token { kind: Kind::Key(key), .. } if self.mode == Mode::Program => state.key(key),
-            _ => self.keys().find_map(|key| state.key(key)),
         }
     }
 
+    /// The other key that this one can be taken as.
+    fn stood_for(&self, key: Symbol) -> Option<Symbol> {
+        if self.mode == Mode::Program { None } else { stands_for(key) }
+    }
+
+    #[inline(always)]
+    pub(super) fn key_edge(&self, state: &State) -> Option<usize> {
+        match *self.kind() {
+            Kind::Key(key) if self.mode == Mode::Program => state.key(key),
+            Kind::Word(_) if !self.has_all_keywords => None,
+            Kind::Integer if !self.table.has_numerals => None,
+            Kind::Key(_) | Kind::Word(_) | Kind::Integer if !state.keys.is_empty() => self.other_key_edge(state),
+            _ => None,
+        }
+    }
+
+    fn other_key_edge(&self, state: &State) -> Option<usize> {
+        match self.peek() {
+            // A production may have a numeral as a token, as in `t ::= 0 | succ t`.
+            token if token.kind == Kind::Integer => {
+                let text = token.span.of(self.text);
+                state.keys.iter().find(|(key, _)| key.as_str() == text).map(|(_, next)| *next)
+            }
+            _ => self.own_key().and_then(|key| state.key(key).or_else(|| state.key(self.stood_for(key)?))),
+        }
+    }
+
+    #[inline]
     pub(super) fn is_negative_number(&self) -> bool {
-        self.look(1).kind == Kind::Integer && self.peek().is("-")
+        self.peek().is("-") && matches!(self.look(1).kind, Kind::Integer)
     }
 
     /// Whether a word stands for a symbol, as `in` does before the `C` of a judgement `t ∈ C(τ)`.
@@ -281,10 +312,15 @@ impl Parser<'_> {
         stands_for(word).is_some() && matches!(self.look(1).kind, Kind::Word(next) if is_reserved(next))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn leaf_edge(&self, state: &State) -> Option<usize> {
-        let leaf = match self.peek().kind {
-            _ if state.leaves.is_empty() => return None,
+        if state.leaves.is_empty() { None } else { state.leaf(self.leaf_here()?) }
+    }
+
+    /// The kind of term that the next token is by itself.
+    #[inline]
+    fn leaf_here(&self) -> Option<Leaf> {
+        Some(match *self.kind() {
             Kind::Integer => Leaf::Integer,
             Kind::Word(word) if self.mode == Mode::Notation && self.is_sign(word) => return None,
             Kind::Word(word) if self.mode != Mode::Rule || self.grammar.is_constant(word) => Leaf::Word,
@@ -292,8 +328,7 @@ impl Parser<'_> {
             Kind::Meta(_, sort) => Leaf::of(self.grammar, sort)?,
             _ if self.is_negative_number() => Leaf::Integer,
             _ => return None,
-        };
-        state.leaf(leaf)
+        })
     }
 
     /// Whether the next token is a `>` that no operand follows, and so stands for `⟩`.

@@ -1,8 +1,7 @@
 //! Turns a finished form into a term, once its children are seen to have the right sorts.
 
-use smallvec::SmallVec;
-
-use super::run::Run;
+use super::indentation::has_body;
+use super::run::Frame;
 use super::{Operand, Parser};
 use crate::syntax::computed::{ANY, RANGE, is_built_in};
 use crate::syntax::form::{Fixity, Form};
@@ -15,20 +14,13 @@ const LARGEST_PATTERN: u32 = 200;
 
 impl Parser<'_> {
     /// Ends the frame's form as the entry `only`, or else as the first that its children fit.
-    pub(super) fn reduce(&mut self, run: &mut Run, only: Option<usize>) -> Parsed<Term> {
-        let (table, frame) = (self.table, run.frame);
-        let mut operands: SmallVec<[Operand; 4]> = SmallVec::new();
-        while run.operands.len() > frame.base
-            && let Some(operand) = run.operands.pop()
-        {
-            operands.push(operand);
-        }
-        operands.reverse();
+    pub(super) fn reduce(&mut self, frame: &mut Frame, operands: &mut [Operand], only: Option<usize>) -> Parsed<Term> {
+        let table = self.table;
         let ends = if only.is_some() { only.as_slice() } else { &table.states[frame.state].ends };
-        let entry = self.choose(ends.iter().map(|&entry| &table.entries[entry]), &mut operands)?;
+        let entry = self.choose(ends.iter().map(|&entry| &table.entries[entry]), operands)?;
         let precedence = entry.form.precedence;
-        run.frame.unchained = (precedence.fixity == Fixity::Nonassoc).then_some(precedence.level);
-        if let Some(body) = operands.last() {
+        frame.unchained = (precedence.fixity == Fixity::Nonassoc).then_some(precedence.level);
+        if let Some(body) = operands.last().filter(|_| has_body(&entry.form)) {
             self.note_body(&entry.form, frame.first, body);
         }
         let children = |operands: &mut [Operand]| {
@@ -37,15 +29,15 @@ impl Parser<'_> {
             children
         };
         let term = match &entry.build {
-            Build::Same => return Ok(operands.swap_remove(0).term),
-            Build::Node(ctor) => self.grammar.node_at(*ctor, children(&mut operands), Origin::NONE),
+            Build::Same => return Ok(std::mem::replace(&mut operands[0].term, Term::Blank)),
+            Build::Node(ctor) => self.grammar.node_at(*ctor, children(operands), Origin::NONE),
             Build::Operator(ctor, position, operator) => {
-                let mut children = children(&mut operands);
+                let mut children = children(operands);
                 children.insert(*position, self.grammar.node(*operator, []));
                 self.grammar.node(*ctor, children)
             }
-            Build::Template(pattern) => self.expand(pattern, &children(&mut operands), frame.first),
-            Build::Sequence(sequence) => self.sequence(sequence, entry, &operands)?,
+            Build::Template(pattern) => self.expand(pattern, &children(operands), frame.first),
+            Build::Sequence(sequence) => self.sequence(sequence, entry, operands)?,
         };
         if self.mode == Mode::Rule && term.size() > LARGEST_PATTERN {
             return Err(SyntaxError::new("this pattern is too large for a rule", self.span(frame.first, self.at)));
@@ -74,15 +66,17 @@ impl Parser<'_> {
                     _ => first.term.clone(),
                 };
             }
-            let holes = children.iter_mut().zip(&entry.holes);
-            for (child, &sort) in holes.filter(|(child, _)| matches!(child.term, Term::Variable(..))) {
-                child.term = self.grammar.in_space_of(sort, child.term.clone());
+            let mut misfit = None;
+            for (at, (child, &sort)) in children.iter_mut().zip(&entry.holes).enumerate() {
+                if let Term::Variable(name, origin) = child.term {
+                    child.term = self.grammar.in_space_of(sort, Term::Variable(name, origin));
+                }
+                if misfit.is_none() && !self.fits(&child.term, sort) {
+                    misfit = Some(at);
+                }
             }
-            let mut pairs = children.iter().zip(&entry.holes);
-            match pairs.try_for_each(|(child, &sort)| self.check_sort(child, sort, Some(&entry.form))) {
-                Ok(()) => return Ok(entry),
-                Err(error) => complaint = complaint.or(Some(error)),
-            }
+            let Some(at) = misfit else { return Ok(entry) };
+            complaint = complaint.or_else(|| Some(self.wrong_sort(&children[at], entry.holes[at], Some(&entry.form))));
         }
         Err(complaint.unwrap_or_else(|| self.leftover()))
     }
@@ -94,13 +88,20 @@ impl Parser<'_> {
     /// A rule may put any member of the whole sort where a subset is declared, so that it can be wrong.
     #[inline]
     pub(super) fn fits(&self, term: &Term, sort: SortId) -> bool {
-        let grammar = self.grammar;
-        if self.mode == Mode::Program && sort != ANY && term.ctor().is_some_and(|ctor| !is_built_in(ctor)) {
-            return grammar.contains(sort, term);
-        }
-        let whole = grammar.whole(sort);
-        match term {
+        match (self.mode, term) {
             _ if sort == ANY => true,
+            (Mode::Program, Term::Int(..)) => self.grammar.contains(sort, term),
+            (Mode::Program, Term::Variable(..)) => self.grammar.admits(sort, Head::VARIABLE),
+            (Mode::Program, &Term::Node(ctor, ..) | &Term::Atom(ctor, _)) if !is_built_in(ctor) => {
+                self.grammar.contains(sort, term)
+            }
+            _ => self.other_fits(term, sort),
+        }
+    }
+
+    fn other_fits(&self, term: &Term, sort: SortId) -> bool {
+        let (grammar, whole) = (self.grammar, self.grammar.whole(sort));
+        match term {
             Term::Unknown(..) => true,
             Term::Name(..) if grammar.types == Some(whole) && !grammar.admits(whole, Head::NAME) => {
                 self.mode == Mode::Notation

@@ -28,6 +28,7 @@ pub struct Frame {
     /// No other frame of the run has it.
     id: u32,
     pub sort: SortId,
+    pub family: SortId,
     /// The loosest operator that it may take in.
     pub level: u16,
     /// At its family's continuation, it holds a finished term.
@@ -38,7 +39,8 @@ pub struct Frame {
     pub first: usize,
     /// The level of the form just finished, if that form does not chain.
     pub unchained: Option<u16>,
-    /// The nearest frame around it that can take a token which its own family cannot.
+    /// The nearest frame around it that can take a token which its own family cannot. Of several that wait in the same
+    /// state only the outermost counts, so the chain of these is short however deep the text is.
     pub waiting: Option<usize>,
 }
 
@@ -128,6 +130,12 @@ impl Run {
         &self.operands[self.frame.base]
     }
 
+    /// The frames that wait around one, the nearest first.
+    pub fn waiting_for(&self, frame: &Frame) -> impl Iterator<Item = &Frame> {
+        let nearest = |frame: &Frame| frame.waiting.map(|at| &self.frames[at]);
+        std::iter::successors(nearest(frame), move |frame| nearest(frame))
+    }
+
     fn stop(&self, at: usize) -> Failure {
         Failure::Stopped { at, frame: self.frame, parent: self.frames.last().copied() }
     }
@@ -136,9 +144,10 @@ impl Run {
 impl Parser<'_> {
     /// Reads a term of the family of `sort` that fits `wanted`, with no operator looser than `level`.
     pub(super) fn run(&mut self, sort: SortId, level: u16, wanted: SortId, until: Until) -> Parsed<Term> {
-        let state = Table::start(self.family(sort));
+        let family = self.family(sort);
+        let state = Table::start(family);
         let mut run = Run {
-            frame: Frame { id: 0, sort, level, state, base: 0, first: self.at, unchained: None, waiting: None },
+            frame: Frame { id: 0, sort, family, level, state, base: 0, first: self.at, unchained: None, waiting: None },
             frames: Trail::default(),
             operands: Trail::default(),
             wanted,
@@ -151,23 +160,21 @@ impl Parser<'_> {
             frames_made: 0,
         };
         let mut furthest: Option<Failure> = None;
-        let mut next = self.pick_move(&mut run);
+        let mut resumed = None;
         loop {
+            let next = resumed.take().unwrap_or_else(|| self.pick_move(&mut run));
             self.work += u64::from(run.has_gone_back);
             self.check_work()?;
             let failure = match self.make_move(&mut run, next) {
                 Ok(Some(term)) => return Ok(term),
-                Ok(None) => {
-                    next = self.pick_move(&mut run);
-                    continue;
-                }
+                Ok(None) => continue,
                 Err(Failure::Error(error)) if error.limit.is_some() => return Err(error),
                 Err(failure) => failure,
             };
             let failure = furthest.take().filter(|old| self.reached(old) >= self.reached(&failure)).unwrap_or(failure);
             let Some(choice) = run.choices.pop() else { return Err(self.worded(failure)) };
             furthest = Some(failure);
-            next = self.go_back(&mut run, choice);
+            resumed = Some(self.go_back(&mut run, choice));
         }
     }
 
@@ -207,17 +214,13 @@ impl Parser<'_> {
     }
 
     /// The first move that the next token allows. The others are kept as choices.
+    #[inline(always)]
     fn pick_move(&mut self, run: &mut Run) -> Move {
-        let is_holding = run.frame.state == Table::continuation(self.family(run.frame.sort));
-        let state = &self.table.states[run.frame.state];
-        if !is_holding
-            && state.only_ends()
-            && state.ends.len() == 1
-            && state.children > 0
-            && state.splice.or(state.dots).is_none()
-        {
-            return Move::Finish(None);
-        }
+        self.only_move(run).unwrap_or_else(|| self.weigh_moves(run))
+    }
+
+    fn weigh_moves(&mut self, run: &mut Run) -> Move {
+        let is_holding = run.frame.state == Table::continuation(run.frame.family);
         let mut moves = Moves::new();
         if is_holding {
             self.moves_after_term(run, &mut moves);
@@ -245,10 +248,11 @@ impl Parser<'_> {
 
     /// The moves of a frame that starts at a bracket where an earlier one did, which has tried all that it could.
     fn recalled(&self, run: &mut Run) -> Option<Moves> {
-        let family = self.family(run.frame.sort);
+        let family = run.frame.family;
         let is_bracket = || ["(", "[", "{", "⟨", "<"].iter().any(|bracket| self.peek().is(bracket));
-        let is_fresh = run.frame.state == Table::start(family) && !self.grammar.may_be_empty(family);
-        if !(is_fresh && run.is_tentative() && self.mode != Mode::Rule && is_bracket()) || self.starts_special(family) {
+        let is_fresh = || run.frame.state == Table::start(family) && !self.grammar.may_be_empty(family);
+        if !(run.is_tentative() && is_fresh() && self.mode != Mode::Rule && is_bracket()) || self.starts_special(family)
+        {
             return None;
         }
         let Some(known) = run.bracketed.get(&(family, self.at)) else {
@@ -260,8 +264,8 @@ impl Parser<'_> {
 
     /// Keeps a term that starts at a bracket, if it is the first that its frame has finished.
     fn remember(&self, run: &mut Run, term: &Term) {
+        let Some(known) = run.bracketed.get_mut(&(run.frame.family, run.frame.first)) else { return };
         let state = &self.table.states[run.frame.state];
-        let Some(known) = run.bracketed.get_mut(&(self.family(run.frame.sort), run.frame.first)) else { return };
         let form = &self.table.entry_at(run.frame.state).form;
         if form.open_left {
             return;
@@ -287,6 +291,7 @@ impl Parser<'_> {
     }
 
     /// Gives the whole term, once it is read.
+    #[inline(always)]
     fn make_move(&mut self, run: &mut Run, chosen: Move) -> Result<Option<Term>, Failure> {
         let first = self.at;
         match chosen {
@@ -298,7 +303,7 @@ impl Parser<'_> {
             }
             Move::Repeat => return Err(run.stop(0)),
             Move::Recall(index) => {
-                let known = run.bracketed.get(&(self.family(run.frame.sort), first));
+                let known = run.bracketed.get(&(run.frame.family, first));
                 let (term, end) =
                     known.and_then(|known| known.as_ref()?.get(index).cloned()).ok_or_else(|| run.stop(0))?;
                 self.at = end;
@@ -310,7 +315,7 @@ impl Parser<'_> {
             }
             Move::Shift(next) => {
                 self.at += 1;
-                if run.frame.state == Table::continuation(self.family(run.frame.sort)) {
+                if run.frame.state == Table::continuation(run.frame.family) {
                     self.note_separator(run.frames.last());
                 }
                 run.frame.state = next;
@@ -339,19 +344,21 @@ impl Parser<'_> {
             }
             Move::Descend(hole) => self.descend(run, hole)?,
             Move::Finish(entry) => {
-                let term = self.reduce(run, entry)?;
+                let term =
+                    run.operands.pop_from(run.frame.base, |operands| self.reduce(&mut run.frame, operands, entry))?;
                 self.remember(run, &term);
                 self.hold(run, term)?;
             }
             Move::Return => return Ok(self.ascend(run)?),
             Move::Decline => {
-                run.declined = Some((self.at, self.family(run.frame.sort)));
+                run.declined = Some((self.at, run.frame.family));
                 return Ok(self.ascend(run)?);
             }
         }
         Ok(None)
     }
 
+    #[inline]
     fn take(&self, run: &mut Run, operand: Operand, next: usize) {
         run.operands.push(operand);
         run.frame.state = next;
@@ -377,7 +384,7 @@ impl Parser<'_> {
             }
         }
         let operand = Operand { term, first: run.frame.first, end: self.at, role: Role::Child };
-        self.take(run, operand, Table::continuation(self.family(run.frame.sort)));
+        self.take(run, operand, Table::continuation(run.frame.family));
         Ok(())
     }
 
@@ -391,20 +398,33 @@ impl Parser<'_> {
         let sort = if is_group && self.mode == Mode::Program { outer.sort } else { hole.sort };
         // The last item of a sequence may be the end of the form around it.
         let ends_sequence = !after.ends.is_empty() && self.grammar.sort(outer.sort).sequence().is_some();
-        let only_ends = after.only_ends() && self.family(sort) == self.family(outer.sort);
+        let family = self.family(sort);
+        let only_ends = after.only_ends() && family == outer.family;
         run.frames_made += 1;
         run.frame = Frame {
             id: run.frames_made,
             sort,
+            family,
             level: if ends_sequence { hole.level.max(outer.level) } else { hole.level },
-            state: Table::start(self.family(sort)),
+            state: Table::start(family),
             base: run.operands.len(),
             first: self.at,
             unchained: None,
-            waiting: if only_ends { outer.waiting } else { Some(run.frames.len()) },
+            waiting: if only_ends || self.is_waiting_already(run, &outer) {
+                outer.waiting
+            } else {
+                Some(run.frames.len())
+            },
         };
         run.frames.push(outer);
         Ok(())
+    }
+
+    /// Whether a frame further out waits in the state of `outer`, and all up to that one can end.
+    fn is_waiting_already(&self, run: &Run, outer: &Frame) -> bool {
+        let can_end = |frame: &Frame| !self.table.states[frame.state].ends.is_empty();
+        can_end(outer)
+            && run.waiting_for(outer).take_while(|frame| can_end(frame)).any(|frame| frame.state == outer.state)
     }
 
     /// Hands the frame's term to the frame around it, or else gives it as the whole term.

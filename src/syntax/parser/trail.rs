@@ -24,6 +24,7 @@ impl<T> Deref for Trail<T> {
 }
 
 impl<T: Clone> Trail<T> {
+    #[inline]
     pub fn push(&mut self, item: T) {
         self.items.push(item);
         if self.is_recording {
@@ -31,12 +32,24 @@ impl<T: Clone> Trail<T> {
         }
     }
 
+    #[inline]
     pub fn pop(&mut self) -> Option<T> {
         let item = self.items.pop()?;
         if self.is_recording {
             self.changes.push(Some(item.clone()));
         }
         Some(item)
+    }
+
+    /// Pops the items from position `first` on, once `spend` has had them.
+    #[inline]
+    pub fn pop_from<R>(&mut self, first: usize, spend: impl FnOnce(&mut [T]) -> R) -> R {
+        if self.is_recording {
+            self.changes.extend(self.items[first..].iter().rev().cloned().map(Some));
+        }
+        let result = spend(&mut self.items[first..]);
+        self.items.truncate(first);
+        result
     }
 
     /// A point to rewind to.

@@ -156,6 +156,18 @@ fn brackets_that_start_two_ways_are_read_once() {
 }
 
 #[test]
+fn deep_forms_that_could_still_go_on_are_read_within_the_fuel() {
+    let grammar = tricky(
+        "t ::= x | t1 + t2 | let x = t1 in t2 | if t1 then t2 | if t1 then t2 else t3\n\
+         spell let x = t1 in t2 end  for  let x = t1 in t2",
+    );
+    let sum = ["x"; 3_000].join(" + ");
+    for (opening, nodes) in [("let x = x in ", 3), ("if x then ", 2), ("let x = x in if x then ", 5)] {
+        assert_eq!(program(&grammar, &(opening.repeat(3_000) + &sum)).size(), 3_000 * nodes + 5_999);
+    }
+}
+
+#[test]
 fn too_many_readings_reach_a_limit() {
     let grammar = tricky("t ::= x | t1 t2 | pair t1 t2");
     let text = format!("{}{})", "pair a ".repeat(200), "a ".repeat(200));
