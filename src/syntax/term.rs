@@ -50,6 +50,10 @@ impl Head {
     pub fn of(ctor: Ctor) -> Head {
         Head(7 + ctor.0 as usize)
     }
+
+    pub fn ctor(self) -> Option<Ctor> {
+        self.0.checked_sub(7).map(|number| Ctor(number as u16))
+    }
 }
 
 pub type Children = SmallVec<[Term; 3]>;

@@ -1,5 +1,10 @@
 //! The machine's instructions.
 
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
 use crate::rules::judgement::JudgementId;
 use crate::rules::rule::RuleId;
 use crate::syntax::computed::Primitive;
@@ -8,10 +13,10 @@ use crate::syntax::{Ctor, SortId, Term};
 /// Where an operand is. A rule numbers its registers in the order in which it fills them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
-    Register(u16),
+    Register(u8),
     /// A register at its last use. It is moved, so that a store with one owner is updated in place.
-    Last(u16),
-    Child(u16, u8),
+    Last(u8),
+    Child(u8, u8),
     Constant(u16),
 }
 
@@ -40,6 +45,11 @@ pub enum Op {
         present: bool,
     },
     Load(Source),
+    /// The subject of a small step, with the children that it has now.
+    Whole {
+        subject: u8,
+        children: Range<u8>,
+    },
     Node(Ctor, Sources),
     Binary(Operator, Source, Source),
     Unary(Operator, Source),
@@ -57,6 +67,8 @@ pub enum Op {
         body: Source,
         name: Source,
         replacement: Source,
+        /// Whether the result may be a delayed term.
+        may_wait: bool,
     },
     FreeAddress(Source),
     Leave(Exit),
@@ -72,29 +84,48 @@ pub enum Exit {
     /// Gives the outputs. A small step gives the next inputs.
     Return(Sources),
     Raise(RuleId),
-    /// Looks for the small step in a child. It is `stable` if the next step is sure to be there while the child has one.
-    Descend {
-        child: u8,
-        stable: bool,
-    },
+    /// Looks for the small step in a child. It fails if the child is known to have none.
+    Descend(Descent),
+    /// Says that the subject has no small step, whatever the other inputs are.
+    Fail,
     /// Leaves the goal to the solver.
     Yield,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Descent {
+    /// The register of the child.
+    pub child: u8,
+    /// Where the child's rules are.
+    pub table: usize,
+    /// What tells it from the other descents from this head.
+    pub bit: u32,
+    /// Whether the next step is sure to be in the child while it has one.
+    pub is_stable: bool,
 }
 
 #[derive(Debug)]
 pub struct Instruction {
     pub op: Op,
-    /// Where to go on if it fails, and how many of the rule's registers to keep.
-    pub otherwise: (u32, u16),
+    /// How many registers are filled before it.
+    pub height: u8,
+    /// Where to go on if it fails.
+    pub otherwise: u32,
 }
 
-/// The first instruction is a [`Exit::Yield`].
+/// Where all code has an [`Exit::Yield`].
+pub const YIELD: u32 = 0;
+/// Where it has an [`Exit::Fail`].
+pub const FAIL: u32 = 1;
+
 #[derive(Debug, Default)]
 pub struct Code {
     pub instructions: Vec<Instruction>,
     pub constants: Vec<Term>,
-    /// By judgement.
+    /// By judgement, and then one for each rule that looks for a step along a sequence.
     pub tables: Vec<Table>,
+    /// Which of those tables each such rule has.
+    pub walks: FxHashMap<RuleId, usize>,
     /// Whether no two big-step rules can apply to one goal, so that a repeated goal proves divergence.
     pub exclusive: bool,
 }
@@ -102,11 +133,15 @@ pub struct Code {
 #[derive(Debug)]
 pub struct Table {
     pub subject: usize,
+    /// How many inputs there are.
+    pub count: usize,
     pub may_repeat: bool,
     /// Where to start, by the head of the subject.
     pub entries: Vec<u32>,
     /// By the head too, what the code there amounts to, if it is this simple.
     pub axioms: Vec<Option<Axiom>>,
+    /// By the head too, the children that no small step looks into, as bits. They may be delayed terms.
+    pub unseen: Vec<u128>,
 }
 
 /// A first rule that has no premise and one output.
@@ -115,11 +150,11 @@ pub enum Axiom {
     /// The subject is its own value.
     Itself,
     /// The subject is looked up in the input at `map`.
-    Lookup { map: u16, default: Option<Source> },
+    Lookup { map: u8, default: Option<Source> },
 }
 
 impl Source {
-    pub fn register(self) -> Option<u16> {
+    pub fn register(self) -> Option<u8> {
         match self {
             Source::Register(register) | Source::Last(register) | Source::Child(register, _) => Some(register),
             Source::Constant(_) => None,
@@ -131,8 +166,9 @@ impl Op {
     pub fn can_fail(&self) -> bool {
         match self {
             Op::Lookup { default, .. } => default.is_none(),
-            Op::Load(_) | Op::Node(..) | Op::Update { .. } | Op::Substitute { .. } | Op::FreeAddress(_) => false,
-            Op::Leave(exit) => *exit == Exit::Yield,
+            Op::Load(_) | Op::Whole { .. } | Op::Node(..) => false,
+            Op::Update { .. } | Op::Substitute { .. } | Op::FreeAddress(_) => false,
+            Op::Leave(exit) => matches!(exit, Exit::Descend(_) | Exit::Fail | Exit::Yield),
             _ => true,
         }
     }
@@ -142,16 +178,19 @@ impl Op {
     }
 
     /// The operands that are only looked at.
-    pub fn reads(&self) -> Vec<Source> {
+    pub fn reads(&self) -> SmallVec<[Source; 4]> {
         let found = |operator: &Operator| if let Operator::Found(source) = operator { Some(*source) } else { None };
         match self {
-            Op::Head(source, _) | Op::Member(source, _) | Op::Load(source) | Op::FreeAddress(source) => vec![*source],
-            Op::Same(one, other, _) | Op::Compare(_, one, other) => vec![*one, *other],
-            Op::InDomain { key, map, .. } | Op::Lookup { map, key, .. } => vec![*key, *map],
+            Op::Head(source, _) | Op::Member(source, _) | Op::Load(source) | Op::FreeAddress(source) => {
+                smallvec![*source]
+            }
+            Op::Same(one, other, _) | Op::Compare(_, one, other) => smallvec![*one, *other],
+            Op::InDomain { key, map, .. } | Op::Lookup { map, key, .. } => smallvec![*key, *map],
             Op::Binary(operator, left, right) => [*left, *right].into_iter().chain(found(operator)).collect(),
             Op::Unary(operator, operand) => [*operand].into_iter().chain(found(operator)).collect(),
-            Op::Substitute { body, name, replacement } => vec![*body, *name, *replacement],
-            Op::Node(..) | Op::Update { .. } | Op::Leave(_) => Vec::new(),
+            Op::Substitute { body, name, replacement, .. } => smallvec![*body, *name, *replacement],
+            Op::Whole { subject, children } => children.clone().chain([*subject]).map(Source::Register).collect(),
+            Op::Node(..) | Op::Update { .. } | Op::Leave(_) => SmallVec::new(),
         }
     }
 
@@ -164,6 +203,16 @@ impl Op {
             }
             Op::Update { map, key, value } => vec![key, value, map],
             _ => Vec::new(),
+        }
+    }
+
+    /// Those of both kinds.
+    pub fn operands(&self) -> SmallVec<[Source; 4]> {
+        match self {
+            Op::Node(_, sources)
+            | Op::Leave(Exit::Call(_, sources) | Exit::Tail(_, sources) | Exit::Return(sources)) => sources[..].into(),
+            Op::Update { map, key, value } => smallvec![*key, *value, *map],
+            _ => self.reads(),
         }
     }
 

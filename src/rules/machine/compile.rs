@@ -1,7 +1,8 @@
 //! Compiles one rule, for subjects with one head, to a straight line of operations.
 
-use super::code::{Exit, Op, Operator, Source, Sources};
-use super::congruence;
+use super::code::{Code, Descent, Exit, Op, Operator, Source, Sources};
+use super::congruence::{Congruence, Walk};
+use super::registers::MOST;
 use crate::rules::core::Action;
 use crate::rules::elaborate::is_temporary;
 use crate::rules::judgement::JudgementId;
@@ -15,7 +16,7 @@ use crate::syntax::{Grammar, Head, Membership, SortId, Term};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Line {
     pub op: Op,
-    pub height: u16,
+    pub height: u8,
     /// Whether its failure is left to the solver, which can meet a freshness condition by renaming.
     pub yields: bool,
 }
@@ -23,55 +24,130 @@ pub struct Line {
 struct Compiler<'a> {
     language: &'a Language,
     grammar: &'a Grammar,
-    constants: &'a mut Vec<Term>,
+    code: &'a mut Code,
     lines: Vec<Line>,
-    height: u16,
+    height: usize,
     /// Whether a failure from here on is left to the solver.
     yields: bool,
     /// Whether it is a typing rule. Those run only on terms that have every annotation.
     is_typing: bool,
     /// Each pattern that was matched or built, with where its term is.
     known: Vec<(Term, Source)>,
+    /// The pattern of a small step's subject, and what builds that from its children.
+    whole: Option<(Term, Op)>,
 }
 
 /// Where the rule needs something that the machine lacks, its line ends in [`Exit::Yield`].
-pub fn compile(language: &Language, id: RuleId, head: Head, constants: &mut Vec<Term>) -> Vec<Line> {
-    let height = language.rule(id).conclusion.inputs.len() as u16;
-    let mut compiler = Compiler {
-        language,
-        grammar: &language.grammar,
-        constants,
-        lines: Vec::new(),
-        height,
-        yields: false,
-        is_typing: language.asks.typing == Some(language.rule(id).conclusion.judgement),
-        known: Vec::new(),
-    };
+pub fn compile(language: &Language, id: RuleId, head: Head, code: &mut Code) -> Vec<Line> {
+    let judgement = language.rule(id).conclusion.judgement;
+    let mut compiler = Compiler::new(language, judgement, head, code);
     let exit = compiler.rule(id, head).unwrap_or(Exit::Yield);
-    compiler.emit(Op::Leave(exit), 0);
-    compiler.lines
+    compiler.end(exit)
 }
 
-impl Compiler<'_> {
+/// The two rules of a link in a sequence: its item steps, or else the item is passed and the rest steps.
+pub fn compile_link(language: &Language, judgement: JudgementId, walk: &Walk, code: &mut Code) -> [Vec<Line>; 2] {
+    let (head, first, table) = (Head::of(walk.link), language.judgement(judgement).inputs.len(), code.tables.len());
+    let mut item = Compiler::new(language, judgement, head, code);
+    let child = (first + walk.hole) as u8;
+    item.emit(Op::Head(Source::Register(child), item.steps(judgement)), 0);
+    let item = item.end(Exit::Descend(Descent { child, table: judgement.0, bit: 1, is_stable: true }));
+    let mut rest = Compiler::new(language, judgement, head, code);
+    for (position, (&sort, &hole)) in walk.passed.iter().zip(&language.grammar.production(walk.link).holes).enumerate()
+    {
+        rest.belongs(Source::Register((first + position) as u8), language.grammar.whole(hole), sort);
+    }
+    let child = (first + walk.passed.len()) as u8;
+    rest.emit(Op::Head(Source::Register(child), rest.heads(|own| own == head)), 0);
+    [item, rest.end(Exit::Descend(Descent { child, table, bit: 2, is_stable: true }))]
+}
+
+impl<'a> Compiler<'a> {
+    fn new(language: &'a Language, judgement: JudgementId, head: Head, code: &'a mut Code) -> Self {
+        let grammar = &language.grammar;
+        let unpacked = head.ctor().filter(|_| language.is_step(judgement));
+        Compiler {
+            language,
+            grammar,
+            code,
+            lines: Vec::new(),
+            height: language.judgement(judgement).inputs.len()
+                + unpacked.map_or(0, |ctor| grammar.production(ctor).holes.len()),
+            yields: false,
+            is_typing: language.asks.typing == Some(judgement),
+            known: Vec::new(),
+            whole: None,
+        }
+    }
+
+    fn end(mut self, exit: Exit) -> Vec<Line> {
+        self.emit(Op::Leave(exit), 0);
+        if self.height > MOST || self.lines.iter().any(|line| line.op.operands().len() > MOST) {
+            return vec![Line { op: Op::Leave(Exit::Yield), height: 0, yields: false }];
+        }
+        self.lines
+    }
+
     /// Adds an operation that fills `filled` registers, and gives the first of them.
-    fn emit(&mut self, op: Op, filled: u16) -> Source {
-        self.lines.push(Line { op, height: self.height, yields: self.yields });
+    fn emit(&mut self, op: Op, filled: usize) -> Source {
+        let height = self.height as u8;
+        self.lines.push(Line { op, height, yields: self.yields });
         self.height += filled;
-        Source::Register(self.height - filled)
+        Source::Register(height)
+    }
+
+    /// The heads that have rules.
+    fn steps(&self, judgement: JudgementId) -> Box<[bool]> {
+        self.heads(|head| !self.language.candidates(judgement, head).is_empty())
+    }
+
+    /// Matches the subject of a small step, whose children are in the registers from `first` on.
+    fn matches_unpacked(&mut self, pattern: &Term, subject: u8, first: usize, sort: SortId, head: Head) -> Option<()> {
+        let holes = head.ctor().map_or(&[][..], |ctor| &self.grammar.production(ctor).holes);
+        if holes.is_empty() {
+            return self.matches(pattern, Source::Register(subject), sort, Some(head));
+        }
+        let whole = Op::Whole { subject, children: first as u8..(first + holes.len()) as u8 };
+        if pattern.head() != head || self.grammar.types == Some(sort) {
+            let source = self.emit(whole, 1);
+            return self.matches(pattern, source, sort, Some(head));
+        }
+        for (position, (child, hole)) in pattern.children().iter().zip(holes).enumerate() {
+            self.matches(child, Source::Register((first + position) as u8), self.grammar.whole(*hole), None)?;
+        }
+        self.whole = Some((pattern.clone(), whole));
+        Some(())
+    }
+
+    fn descend(&mut self, id: RuleId, head: Head, congruence: &Congruence) -> Option<Exit> {
+        let (language, judgement) = (self.language, self.language.rule(id).conclusion.judgement);
+        let position = language.candidates(judgement, head).iter().position(|&own| own == id)?;
+        let bit = 1u32.checked_shl(position as u32)?;
+        let child = (language.judgement(judgement).inputs.len() + congruence.child) as u8;
+        let (heads, table) = match &congruence.walk {
+            Some(walk) => (self.heads(|head| head == Head::of(walk.link)), self.code.walks[&id]),
+            None => (self.steps(judgement), judgement.0),
+        };
+        self.emit(Op::Head(Source::Register(child), heads), 0);
+        Some(Exit::Descend(Descent { child, table, bit, is_stable: congruence.is_stable(language, id) }))
     }
 
     fn rule(&mut self, id: RuleId, head: Head) -> Option<Exit> {
         let (language, rule) = (self.language, self.language.rule(id));
         let judgement = language.judgement(rule.conclusion.judgement);
-        for (register, (pattern, part)) in (0..).zip(rule.clause.inputs().iter().zip(&judgement.inputs)) {
-            let head = (usize::from(register) == judgement.subject).then_some(head);
-            self.matches(pattern, Source::Register(register), self.grammar.whole(part.sort), head)?;
-        }
         let is_step = language.is_step(rule.conclusion.judgement);
-        if let Some(child) = congruence::child(language, rule).filter(|_| is_step) {
-            let steps = self.heads(|head| !language.candidates(rule.conclusion.judgement, head).is_empty());
-            self.emit(Op::Head(Source::Child(judgement.subject as u16, child as u8), steps), 0);
-            return Some(Exit::Descend { child: child as u8, stable: congruence::is_stable(language, id, child) });
+        for (input, (pattern, part)) in rule.clause.inputs().iter().zip(&judgement.inputs).enumerate() {
+            let (register, sort) = (input as u8, self.grammar.whole(part.sort));
+            if input != judgement.subject {
+                self.matches(pattern, Source::Register(register), sort, None)?;
+            } else if is_step {
+                self.matches_unpacked(pattern, register, judgement.inputs.len(), sort, head)?;
+            } else {
+                self.matches(pattern, Source::Register(register), sort, Some(head))?;
+            }
+        }
+        if is_step && let Some(congruence) = Congruence::of(language, rule) {
+            return self.descend(id, head, &congruence);
         }
         let mut is_committed = false;
         for (at, step) in rule.clause.steps.iter().enumerate().skip(1) {
@@ -98,7 +174,7 @@ impl Compiler<'_> {
                     let outputs = self.build_all(outputs)?;
                     self.yields = false;
                     return Some(if is_step {
-                        Exit::Return(self.next_inputs(rule, &outputs))
+                        Exit::Return(self.next_inputs(rule, &outputs)?)
                     } else {
                         self.give(outputs)
                     });
@@ -110,25 +186,27 @@ impl Compiler<'_> {
         None
     }
 
-    fn next_inputs(&self, rule: &Rule, outputs: &[Source]) -> Sources {
-        let id = rule.conclusion.judgement;
-        let mut inputs: Sources = (0..self.language.judgement(id).inputs.len() as u16).map(Source::Register).collect();
+    fn next_inputs(&self, rule: &Rule, outputs: &[Source]) -> Option<Sources> {
+        let (id, judgement) = (rule.conclusion.judgement, self.language.judgement(rule.conclusion.judgement));
+        // A subject that stays as it is may be out of date in its register.
+        (0..outputs.len()).find(|&output| self.language.replaced(id, output) == Some(judgement.subject))?;
+        let mut inputs: Sources = (0..judgement.inputs.len() as u8).map(Source::Register).collect();
         for (output, source) in outputs.iter().enumerate() {
             if let Some(input) = self.language.replaced(id, output) {
                 inputs[input] = *source;
             }
         }
-        inputs
+        Some(inputs)
     }
 
     /// A premise whose outputs are passed on as they are replaces its parent.
     fn give(&mut self, outputs: Sources) -> Exit {
         let passes_on = |line: &mut Line| {
-            line.op.is_call() && outputs.iter().copied().eq((line.height..self.height).map(Source::Register))
+            line.op.is_call() && outputs.iter().copied().eq((line.height..self.height as u8).map(Source::Register))
         };
         match self.lines.pop_if(passes_on) {
             Some(Line { op: Op::Leave(Exit::Call(judgement, inputs)), height, .. }) => {
-                self.height = height;
+                self.height = usize::from(height);
                 Exit::Tail(judgement, inputs)
             }
             _ => Exit::Return(outputs),
@@ -137,9 +215,9 @@ impl Compiler<'_> {
 
     fn call(&mut self, judgement: JudgementId, inputs: &[Term], outputs: &[Term]) -> Option<()> {
         let (inputs, first) = (self.build_all(inputs)?, self.height);
-        self.emit(Op::Leave(Exit::Call(judgement, inputs)), outputs.len() as u16);
+        self.emit(Op::Leave(Exit::Call(judgement, inputs)), outputs.len());
         for (output, pattern) in outputs.iter().enumerate() {
-            self.matches(pattern, Source::Register(first + output as u16), self.output_sort(judgement, output), None)?;
+            self.matches(pattern, Source::Register((first + output) as u8), self.output_sort(judgement, output), None)?;
         }
         Some(())
     }
@@ -171,6 +249,17 @@ impl Compiler<'_> {
         self.known.iter().find(|(known, _)| known == pattern).map(|(_, source)| *source)
     }
 
+    /// Tests that a term of the sort `known` is of the sort `wanted`.
+    fn belongs(&mut self, source: Source, known: SortId, wanted: SortId) {
+        let grammar = self.grammar;
+        if grammar.is_within(known, wanted) {
+            return;
+        }
+        let is_deep = grammar.sort(wanted).members.iter().any(|member| matches!(member, Membership::Matching(_)));
+        let heads = self.heads(|head| grammar.admits(wanted, head));
+        self.emit(if is_deep { Op::Member(source, wanted) } else { Op::Head(source, heads) }, 0);
+    }
+
     /// Tests a term that is known to be of `sort`, and perhaps to have `head`.
     fn matches(&mut self, pattern: &Term, source: Source, sort: SortId, head: Option<Head>) -> Option<()> {
         let grammar = self.grammar;
@@ -187,11 +276,8 @@ impl Compiler<'_> {
             Term::Meta(meta, _) if is_new => {
                 let is_sure =
                     head.is_some_and(|head| matches!(grammar.membership(meta.sort, head), Membership::Always));
-                let is_deep =
-                    grammar.sort(meta.sort).members.iter().any(|member| matches!(member, Membership::Matching(_)));
-                if !is_sure && !grammar.is_within(sort, meta.sort) {
-                    let heads = self.heads(|head| grammar.admits(meta.sort, head));
-                    self.emit(if is_deep { Op::Member(source, meta.sort) } else { Op::Head(source, heads) }, 0);
+                if !is_sure {
+                    self.belongs(source, sort, meta.sort);
                 }
             }
             // A type may be blank, which only the solver can match.
@@ -222,9 +308,9 @@ impl Compiler<'_> {
     }
 
     fn constant(&mut self, term: &Term) -> Source {
-        let index = self.constants.iter().position(|constant| constant == term).unwrap_or_else(|| {
-            self.constants.push(term.clone());
-            self.constants.len() - 1
+        let index = self.code.constants.iter().position(|constant| constant == term).unwrap_or_else(|| {
+            self.code.constants.push(term.clone());
+            self.code.constants.len() - 1
         });
         Source::Constant(index as u16)
     }
@@ -241,8 +327,11 @@ impl Compiler<'_> {
         if ctor == computed::ELEMENT {
             return None;
         }
-        let children = self.build_all(pattern.children())?;
-        let source = self.emit(Op::Node(ctor, children), 1);
+        let op = match self.whole.take_if(|(whole, _)| whole == pattern) {
+            Some((_, op)) => op,
+            None => Op::Node(ctor, self.build_all(pattern.children())?),
+        };
+        let source = self.emit(op, 1);
         self.known.push((pattern.clone(), source));
         Some(source)
     }
@@ -263,7 +352,9 @@ impl Compiler<'_> {
             (Primitive::Binary, &[left, _, right]) => Op::Binary(operator(1), left, right),
             (Primitive::Unary, &[_, operand]) => Op::Unary(operator(0), operand),
             (Primitive::Compare(operator), &[left, right]) => Op::Compare(operator, left, right),
-            (Primitive::Substitute, &[body, name, replacement]) => Op::Substitute { body, name, replacement },
+            (Primitive::Substitute, &[body, name, replacement]) => {
+                Op::Substitute { body, name, replacement, may_wait: false }
+            }
             (Primitive::Lookup, &[map, key, ref default @ ..]) => {
                 Op::Lookup { map, key, default: default.first().copied() }
             }
@@ -272,7 +363,7 @@ impl Compiler<'_> {
             (Primitive::Allocate, &[map]) => Op::FreeAddress(map),
             _ => return None,
         };
-        let source = self.emit(op, u16::from(output.is_some()));
+        let source = self.emit(op, usize::from(output.is_some()));
         let head = (primitive == Primitive::Allocate).then_some(Head::ADDRESS);
         output.map_or(Some(()), |output| self.matches(output, source, ANY, head))
     }

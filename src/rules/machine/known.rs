@@ -22,12 +22,10 @@ impl Known {
         (*own == judgement && term.identity() == subject.identity() && subject.identity().is_some()).then_some(output)
     }
 
-    /// Notes a goal that has just been set. It is worth keeping if its one input has other owners.
+    /// Notes a goal of one input that has just been set. It is worth keeping if that has other owners.
     #[inline(always)]
-    pub fn expect(&mut self, judgement: JudgementId, inputs: &[Term], depth: usize) {
-        if let [subject] = inputs
-            && subject.is_shared()
-        {
+    pub fn expect(&mut self, judgement: JudgementId, subject: &Term, depth: usize) {
+        if subject.is_shared() {
             self.expected.push((judgement, subject.clone(), depth));
         }
     }

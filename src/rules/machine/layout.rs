@@ -1,13 +1,14 @@
 //! Joins the rules for each head into one tree, so that what they share is done once, and lays the trees out as code.
 
-use super::code::{Axiom, Code, Exit, Instruction, Op, Source, Table};
-use super::compile::{Line, compile};
+use super::code::{Axiom, Code, Exit, FAIL, Instruction, Op, Source, Table, YIELD};
+use super::compile::{Line, compile, compile_link};
+use super::congruence::{Congruence, Walk};
+use super::delay;
+use super::registers::MOST;
 use crate::rules::judgement::JudgementId;
 use crate::rules::language::Language;
+use crate::rules::rule::RuleId;
 use crate::syntax::Head;
-
-/// Where a failure goes when no rule is left: to the first instruction.
-const YIELD: (u32, u16) = (0, u16::MAX);
 
 /// An operation, and the ways on from it in the order of the rules.
 struct Branch {
@@ -18,42 +19,87 @@ struct Branch {
 /// Without `has_typing`, the typing rules are left to the solver.
 pub fn lay_out(language: &Language, has_typing: bool) -> Code {
     let mut code = Code { exclusive: true, ..Code::default() };
-    code.instructions.push(Instruction { op: Op::Leave(Exit::Yield), otherwise: YIELD });
-    for (index, judgement) in language.judgements.iter().enumerate() {
-        let (id, mut entries) = (JudgementId(index), vec![0; language.grammar.head_count()]);
-        let is_step = language.asks.steps.is_some_and(|(step, _)| step == id);
-        let mut axioms = vec![None; entries.len()];
-        for head in (0..entries.len())
-            .map(Head)
-            .filter(|head| *head != Head::UNKNOWN && (has_typing || language.asks.typing != Some(id)))
+    for exit in [Exit::Yield, Exit::Fail] {
+        code.instructions.push(Instruction { op: Op::Leave(exit), height: 0, otherwise: YIELD });
+    }
+    let ids = (0..language.judgements.len()).map(JudgementId);
+    code.tables.extend(ids.clone().map(|id| empty_table(language, id)));
+    for (index, rule) in language.rules.iter().enumerate() {
+        if language.is_step(rule.conclusion.judgement)
+            && let Some(Congruence { walk: Some(walk), .. }) = Congruence::of(language, rule)
         {
-            let rules: Vec<_> = language
-                .candidates(id, head)
-                .iter()
-                .map(|&rule| compile(language, rule, head, &mut code.constants))
-                .collect();
-            let is_apart = |at: usize| rules[at + 1..].iter().all(|later| excludes(&rules[at], later));
-            let is_first_match = |&rule: &_| language.is_function(id) && language.rule(rule).premises.is_empty();
-            code.exclusive &=
-                is_step || (0..rules.len()).all(is_apart) || language.candidates(id, head).iter().all(is_first_match);
-            axioms[head.0] =
-                rules.first().filter(|_| !is_step).and_then(|first| axiom(first, judgement.subject as u16));
-            let mut roots = Vec::new();
-            rules.into_iter().for_each(|lines| add(&mut roots, lines));
-            entries[head.0] = if roots.is_empty() { 0 } else { code.instructions.len() as u32 };
-            emit(roots, YIELD, &mut code.instructions);
+            code.walks.insert(RuleId(index), code.tables.len());
+            add_walk(language, rule.conclusion.judgement, &walk, &mut code);
         }
-        code.tables.push(Table {
-            axioms,
-            subject: judgement.subject,
-            may_repeat: !language.facts[index].shrinks_subject,
-            entries,
-        });
+    }
+    for id in ids.filter(|&id| has_typing || language.asks.typing != Some(id)) {
+        for head in (0..language.grammar.head_count()).map(Head).filter(|&head| head != Head::UNKNOWN) {
+            let rules: Vec<_> =
+                language.candidates(id, head).iter().map(|&rule| compile(language, rule, head, &mut code)).collect();
+            if language.is_step(id) {
+                add_small_steps(language, id, head, rules, &mut code);
+            } else {
+                add_big_steps(language, id, head, rules, &mut code);
+            }
+        }
     }
     code
 }
 
-fn axiom(lines: &[Line], subject: u16) -> Option<Axiom> {
+fn empty_table(language: &Language, id: JudgementId) -> Table {
+    let (judgement, heads) = (language.judgement(id), language.grammar.head_count());
+    Table {
+        subject: judgement.subject,
+        count: judgement.inputs.len(),
+        may_repeat: !language.facts[id.0].shrinks_subject,
+        entries: vec![YIELD; heads],
+        axioms: vec![None; heads],
+        unseen: vec![0; heads],
+    }
+}
+
+fn add_walk(language: &Language, id: JudgementId, walk: &Walk, code: &mut Code) {
+    let (mut table, rules) = (empty_table(language, id), compile_link(language, id, walk, code));
+    table.entries[Head::of(walk.link).0] = join(rules.into(), FAIL, code);
+    code.tables.push(table);
+}
+
+fn add_big_steps(language: &Language, id: JudgementId, head: Head, rules: Vec<Vec<Line>>, code: &mut Code) {
+    let is_apart = |at: usize| rules[at + 1..].iter().all(|later| excludes(&rules[at], later));
+    let is_first_match = |&rule: &_| language.is_function(id) && language.rule(rule).premises.is_empty();
+    code.exclusive &= (0..rules.len()).all(is_apart) || language.candidates(id, head).iter().all(is_first_match);
+    let subject = language.judgement(id).subject as u8;
+    code.tables[id.0].axioms[head.0] = rules.first().and_then(|first| axiom(first, subject));
+    code.tables[id.0].entries[head.0] = join(rules, YIELD, code);
+}
+
+fn add_small_steps(language: &Language, id: JudgementId, head: Head, mut rules: Vec<Vec<Line>>, code: &mut Code) {
+    let Table { subject, count, .. } = code.tables[id.0];
+    rules.iter_mut().for_each(|lines| delay::allow(lines, subject));
+    let ops = || rules.iter().flatten().map(|line| &line.op);
+    let width =
+        head.ctor().filter(|_| !rules.is_empty()).map_or(0, |ctor| language.grammar.production(ctor).holes.len());
+    if count + width <= MOST {
+        let is_unseen = |child: &usize| ops().all(|op| delay::is_unseen(op, (count + child) as u8, subject));
+        code.tables[id.0].unseen[head.0] = (0..width).filter(is_unseen).map(|child| 1 << child).sum();
+    }
+    // A failure lasts only if it does not depend on what later steps can change.
+    let is_other_input =
+        |source: &Source| source.register().map(usize::from).is_some_and(|own| own < count && own != subject);
+    let lasts = ops().all(|op| matches!(op, Op::Leave(_)) || !op.operands().iter().any(is_other_input));
+    code.tables[id.0].entries[head.0] = join(rules, if lasts { FAIL } else { YIELD }, code);
+}
+
+/// Adds the code of some rules, and gives where it starts. It goes to `last_resort` when no rule is left.
+fn join(rules: Vec<Vec<Line>>, last_resort: u32, code: &mut Code) -> u32 {
+    let start = if rules.is_empty() { last_resort } else { code.instructions.len() as u32 };
+    let mut roots = Vec::new();
+    rules.into_iter().for_each(|lines| add(&mut roots, lines));
+    emit(roots, last_resort, &mut code.instructions);
+    start
+}
+
+fn axiom(lines: &[Line], subject: u8) -> Option<Axiom> {
     let ops: Vec<&Op> = lines.iter().map(|line| &line.op).collect();
     let gives =
         |op: &Op, register| matches!(op, Op::Leave(Exit::Return(outputs)) if **outputs == [Source::Register(register)]);
@@ -102,12 +148,9 @@ impl Branch {
         self.line.op.can_fail() || self.next.iter().any(Branch::can_fail)
     }
 
-    fn uses(&self, register: u16) -> bool {
-        let mut op = self.line.op.clone();
-        let is_it = |source: &Source| source.register() == Some(register);
-        op.reads().iter().any(is_it)
-            || op.keeps().into_iter().any(|source| is_it(source))
-            || matches!(op, Op::Leave(Exit::Raise(_)))
+    fn uses(&self, register: u8) -> bool {
+        self.line.op.operands().iter().any(|source| source.register() == Some(register))
+            || matches!(self.line.op, Op::Leave(Exit::Raise(_)))
             || self.next.iter().any(|next| next.uses(register))
     }
 
@@ -129,15 +172,15 @@ impl Branch {
     }
 }
 
-fn emit(branches: Vec<Branch>, last_resort: (u32, u16), instructions: &mut Vec<Instruction>) {
+fn emit(branches: Vec<Branch>, last_resort: u32, instructions: &mut Vec<Instruction>) {
     let count = branches.len();
     for (position, mut branch) in branches.into_iter().enumerate() {
-        let sibling = (instructions.len() as u32 + branch.size(), branch.line.height);
+        let sibling = instructions.len() as u32 + branch.size();
         let otherwise = if position + 1 < count { sibling } else { last_resort };
         branch.mark_last_uses();
         let after = if branch.line.op.is_call() { YIELD } else { otherwise };
-        instructions
-            .push(Instruction { op: branch.line.op, otherwise: if branch.line.yields { YIELD } else { otherwise } });
+        let Line { op, height, yields } = branch.line;
+        instructions.push(Instruction { op, height, otherwise: if yields { YIELD } else { otherwise } });
         emit(branch.next, after, instructions);
     }
 }

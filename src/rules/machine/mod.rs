@@ -7,10 +7,13 @@ mod big_steps;
 mod code;
 mod compile;
 mod congruence;
+mod delay;
 mod execute;
 mod known;
 mod layout;
+mod registers;
 mod small_steps;
+mod zipper;
 
 pub use big_steps::Finish;
 pub use small_steps::Pause;
@@ -25,8 +28,6 @@ pub struct Machine<'a> {
     language: &'a Language,
     grammar: &'a Grammar,
     code: &'a Code,
-    /// The values of the rules in progress. A rule's inputs come first among its own.
-    registers: Vec<Term>,
     meter: Meter,
     /// How many rules were applied.
     ticks: u64,
@@ -66,7 +67,7 @@ impl<'a> Machine<'a> {
     }
 
     fn with(language: &'a Language, code: &'a Code) -> Self {
-        Machine { language, grammar: &language.grammar, code, registers: Vec::new(), meter: Meter::start(), ticks: 0 }
+        Machine { language, grammar: &language.grammar, code, meter: Meter::start(), ticks: 0 }
     }
 
     /// Whether no two big-step rules can apply to one goal.
@@ -74,18 +75,13 @@ impl<'a> Machine<'a> {
         self.code.exclusive
     }
 
-    /// Pays for one rule. `stack` is the bytes that the caller's stack holds.
-    #[inline]
-    fn tick(&mut self, budget: &mut Budget, stack: usize) -> Result<(), Limit> {
+    /// Pays for one rule. `stack` gives the bytes that the caller holds besides terms.
+    #[inline(always)]
+    fn tick(&mut self, budget: &mut Budget, stack: impl FnOnce() -> usize) -> Result<(), Limit> {
         self.ticks += 1;
         if self.ticks.is_multiple_of(BEAT) {
-            self.meter.charge(budget, stack + size_of_val(&self.registers[..]))?;
+            self.meter.charge(budget, stack())?;
         }
         budget.spend(1)
-    }
-
-    fn load(&mut self, goal: Goal) {
-        self.registers.clear();
-        self.registers.extend(goal.inputs);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::code::Exit;
-use super::execute::VACANT;
+use super::zipper::Zipper;
 use crate::limits::{Budget, Limit};
 use crate::rules::judgement::{Goal, Terms};
 use crate::syntax::Term;
@@ -16,68 +16,75 @@ pub enum Pause {
     Repeated,
 }
 
-/// A term around the subterm in focus, and which child that is.
-type Context = (Term, u8);
-
 /// Brent's method on the part in focus. It holds while no context outside that part has changed.
 struct Landmark {
-    inputs: Terms,
+    state: Vec<Term>,
+    /// How many contexts were around it. It is `usize::MAX` once the focus has left them.
     depth: usize,
     /// The step at which it is given up.
     until: u64,
 }
 
-impl Machine<'_> {
+impl Landmark {
+    /// Whether the state after `steps` steps is this one. If not, it may take this one's place.
+    #[inline(always)]
+    fn is_met(&mut self, zipper: &mut Zipper, steps: u64) -> bool {
+        let depth = zipper.depth();
+        if depth == self.depth && self.state == zipper.state() {
+            return true;
+        }
+        if depth < self.depth || steps >= self.until {
+            let until = if steps >= self.until { 2 * steps } else { self.until };
+            *self = Landmark { state: zipper.state().to_vec(), depth, until };
+        }
+        false
+    }
+}
+
+impl<'a> Machine<'a> {
     /// Takes steps while it can, and leaves in `goal` the configuration reached.
     pub fn small_steps(&mut self, goal: &mut Goal, watches: bool, budget: &mut Budget) -> Result<Pause, Limit> {
-        let (table, count) = (&self.code.tables[goal.judgement.0], goal.inputs.len());
-        let mut contexts: Vec<Context> = Vec::new();
-        // The outermost context whose rule might not be the one that applies after a step.
-        let mut unstable = usize::MAX;
-        let (mut steps, mut landmark) = (0u64, Landmark { inputs: Terms::new(), depth: usize::MAX, until: 1 });
-        self.load(Goal { judgement: goal.judgement, inputs: std::mem::take(&mut goal.inputs) });
-        let entry = |machine: &Machine| table.entries[machine.registers[table.subject].head().0] as usize;
-        let pause = loop {
-            let exit =
-                self.tick(budget, size_of_val(&contexts[..])).and_then(|()| self.execute(&mut entry(self), 0, budget));
-            match exit {
-                Ok(&Exit::Descend { child, stable }) => {
-                    self.keep(count);
-                    unstable = if stable { unstable } else { unstable.min(contexts.len()) };
-                    let inner = self.registers[table.subject].children()[usize::from(child)].clone();
-                    contexts.push((std::mem::replace(&mut self.registers[table.subject], inner), child));
-                }
-                Ok(Exit::Return(inputs)) => {
-                    self.replace_all(0, inputs);
-                    steps += 1;
-                    while (contexts.len() > unstable || entry(self) == 0)
-                        && let Some(context) = contexts.pop()
-                    {
-                        self.plug(context, table.subject);
-                    }
-                    unstable = usize::MAX;
-                    if contexts.len() == landmark.depth && landmark.inputs[..] == self.registers[..] && watches {
-                        break Ok(Pause::Repeated);
-                    }
-                    if contexts.len() < landmark.depth || steps >= landmark.until {
-                        let until = if steps >= landmark.until { 2 * steps } else { landmark.until };
-                        landmark = Landmark { inputs: self.registers[..].into(), depth: contexts.len(), until };
-                    }
-                }
-                Ok(_) => break Ok(Pause::Undecided),
-                Err(limit) => break Err(limit),
-            }
-        };
-        self.registers.truncate(count);
-        contexts.into_iter().rev().for_each(|context| self.plug(context, table.subject));
-        goal.inputs = self.registers.drain(..).collect();
+        let inputs: Terms = std::mem::take(&mut goal.inputs);
+        let mut zipper = Zipper::open(self.grammar, self.code, Goal { judgement: goal.judgement, inputs });
+        let pause = self.step_on(&mut zipper, watches, budget);
+        goal.inputs = zipper.close();
         pause
     }
 
-    /// Moves the focus out by one context.
-    #[inline]
-    fn plug(&mut self, (parent, child): Context, subject: usize) {
-        let focus = std::mem::replace(&mut self.registers[subject], VACANT);
-        self.registers[subject] = self.grammar.with_child(&parent, usize::from(child), focus);
+    fn step_on(&mut self, zipper: &mut Zipper<'a>, watches: bool, budget: &mut Budget) -> Result<Pause, Limit> {
+        let (grammar, code) = (self.grammar, self.code);
+        let (mut steps, mut landmark) = (0, Landmark { state: Vec::new(), depth: usize::MAX, until: 1 });
+        loop {
+            self.tick(budget, || zipper.bytes())?;
+            let (frame, mut at, dead) = zipper.start();
+            let (exit, height) = loop {
+                match code.execute(grammar, frame, &mut at, budget)? {
+                    (Exit::Descend(descent), _) if dead & descent.bit != 0 => {
+                        at = code.instructions[at - 1].otherwise as usize;
+                    }
+                    exit => break exit,
+                }
+            };
+            match exit {
+                Exit::Descend(descent) => zipper.descend(descent, usize::from(height)),
+                Exit::Return(inputs) => {
+                    code.replace_all(frame, height, inputs);
+                    zipper.settle();
+                    steps += 1;
+                    if watches && landmark.is_met(zipper, steps) {
+                        return Ok(Pause::Repeated);
+                    }
+                }
+                Exit::Fail => {
+                    if !zipper.give_up() {
+                        return Ok(Pause::Undecided);
+                    }
+                    if zipper.depth() < landmark.depth {
+                        landmark.depth = usize::MAX;
+                    }
+                }
+                _ => return Ok(Pause::Undecided),
+            }
+        }
     }
 }

@@ -1,0 +1,54 @@
+//! The values of the rules in progress, on one stack.
+
+use crate::syntax::Term;
+
+/// The registers that one rule can reach, its inputs first. A byte numbers them all, so no access is checked.
+pub type Frame = [Term; FRAME];
+
+const FRAME: usize = 1 << u8::BITS;
+
+/// The most registers that a rule may fill, which leaves room above them for the inputs of a premise.
+pub const MOST: usize = FRAME / 2;
+
+pub struct Registers(Vec<Term>);
+
+impl Registers {
+    pub fn new(inputs: impl IntoIterator<Item = Term>) -> Registers {
+        Registers(inputs.into_iter().collect())
+    }
+
+    #[inline(always)]
+    pub fn frame(&mut self, base: usize) -> &mut Frame {
+        self.from(base, FRAME).first_chunk_mut().expect("there is room for a frame")
+    }
+
+    /// The `count` registers from `base` on.
+    #[inline(always)]
+    pub fn from(&mut self, base: usize, count: usize) -> &mut [Term] {
+        if self.0.len() < base + count {
+            self.grow(base + count);
+        }
+        &mut self.0[base..base + count]
+    }
+
+    #[cold]
+    fn grow(&mut self, count: usize) {
+        self.0.resize(count + FRAME, Term::Blank);
+    }
+}
+
+#[inline(always)]
+pub fn take(register: &mut Term) -> Term {
+    std::mem::replace(register, Term::Blank)
+}
+
+/// Assigns, with no call to drop the old value unless it owns memory.
+#[inline(always)]
+pub fn put(register: &mut Term, value: Term) {
+    match std::mem::replace(register, value) {
+        Term::Node(_, node, _) => drop(node),
+        Term::Map(map) => drop(map),
+        Term::Big(number, _) => drop(number),
+        other => std::mem::forget(other),
+    }
+}
