@@ -75,9 +75,10 @@ impl Question {
         Ok(solver.answers(&self.goal, Some(&wanted), most))
     }
 
-    /// Whether some answer would fit the question, had the search chosen other names where a rule says `X new`.
+    /// Whether some answer would fit the question, had the search chosen other names where a rule says `X new`,
+    /// or for a binder whose name is let out.
     fn differs_in_new_names(&self, solver: &mut Solver) -> bool {
-        if !solver.matcher.has_chosen {
+        if !solver.matcher.has_chosen && !solver.language.depends_on_names(self.goal.judgement) {
             return false;
         }
         let grammar = solver.matcher.grammar;

@@ -21,6 +21,10 @@ pub struct Clause {
     pub families: Vec<Meta>,
     /// The binders that are asked to be fresh only after a premise has used them.
     pub late: Vec<Binder>,
+    /// Whether what it does depends on the name of a binder that it matched.
+    pub leaks: bool,
+    /// Whether it may fail, or capture a variable, only because two names are the same.
+    pub needs_names_apart: bool,
 }
 
 #[derive(Clone, Debug)]

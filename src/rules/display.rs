@@ -208,7 +208,11 @@ impl<'a> Display<'a> {
             Test::Closed => format!("{} closed", texts.join(" closed, ")),
             Test::Member(present) => format!("{first} {} {rest}", sign(present)),
             Test::Between => format!("{first} ∈ {}", texts[1..].join("..")),
-            Test::Included => format!("{{{first}}} ⊆ {{{rest}}}"),
+            Test::Included => {
+                let side =
+                    |(term, text): (&Term, &String)| if is_list(term) { format!("{{{text}}}") } else { text.clone() };
+                condition.terms.iter().zip(&texts).map(side).collect::<Vec<_>>().join(" ⊆ ")
+            }
             Test::Distinct => format!("{} distinct", texts.join(", ")),
             Test::New => format!("{} new", texts.join(", ")),
             Test::Unknown(is_unknown) => format!("{} {}known", texts.join(", "), if is_unknown { "un" } else { "" }),

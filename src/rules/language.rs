@@ -86,6 +86,9 @@ pub(super) struct Facts {
     /// Whether a rule invents an input of a premise, or asks of its own subject again.
     pub is_open_ended: bool,
     pub raises: bool,
+    /// Whether a rule lets the name of a binder out of its scope.
+    pub leaks: bool,
+    pub needs_names_apart: bool,
     /// For each output, the input that it stands in for after a step.
     pub later: Vec<Option<usize>>,
 }
@@ -162,6 +165,15 @@ impl Language {
 
     pub fn is_step(&self, id: JudgementId) -> bool {
         self.asks.steps.is_some_and(|(step, _)| step == id)
+    }
+
+    /// Whether its answers may differ for terms that differ only in their bound names, against the author's intent.
+    ///
+    /// An evaluator that keeps a parameter's name is not suspected, since dynamic scope depends on names on purpose.
+    pub fn depends_on_names(&self, id: JudgementId) -> bool {
+        let facts = &self.facts[id.0];
+        let has_labels = self.is_step(id) && facts.later.contains(&None);
+        facts.leaks && !facts.has_hats && (facts.needs_names_apart || has_labels || self.asks.typing == Some(id))
     }
 
     /// Whether the judgement is one by which programs run.

@@ -66,6 +66,8 @@ pub struct OwnMarks {
     /// Whether `[[` is two brackets in a judgement, and whether it is in a rule.
     pub nests_brackets: bool,
     pub doubles_brackets: bool,
+    /// Whether `<>` is an empty sequence, and no spelling of `≠`.
+    pub has_empty_angles: bool,
     /// The opener of each production like `p[b/a]`, with the sort after its stroke.
     pub strokes: Vec<(&'static str, SortId)>,
 }
@@ -227,6 +229,9 @@ impl<'a> Lexer<'a> {
             && (own.doubles_brackets || own.nests_brackets && self.mode == Mode::Notation)
         {
             return (Kind::Key(Symbol::new(&rest[..1])), 1);
+        }
+        if own.has_empty_angles && rest.starts_with("<>") {
+            return (Kind::Key(Symbol::new("<")), 1);
         }
         if first.is_ascii_digit() {
             return (Kind::Integer, digits(0));

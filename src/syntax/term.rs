@@ -130,10 +130,11 @@ impl Term {
         )
     }
 
-    #[inline]
+    /// It is a sum so that it compiles to a table and a test, where one `match` would be a jump.
+    #[inline(always)]
     pub fn head(&self) -> Head {
-        match self {
-            Term::Atom(ctor, _) | Term::Node(ctor, ..) => Head::of(*ctor),
+        let first = match self {
+            Term::Atom(..) | Term::Node(..) => Head::of(Ctor(0)),
             Term::Int(..) | Term::Big(..) => Head::INTEGER,
             Term::Variable(..) => Head::VARIABLE,
             Term::Name(..) => Head::NAME,
@@ -141,7 +142,8 @@ impl Term {
             Term::Map(_) => Head::MAP,
             Term::Unknown(..) | Term::Blank => Head::UNKNOWN,
             Term::Meta(..) => Head::META,
-        }
+        };
+        Head(first.0 + usize::from(self.ctor().map_or(0, |ctor| ctor.0)))
     }
 
     #[inline]

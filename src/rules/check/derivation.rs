@@ -264,10 +264,15 @@ impl<'a> Checker<'a> {
             verdict => return verdict,
         };
         let (grammar, subject) = (&self.language.grammar, self.language.judgement(said.goal.judgement).subject);
-        let (names, term) = (self.names_below(nodes, at, said), &said.goal.inputs[subject]);
-        for renamed in renamings(grammar, &rule.conclusion.inputs[subject], term, &names) {
+        let names = self.names_below(nodes, at, said);
+        let variants = |input: usize| {
+            let found = renamings(grammar, &rule.conclusion.inputs[input], &said.goal.inputs[input], &names);
+            found.into_iter().skip(usize::from(input != subject)).map(move |renamed| (input, renamed))
+        };
+        let others = (0..said.goal.inputs.len()).filter(|&input| input != subject);
+        for (input, renamed) in [subject].into_iter().chain(others).flat_map(variants) {
             let mut said = said.clone();
-            said.goal.inputs[subject] = renamed;
+            said.goal.inputs[input] = renamed;
             for order in orders(written.len()) {
                 let premises: Vec<usize> = order.iter().map(|&index| written[index]).collect();
                 match self.fit(rule, nodes, &said, &premises, &known) {
@@ -290,6 +295,14 @@ impl<'a> Checker<'a> {
         for name in free.chain(keys).filter_map(|name| name.as_symbol()) {
             let is_wanted = names.len() < MOST_NAMES && !names.contains(&name);
             names.extend((is_wanted && !language.grammar.mentions(language.subject(&said.goal), name)).then_some(name));
+        }
+        // A sequent has its terms in other inputs, and a rule with no premise shows the name in its outputs.
+        let inputs = premises().flat_map(|premise| &premise.goal.inputs);
+        for name in inputs.chain(&said.outputs).flat_map(Term::shared_subterms).filter_map(Term::as_symbol) {
+            let is_free = |input: &Term| language.grammar.mentions(input, name);
+            if names.len() < MOST_NAMES && !names.contains(&name) && !said.goal.inputs.iter().any(is_free) {
+                names.push(name);
+            }
         }
         names
     }

@@ -105,6 +105,10 @@ impl Elaborator<'_> {
             }
             (Test::New, variables) => variables.iter().for_each(|variable| self.new_names(variable, &renames)),
             (Test::Any, terms) => terms.iter().flat_map(Term::metas).for_each(|meta| drop(self.need(meta))),
+            (Test::Distinct, [sequence]) if self.grammar.sort(self.grammar.sort_of(sequence)).sequence().is_some() => {
+                let list = self.value(sequence);
+                self.test(Primitive::Distinct, [list]);
+            }
             (test, terms) => {
                 let list = self.value(&self.list(terms));
                 self.test(if test == Test::Closed { Primitive::Closed } else { Primitive::Distinct }, [list]);

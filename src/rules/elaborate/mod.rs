@@ -4,6 +4,7 @@
 //! matched in `patterns`. Each step is emitted once its inputs have values, and points back to what the author wrote.
 
 mod conditions;
+mod leaks;
 mod modes;
 mod patterns;
 mod premises;
@@ -131,6 +132,8 @@ impl<'a> Elaborator<'a> {
         self.emit(last);
         self.unpack_late();
         Clause {
+            leaks: self.leaks_a_binder(),
+            needs_names_apart: self.needs_names_apart(),
             steps: std::mem::take(&mut self.steps),
             slots: self.known.len(),
             invented: self.inventions.iter().map(|invention| invention.meta).collect(),

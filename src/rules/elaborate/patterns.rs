@@ -253,7 +253,11 @@ impl Elaborator<'_> {
     /// Takes the end of `v1, …, ej, …, en` apart after the premise about `ej`, which fails for most `j`.
     pub(super) fn unpack_late(&mut self) {
         for at in 2..self.steps.len().saturating_sub(2) {
-            let [before, unpack, call, receive] = &self.steps[at - 1..at + 3] else { continue };
+            // The premise's input is an element, which is first asked to exist.
+            let is_test =
+                |step: &&Step| matches!(step.action, Action::Apply { primitive: Primitive::InDomain(true), .. });
+            let end = at + 3 + self.steps[at + 1..].iter().take_while(is_test).count();
+            let Some([before, unpack, tests @ .., call, receive]) = self.steps.get(at - 1..end) else { continue };
             let (Action::Unpack { range: first, .. }, Action::Unpack { range, rest, .. }, Action::Call { .. }) =
                 (&before.action, &unpack.action, &call.action)
             else {
@@ -279,9 +283,11 @@ impl Elaborator<'_> {
                 self.steps[..at].iter().filter(|step| matches!(step.action, Action::Unpack { .. })).count() == 1;
             if cannot_fail
                 && is_alone
+                && tests.iter().all(|test| test.built().last().copied() == middle.as_ref())
+                && Some(&range.from) != middle.as_ref()
                 && call.patterns().chain(receive.patterns()).flat_map(Term::subterms).all(is_at_hand)
             {
-                return self.steps[at..at + 3].rotate_left(1);
+                return self.steps[at..end].rotate_left(1);
             }
         }
     }

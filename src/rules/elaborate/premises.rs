@@ -38,6 +38,11 @@ impl Elaborator<'_> {
                     is_met[later] = true;
                     self.source = source(later);
                     self.condition(condition);
+                } else if at == 0
+                    && let Some(part) = self.known_freshness(condition)
+                {
+                    self.source = source(later);
+                    self.condition(&part);
                 }
             }
             for own in [at].into_iter().chain(0..at) {
@@ -48,6 +53,16 @@ impl Elaborator<'_> {
                 }
             }
         }
+    }
+
+    /// What `x ∉ fv(Γ, T)` says of the terms that are known, if the binder can still be renamed to meet that.
+    fn known_freshness(&self, condition: &Condition) -> Option<Condition> {
+        if condition.test != Test::Free(false) || self.can_decide(condition) || self.freshens(condition).is_empty() {
+            return None;
+        }
+        let mut part = condition.clone();
+        part.terms.retain(|term| self.is_known(term));
+        (part.terms.len() > 1).then_some(part)
     }
 
     /// Whether the condition can now define an input of the judgement, as `where S = env(p)` does.

@@ -95,6 +95,8 @@ pub fn gather(language: &Language) -> Defined<Vec<Facts>> {
         for (_, own) in facts.iter_mut().enumerate().filter(|(caller, _)| reaches[*caller][id.0]) {
             own.is_impure |= is_impure;
             own.is_open_ended |= is_open_ended;
+            own.leaks |= clause.leaks;
+            own.needs_names_apart |= clause.needs_names_apart;
             own.raises |= rule.error.is_some();
         }
     }

@@ -3,7 +3,7 @@
 use crate::rules::judgement::Written;
 use crate::rules::language::Language;
 use crate::rules::rule::{Condition, Test};
-use crate::syntax::computed::{Primitive, is_computed};
+use crate::syntax::computed::{ITEM, NO_ITEMS, Primitive, is_computed};
 use crate::syntax::{Kind, Parsed, Parser, SyntaxError, Term, Token};
 
 /// A premise before the parts that it leaves out are filled in.
@@ -155,10 +155,19 @@ fn listed<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Term> {
     parser.finish().map(|()| list)
 }
 
-/// The tokens within the braces around a set, or all of them if it has none.
-fn unbraced(tokens: &[Token]) -> &[Token] {
-    let is_braced = tokens.len() > 3 && tokens[0].is("{") && tokens[tokens.len() - 2].is("}");
-    if is_braced { &tokens[1..tokens.len() - 1] } else { tokens }
+/// A side of `⊆`: a list in braces, or a sequence.
+fn set<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Term> {
+    if tokens.len() > 2 && tokens[0].is("{") && tokens[tokens.len() - 2].is("}") {
+        return listed(parser, &tokens[1..tokens.len() - 1]);
+    }
+    let list = listed(parser, tokens)?;
+    let (Some(ITEM), [whole, rest]) = (list.ctor(), list.children()) else { return Ok(list) };
+    let sort = parser.grammar.sort(parser.grammar.sort_of(whole));
+    match rest.ctor() {
+        Some(NO_ITEMS) if sort.sequence().is_some() || sort.names.is_empty() => Ok(whole.clone()),
+        Some(NO_ITEMS) => Err(SyntaxError::new("on each side of `⊆`, write `{…}` or a sequence", tokens[0].span)),
+        _ => Ok(list),
+    }
 }
 
 fn term<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Parsed<Term> {
@@ -185,7 +194,7 @@ fn condition<'a>(parser: &mut Parser<'a>, tokens: &'a [Token]) -> Option<Parsed<
         return Some(terms.map(|terms| Condition { test: Test::Between, terms }));
     }
     if let Some(at) = outermost(tokens).find(|&at| tokens[at].is("⊆") || tokens[at].is("subset")) {
-        let sides = [&tokens[..=at], &tokens[at + 1..]].map(|side| listed(parser, unbraced(side)));
+        let sides = [&tokens[..=at], &tokens[at + 1..]].map(|side| set(parser, side));
         return Some(sides.into_iter().collect::<Parsed<_>>().map(|terms| Condition { test: Test::Included, terms }));
     }
     let is_set =

@@ -363,6 +363,10 @@ impl<'a> Compiler<'a> {
             (Primitive::Allocate, &[map]) => Op::FreeAddress(map),
             _ => return None,
         };
+        // A lookup with no default fails by itself where the key is absent.
+        if let Op::Lookup { map, key, default: None } = op {
+            self.lines.pop_if(|line| line.op == Op::InDomain { key, map, present: true } && line.yields == self.yields);
+        }
         let source = self.emit(op, usize::from(output.is_some()));
         let head = (primitive == Primitive::Allocate).then_some(Head::ADDRESS);
         output.map_or(Some(()), |output| self.matches(output, source, ANY, head))

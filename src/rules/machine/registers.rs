@@ -19,16 +19,10 @@ impl Registers {
 
     #[inline(always)]
     pub fn frame(&mut self, base: usize) -> &mut Frame {
-        self.from(base, FRAME).first_chunk_mut().expect("there is room for a frame")
-    }
-
-    /// The `count` registers from `base` on.
-    #[inline(always)]
-    pub fn from(&mut self, base: usize, count: usize) -> &mut [Term] {
-        if self.0.len() < base + count {
-            self.grow(base + count);
+        if self.0.len().saturating_sub(base) < FRAME {
+            self.grow(base + FRAME);
         }
-        &mut self.0[base..base + count]
+        self.0[base..].first_chunk_mut().expect("there is room for a frame")
     }
 
     #[cold]

@@ -2,6 +2,7 @@
 
 use super::Machine;
 use super::code::Exit;
+use super::registers::MOST;
 use super::zipper::Zipper;
 use crate::limits::{Budget, Limit};
 use crate::rules::judgement::{Goal, Terms};
@@ -30,8 +31,12 @@ impl Landmark {
     #[inline(always)]
     fn is_met(&mut self, zipper: &mut Zipper, steps: u64) -> bool {
         let depth = zipper.depth();
-        if depth == self.depth && self.state == zipper.state() {
-            return true;
+        if depth == self.depth {
+            // The term comes back at each turn of a loop, so the store's digest is asked before the term is walked.
+            let state = zipper.state();
+            if self.state.iter().zip(state).all(|(one, other)| one.digest() == other.digest()) && self.state == state {
+                return true;
+            }
         }
         if depth < self.depth || steps >= self.until {
             let until = if steps >= self.until { 2 * steps } else { self.until };
@@ -44,6 +49,9 @@ impl Landmark {
 impl<'a> Machine<'a> {
     /// Takes steps while it can, and leaves in `goal` the configuration reached.
     pub fn small_steps(&mut self, goal: &mut Goal, watches: bool, budget: &mut Budget) -> Result<Pause, Limit> {
+        if goal.inputs.len() > MOST {
+            return Ok(Pause::Undecided);
+        }
         let inputs: Terms = std::mem::take(&mut goal.inputs);
         let mut zipper = Zipper::open(self.grammar, self.code, Goal { judgement: goal.judgement, inputs });
         let pause = self.step_on(&mut zipper, watches, budget);
@@ -66,7 +74,7 @@ impl<'a> Machine<'a> {
                 }
             };
             match exit {
-                Exit::Descend(descent) => zipper.descend(descent, usize::from(height)),
+                Exit::Descend(descent) => zipper.descend(descent, height),
                 Exit::Return(inputs) => {
                     code.replace_all(frame, height, inputs);
                     zipper.settle();

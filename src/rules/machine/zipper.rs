@@ -23,8 +23,8 @@ pub struct Zipper<'a> {
     code: &'a Code,
     registers: Registers,
     /// Which input is the subject, and how many inputs there are.
-    subject: usize,
-    count: usize,
+    subject: u8,
+    count: u8,
     focus: Place<'a>,
     /// The terms around the focus, outermost first, each with the way in which it was left.
     contexts: Vec<(Place<'a>, &'a Descent)>,
@@ -49,8 +49,8 @@ impl<'a> Zipper<'a> {
         let mut zipper = Zipper {
             grammar,
             code,
-            subject: table.subject,
-            count: table.count,
+            subject: table.subject as u8,
+            count: table.count as u8,
             registers: Registers::new(goal.inputs),
             focus: Place { base: 0, table, dead: 0 },
             contexts: Vec::new(),
@@ -66,7 +66,7 @@ impl<'a> Zipper<'a> {
         while self.ascend().is_some() {
             self.pack();
         }
-        self.registers.from(0, self.count).iter_mut().map(take).collect()
+        self.registers.frame(0)[..usize::from(self.count)].iter_mut().map(take).collect()
     }
 
     #[inline(always)]
@@ -84,26 +84,28 @@ impl<'a> Zipper<'a> {
     #[inline(always)]
     pub fn start(&mut self) -> (&mut Frame, usize, u32) {
         let frame = self.registers.frame(self.focus.base);
-        let at = self.focus.table.entries[frame[self.subject].head().0];
+        let at = self.focus.table.entries[frame[usize::from(self.subject)].head().0];
         (frame, at as usize, self.focus.dead)
     }
 
     /// All that the next steps depend on, while they stay within the focus.
     #[inline(always)]
     pub fn state(&mut self) -> &[Term] {
-        let width = self.registers.from(self.focus.base, self.count)[self.subject].children().len();
-        self.registers.from(self.focus.base, self.count + width)
+        let frame = self.registers.frame(self.focus.base);
+        let width = usize::from(self.count) + frame[usize::from(self.subject)].children().len();
+        frame.get(..width).unwrap_or(frame)
     }
 
     /// Moves the focus to a child. The present frame has `height` registers.
     #[inline(always)]
-    pub fn descend(&mut self, descent: &'a Descent, height: usize) {
+    pub fn descend(&mut self, descent: &'a Descent, height: u8) {
         if !descent.is_stable {
             self.unstable = self.unstable.min(self.contexts.len());
         }
         self.contexts.push((self.focus, descent));
         self.exchange(self.focus.base, height, descent);
-        self.focus = Place { base: self.focus.base + height, table: &self.code.tables[descent.table], dead: 0 };
+        self.focus =
+            Place { base: self.focus.base + usize::from(height), table: &self.code.tables[descent.table], dead: 0 };
         self.unpack();
     }
 
@@ -111,7 +113,7 @@ impl<'a> Zipper<'a> {
     #[inline(always)]
     pub fn settle(&mut self) {
         let (table, is_stable) = (self.focus.table, self.contexts.len() <= self.unstable);
-        let subject = &mut self.registers.from(self.focus.base, self.count)[self.subject];
+        let subject = &mut self.registers.frame(self.focus.base)[usize::from(self.subject)];
         self.focus.dead = 0;
         if let Some((_, body)) = delay::parts(subject) {
             if is_stable && table.unseen[body.head().0] != 0 {
@@ -143,7 +145,7 @@ impl<'a> Zipper<'a> {
     #[inline(always)]
     fn ascend(&mut self) -> Option<&'a Descent> {
         let (parent, descent) = self.contexts.pop()?;
-        self.exchange(parent.base, self.focus.base - parent.base, descent);
+        self.exchange(parent.base, (self.focus.base - parent.base) as u8, descent);
         self.focus = parent;
         if self.unstable == self.contexts.len() {
             self.unstable = usize::MAX;
@@ -153,43 +155,47 @@ impl<'a> Zipper<'a> {
 
     /// Swaps a child and the other inputs between the frame at `base` and the one `height` above it.
     #[inline(always)]
-    fn exchange(&mut self, base: usize, height: usize, descent: &Descent) {
+    fn exchange(&mut self, base: usize, height: u8, descent: &Descent) {
         let frame = self.registers.frame(base);
         for input in 0..self.count {
-            let own = if input == self.subject { usize::from(descent.child) } else { input };
-            frame.swap(own, height + input);
+            let own = if input == self.subject { descent.child } else { input };
+            frame.swap(usize::from(own), usize::from(height.wrapping_add(input)));
         }
+    }
+
+    /// The subject of the focus, and the registers from its first child on.
+    #[inline(always)]
+    fn parts(&mut self) -> (&mut Term, &mut [Term]) {
+        let (inputs, children) = self.registers.frame(self.focus.base).split_at_mut(usize::from(self.count));
+        (&mut inputs[usize::from(self.subject)], children)
     }
 
     #[inline(always)]
     fn unpack(&mut self) {
-        let (base, count) = (self.focus.base, self.count);
-        let width = self.registers.from(base, count)[self.subject].children().len();
-        let (inputs, registers) = self.registers.from(base, count + width).split_at_mut(count);
-        for (register, child) in registers.iter_mut().zip(inputs[self.subject].children()) {
+        let (subject, registers) = self.parts();
+        for (register, child) in registers.iter_mut().zip(subject.children()) {
             put(register, child.clone());
         }
     }
 
     #[cold]
     fn unpack_delayed(&mut self) {
-        let (base, count) = (self.focus.base, self.count);
-        let whole = take(&mut self.registers.from(base, count)[self.subject]);
+        let (grammar, table) = (self.grammar, self.focus.table);
+        let (subject, registers) = self.parts();
+        let whole = take(subject);
         let Some((map, body)) = delay::parts(&whole) else { return };
-        let unseen = self.focus.table.unseen[body.head().0];
-        let registers = self.registers.from(base, count + body.children().len());
-        for (position, register) in registers[count..].iter_mut().enumerate() {
-            *register = delay::child(self.grammar, map, body, position, unseen >> position & 1 == 1);
+        for (position, register) in registers[..body.children().len()].iter_mut().enumerate() {
+            *register = delay::child(grammar, map, body, position, table.unseen[body.head().0] >> position & 1 == 1);
         }
-        registers[self.subject] = body.clone();
+        *subject = body.clone();
     }
 
     /// Brings the subject up to date with its children, whose registers are emptied.
     fn pack(&mut self) {
-        let (base, count) = (self.focus.base, self.count);
-        let width = self.registers.from(base, count)[self.subject].children().len();
-        let (inputs, children) = self.registers.from(base, count + width).split_at_mut(count);
-        inputs[self.subject] = packed(self.grammar, &inputs[self.subject], children);
-        children.fill(Term::Blank);
+        let grammar = self.grammar;
+        let (subject, registers) = self.parts();
+        let width = subject.children().len().min(registers.len());
+        *subject = packed(grammar, subject, &registers[..width]);
+        registers[..width].fill(Term::Blank);
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Primitive, Results, holds, one};
 use crate::rules::matcher::Matcher;
 use crate::rules::unifier::Miss;
-use crate::syntax::{Grammar, Origin, Term, computed};
+use crate::syntax::{Children, Grammar, Origin, Term, computed};
 
 /// The list of some terms, which has no sort of its own.
 pub fn list_of(grammar: &Grammar, items: Vec<Term>) -> Term {
@@ -50,6 +50,23 @@ impl Matcher<'_> {
         self.budget.spend(links.len() as u64 / 4)?;
         if let Term::Unknown(..) = left { Err(Miss::Blocked(left.clone())) } else { Ok((links, left.clone())) }
     }
+
+    /// Whether the items of two of the links could still turn out to be the same.
+    fn may_coincide(&mut self, links: &[Term]) -> Result<bool, Miss> {
+        for (at, link) in links.iter().enumerate().filter(|(_, link)| !item(link).iter().all(Term::is_ground)) {
+            for other in links[..at].iter().chain(&links[at + 1..]) {
+                let before = self.unifier.clone();
+                let verdict = item(link).iter().zip(item(other)).try_for_each(|(one, other)| self.unify(one, other));
+                self.unifier = before;
+                match verdict {
+                    Err(Miss::Limit(limit)) => return Err(limit.into()),
+                    Err(miss) if miss.is_certain() => {}
+                    _ => return Ok(true),
+                }
+            }
+        }
+        Ok(false)
+    }
 }
 
 pub fn among(matcher: &mut Matcher, primitive: Primitive, inputs: &[Term]) -> Result<Results, Miss> {
@@ -73,14 +90,20 @@ pub fn items(matcher: &mut Matcher, _: Primitive, inputs: &[Term]) -> Result<Res
     Ok(matcher.links(&inputs[0])?.0.iter().map(|link| link.children()[0].clone()).collect())
 }
 
+/// The parts of a link's item, up to their bound names.
+fn nameless_item(matcher: &Matcher, link: &Term) -> Children {
+    item(link).iter().map(|part| matcher.grammar.nameless(&matcher.resolve(part))).collect()
+}
+
 pub fn distinct(matcher: &mut Matcher, _: Primitive, inputs: &[Term]) -> Result<Results, Miss> {
     let mut met = FxHashSet::default();
-    holds(items_of(&inputs[0]).all(|item| met.insert(matcher.grammar.nameless(item))))
+    holds(matcher.links(&inputs[0])?.0.iter().all(|link| met.insert(nameless_item(matcher, link))))
 }
 
 pub fn included(matcher: &mut Matcher, _: Primitive, inputs: &[Term]) -> Result<Results, Miss> {
-    let whole: FxHashSet<Term> = items_of(&inputs[1]).map(|item| matcher.grammar.nameless(item)).collect();
-    holds(items_of(&inputs[0]).all(|item| whole.contains(&matcher.grammar.nameless(item))))
+    let (part, whole) = (matcher.links(&inputs[0])?.0, matcher.links(&inputs[1])?.0);
+    let whole: FxHashSet<Children> = whole.iter().map(|link| nameless_item(matcher, link)).collect();
+    holds(part.iter().all(|link| whole.contains(&nameless_item(matcher, link))))
 }
 
 /// A union keeps the order too, and leaves out what the first has already.
@@ -91,8 +114,9 @@ pub fn append(matcher: &mut Matcher, primitive: Primitive, inputs: &[Term]) -> R
     }
     let (more, end) = matcher.links(&inputs[1])?;
     links.extend(more);
-    let mut met: FxHashSet<Vec<Term>> = FxHashSet::default();
-    links.retain(|link| met.insert(item(link).iter().map(|part| matcher.resolve(part)).collect()));
+    let mut met = FxHashSet::default();
+    links.retain(|link| met.insert(nameless_item(matcher, link)));
+    matcher.has_skipped |= matcher.may_coincide(&links)?;
     one(Some(joined(matcher.grammar, &links, end)))
 }
 

@@ -4,9 +4,11 @@
 //! - `table` holds each goal's answers, so that no goal is solved twice.
 //! - `memory` keeps tables from one search to the next.
 //! - `schedule` chooses the passes, so that a derivation is found if there is one and the fuel lasts.
+//! - `convention` searches again with binders renamed apart, where their names matter.
 //!
 //! An answer always has a derivation. That there is no other is only ever said by a pass that met no bound.
 
+mod convention;
 mod memory;
 mod pass;
 mod schedule;
@@ -107,6 +109,7 @@ impl<'a> Solver<'a> {
     /// The same for a typing goal, which the machine may answer sooner.
     pub fn solve_typing(&mut self, goal: &Goal) -> Result<Verdict, Limit> {
         if !self.record
+            && !self.language.depends_on_names(goal.judgement)
             && let Some(outputs) = Machine::type_large(self.language, goal, self.matcher.budget)
         {
             return Ok(Ok(Answer {

@@ -78,8 +78,8 @@ struct Search<'q> {
 }
 
 impl<'a> Solver<'a> {
-    /// Up to `most` answers to a goal, under the matcher's unifier. Their outputs are made equal to `wanted`.
-    pub fn answers(&mut self, goal: &Goal, wanted: Option<&[Term]>, most: usize) -> Answers {
+    /// The answers to the goal with the bound names that it has.
+    pub(super) fn answers_as_written(&mut self, goal: &Goal, wanted: Option<&[Term]>, most: usize) -> Answers {
         let (language, known) = (self.language, self.matcher.unifier.clone());
         let outer = (self.matcher.guesses, self.matcher.infers, self.matcher.choices.take());
         if language.facts[goal.judgement.0].is_impure && language.makes_names {

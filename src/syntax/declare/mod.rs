@@ -17,7 +17,7 @@ use super::form::{Form, pieces, unquoted};
 use super::lexer::OwnMarks;
 use super::spellings::Comment;
 use super::vocabulary::Scope;
-use super::{Grammar, Kind, Meta, Mode, Parser, SortId, Symbol, SyntaxError, Term, normalise};
+use super::{Grammar, Kind, Meta, Mode, Parser, Sort, SortId, Symbol, SyntaxError, Term, normalise};
 use crate::chapter::Definition;
 
 /// A line of a definition, joined with the lines that continue it.
@@ -281,7 +281,12 @@ impl<'a> Declarations<'a> {
             let written = grammar.production_with(&[opener, "/"], 1).and_then(|(form, at)| form.sort_at(at + 3));
             Some((opener, written.or_else(|| grammar.listed_stroke(opener))?))
         };
+        let is_angled =
+            |sort: &Sort| sort.sequence().and_then(|own| own.brackets).is_some_and(|own| own.0.as_str() == "<");
+        let angled = grammar.production_with(&["<", ">"], 1).and_then(|(form, at)| form.sort_at(at + 1));
         grammar.own_marks = OwnMarks {
+            has_empty_angles: !has("<>")
+                && (grammar.sorts.iter().any(is_angled) || angled.is_some_and(|sort| grammar.may_be_empty(sort))),
             nests_brackets: has("[") && !has("⟦"),
             doubles_brackets: grammar.production_with(&["[", "["], 0).is_some(),
             strokes: ["[", "{"].into_iter().filter_map(stroke).collect(),

@@ -18,6 +18,14 @@ impl Parser<'_> {
             let (own, rest) = operands.split_at(if operand.role == Role::Child { entry.holes.len() } else { 1 });
             let piece = match operand.role {
                 Role::Dots => Piece::Dots,
+                // An unknown that more items follow is one item, as it is anywhere else among them.
+                Role::Splice if matches!(operand.term, Term::Unknown(..)) && !rest.is_empty() => {
+                    if entry.holes.len() > 1 {
+                        let message = "an unknown before other items must stand for a part of one item";
+                        return Err(self.complaint(message.to_owned(), operand));
+                    }
+                    Piece::Item(vec![operand.term.clone()])
+                }
                 Role::Splice => Piece::Splice(operand.term.clone()),
                 Role::Child => {
                     let mut item = Vec::new();
@@ -39,8 +47,11 @@ impl Parser<'_> {
     }
 
     fn repeated(&self, label: &Operand) -> Box<SyntaxError> {
-        let span = self.span(label.first, label.end);
-        let mut error = SyntaxError::new(format!("`{}` is given twice", span.of(self.text)), span);
+        self.complaint(format!("`{}` is given twice", self.span(label.first, label.end).of(self.text)), label)
+    }
+
+    fn complaint(&self, message: String, operand: &Operand) -> Box<SyntaxError> {
+        let mut error = SyntaxError::new(message, self.span(operand.first, operand.end));
         error.reached = self.peek().span.start;
         error
     }
