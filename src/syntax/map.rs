@@ -40,6 +40,20 @@ struct Entry {
     _counted: Counted,
 }
 
+impl Entry {
+    #[inline(always)]
+    fn has_key(&self, key: &Term, digest: u32) -> bool {
+        self.digest == digest
+            && match (&self.key, key) {
+                // Most keys are these, which need no call to compare.
+                (Term::Variable(own, _), Term::Variable(name, _)) | (Term::Name(own, _), Term::Name(name, _)) => {
+                    own == name
+                }
+                (own, key) => own == key,
+            }
+    }
+}
+
 /// A trie on the keys' digests.
 #[derive(Debug)]
 enum Tree {
@@ -84,7 +98,7 @@ impl Tree {
                 Rc::make_mut(branch).insert(entry, shift + BITS)
             }
             Tree::Leaf(entries) => {
-                if let Some(old) = entries.iter_mut().find(|old| old.digest == entry.digest && old.key == entry.key) {
+                if let Some(old) = entries.iter_mut().find(|old| old.has_key(&entry.key, entry.digest)) {
                     return Some(std::mem::replace(&mut old.value, entry.value));
                 }
                 entries.reserve_exact(1);
@@ -171,10 +185,7 @@ impl Map {
         loop {
             match tree {
                 Tree::Leaf(entries) => {
-                    return entries
-                        .iter()
-                        .find(|entry| entry.digest == digest && entry.key == *key)
-                        .map(|entry| &entry.value);
+                    return entries.iter().find(|entry| entry.has_key(key, digest)).map(|entry| &entry.value);
                 }
                 Tree::Branch(branches) => tree = branches[branch_of(digest, shift)].as_deref()?,
             }

@@ -47,7 +47,8 @@ impl Elaborator<'_> {
             (term.children().iter().enumerate())
                 .any(|(position, child)| *child == name && binders.iter().all(|own| own.name != position))
         };
-        let is_asked_fresh = |step: &Step| asks_freshness(step) && step.renames.iter().any(|own| own.name == binder.name);
+        let is_asked_fresh =
+            |step: &Step| asks_freshness(step) && step.renames.iter().any(|own| own.name == binder.name);
         passed.any(|term| *term == name || term.subterms().any(is_free_in)) && !self.steps.iter().any(is_asked_fresh)
     }
 

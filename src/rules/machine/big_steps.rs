@@ -1,9 +1,9 @@
 //! Drives big-step rules, with a stack of the rules that wait on a premise.
 
-use super::Machine;
 use super::code::{Axiom, Code, Exit, Source};
 use super::known::Known;
 use super::registers::{Frame, Registers, put};
+use super::{Machine, are_equal};
 use crate::limits::{Budget, Limit};
 use crate::rules::judgement::{Goal, JudgementId, Terms};
 use crate::rules::proof::Raised;
@@ -33,7 +33,7 @@ impl Landmark {
     #[inline(always)]
     fn is_met(&mut self, judgement: JudgementId, inputs: &[Term], depth: usize, ticks: u64) -> bool {
         match &self.goal {
-            Some(goal) if goal.judgement == judgement && goal.inputs[..] == *inputs => return true,
+            Some(goal) if goal.judgement == judgement && are_equal(&goal.inputs, inputs) => return true,
             Some(_) if ticks < self.until => return false,
             Some(_) => self.until = 2 * ticks,
             None => {}

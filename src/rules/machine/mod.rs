@@ -85,3 +85,9 @@ impl<'a> Machine<'a> {
         budget.spend(1)
     }
 }
+
+/// A loop's term comes back at each turn, so the store's digest is asked before that term is walked.
+#[inline(always)]
+fn are_equal(these: &[Term], those: &[Term]) -> bool {
+    these.iter().zip(those).all(|(one, other)| one.digest() == other.digest()) && these == those
+}

@@ -1,9 +1,9 @@
 //! Drives small-step rules. The search for the next step resumes where the last one was found.
 
-use super::Machine;
 use super::code::Exit;
 use super::registers::MOST;
 use super::zipper::Zipper;
+use super::{Machine, are_equal};
 use crate::limits::{Budget, Limit};
 use crate::rules::judgement::{Goal, Terms};
 use crate::syntax::Term;
@@ -31,12 +31,8 @@ impl Landmark {
     #[inline(always)]
     fn is_met(&mut self, zipper: &mut Zipper, steps: u64) -> bool {
         let depth = zipper.depth();
-        if depth == self.depth {
-            // The term comes back at each turn of a loop, so the store's digest is asked before the term is walked.
-            let state = zipper.state();
-            if self.state.iter().zip(state).all(|(one, other)| one.digest() == other.digest()) && self.state == state {
-                return true;
-            }
+        if depth == self.depth && are_equal(&self.state, zipper.state()) {
+            return true;
         }
         if depth < self.depth || steps >= self.until {
             let until = if steps >= self.until { 2 * steps } else { self.until };
