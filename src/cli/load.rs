@@ -89,7 +89,7 @@ impl Languages {
     /// The book around the working folder is loaded if it may mean another language: if the name is unknown, or is
     /// one that Rulebook has gained since its first release.
     pub fn choose(&mut self, name: Option<&str>, files: &[&Path]) -> Result<String, Refusal> {
-        let found = self.find(name, files);
+        let mut found = self.find(name, files);
         if found.as_ref().is_none_or(|language| self.library.is_bystander(language))
             && self.chapters.is_empty()
             && let Some(book) = Book::here()
@@ -100,8 +100,9 @@ impl Languages {
                 self.library = built_in;
                 self.chapters.clear();
             }
+            found = self.find(name, files);
         }
-        self.find(name, files).ok_or_else(|| {
+        found.ok_or_else(|| {
             let problem =
                 name.map_or("name the language with -l".to_owned(), |name| format!("no language is called `{name}`"));
             Refusal::Usage(format!("{problem}; the languages are {}", self.names().join(", ")))

@@ -166,5 +166,10 @@ pub fn same_name(one: &str, other: &str) -> bool {
             _ => piece.bytes(),
         })
     }
+    // Loading compares every two names, and most plainly differ.
+    let difference = one.bytes().zip(other.bytes()).find(|(this, that)| this != that);
+    if difference.is_some_and(|(this, that)| this.is_ascii_graphic() && that.is_ascii_graphic()) {
+        return false;
+    }
     one == other || !(one.is_ascii() && other.is_ascii() && one.len() == other.len()) && plain(one).eq(plain(other))
 }

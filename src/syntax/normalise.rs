@@ -83,6 +83,7 @@ impl<'a> Normal<'a> {
 fn is_usual(character: char) -> bool {
     character.is_ascii()
         || matches!(character, 'Α'..='Ρ' | 'Σ'..='Ω' | 'α'..='ω' | '→' | '⇒' | '↦' | '⊢' | '∈' | '⟦'..='⟩')
+        || matches!(character, '≤' | '≥' | '≠' | '∉' | '×' | '¬' | '∧' | '∨' | '⇓' | '∅' | '∪' | '⊆')
 }
 
 fn is_invisible(character: char) -> bool {

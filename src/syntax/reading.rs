@@ -304,13 +304,21 @@ impl Reader<'_> {
     fn tidy_separators(&self, tokens: Vec<Token>) -> Vec<Token> {
         let Some(separator) = self.grammar.spellings.separator else { return tokens };
         let implied = &self.grammar.spellings.implied;
+        let is_stray =
+            |token: &Token, next: &Token| self.is_separator(token) && (self.is_separator(next) || self.only_ends(next));
+        let lacks_one = |token: &Token, next: &Token| {
+            token.key().is_some_and(|key| implied.contains(&(separator, key))) && self.starts_program(next)
+        };
+        if !tokens.windows(2).any(|pair| is_stray(&pair[0], &pair[1]) || lacks_one(&pair[0], &pair[1])) {
+            return tokens;
+        }
         let mut tidy = Vec::with_capacity(tokens.len());
         for pair in tokens.windows(2) {
             let (token, next) = (pair[0], &pair[1]);
-            if !(self.is_separator(&token) && (self.is_separator(next) || self.only_ends(next))) {
+            if !is_stray(&token, next) {
                 tidy.push(token);
             }
-            if token.key().is_some_and(|key| implied.contains(&(separator, key))) && self.starts_program(next) {
+            if lacks_one(&token, next) {
                 tidy.push(Token { kind: Kind::Key(separator), ..token });
             }
         }

@@ -49,6 +49,8 @@ struct Context {
 
 enum Task<'t> {
     Text(&'static str),
+    /// A token, and whether a space stands before it and after it.
+    Token(bool, &'static str, bool),
     Written(String),
     Print(&'t Term, Context),
     EndMark(usize),
@@ -146,6 +148,15 @@ impl<'g> Printer<'g> {
         while let Some(task) = tasks.pop().filter(|_| text.len() <= most && !matches!(self.mark, Some((_, Some(_))))) {
             match task {
                 Task::Text(piece) => text.push_str(piece),
+                Task::Token(before, piece, after) => {
+                    if before {
+                        text.push(' ');
+                    }
+                    text.push_str(piece);
+                    if after {
+                        text.push(' ');
+                    }
+                }
                 Task::Written(piece) => text.push_str(&piece),
                 Task::EndMark(start) => self.mark = Some((std::ptr::null(), Some((start, text.len())))),
                 Task::Print(term, context) => self.print(term, context, &mut text, &mut tasks),
@@ -262,7 +273,7 @@ impl<'g> Printer<'g> {
         let mut space = None;
         for (position, &(item, spaced)) in form.items.iter().enumerate().rev() {
             let task = match item {
-                Item::Token(token) => Task::Text(token.as_str()),
+                Item::Token(token) => Task::Token(false, token.as_str(), space == Some(true)),
                 Item::Hole(name, sort) => {
                     let Some(child) = children.next() else { continue };
                     let is_token = matches!(child, Term::Int(0.., _) | Term::Name(..) | Term::Variable(..));
@@ -274,12 +285,14 @@ impl<'g> Printer<'g> {
                         space = space.map(|after| after && spaced);
                         continue;
                     }
+                    match tasks.last_mut() {
+                        _ if space != Some(true) => {}
+                        Some(Task::Token(before, ..)) => *before = true,
+                        _ => tasks.push(Task::Text(" ")),
+                    }
                     Task::Print(child, context)
                 }
             };
-            if space == Some(true) {
-                tasks.push(Task::Text(" "));
-            }
             tasks.push(task);
             space = Some(spaced);
         }
@@ -289,6 +302,9 @@ impl<'g> Printer<'g> {
     fn level_apart(&self, form: &Form, position: usize, sort: SortId) -> u16 {
         let family = self.grammar.sort(sort).family;
         let is_kin = |at: usize| form.sort_at(at).is_some_and(|own| self.grammar.sort(own).family == family);
+        if form.open_left && form.items.len() == 3 && !is_kin(1) {
+            return 0;
+        }
         // Between the hole at `at` and the next. An operator's own precedence parts its operands.
         let level_after = |at: usize| match form.items.get(at + 1) {
             None => 0,

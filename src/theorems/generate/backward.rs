@@ -11,7 +11,7 @@ use super::{Generator, LARGEST};
 use crate::limits::Budget;
 use crate::rules::{
     Action, Claim, Goal, JudgementId, Language, Miss, Primitive, Request, Rule, RuleId, Situation, Slots, Solver,
-    Terms, Use,
+    Terms, Unifier, Use,
 };
 use crate::syntax::computed::{ELEMENT, is_computed};
 use crate::syntax::{Ctor, Head, Map, MapKind, Meta, SortKind, Term};
@@ -81,8 +81,8 @@ pub struct Typist<'c, 'a> {
     overdraft: u32,
     /// The fuel spent at which the rule that is being tried is given up. A type may have no term, and only this tells.
     deadline: u64,
-    /// Empty. It keeps its memory for the next copy of a rule's slots.
-    spare: Slots,
+    /// Empty, with their memory kept for the next copies of a rule's slots.
+    spare: Vec<Slots>,
 }
 
 /// A rule on its way to a term.
@@ -108,18 +108,24 @@ impl<'c, 'a> Typist<'c, 'a> {
 
     pub(super) fn new(generator: &'c mut Generator<'a>, budget: &'c mut Budget) -> Self {
         let solver = Solver::new(generator.language, budget, false);
-        Typist { generator, solver, scope: Vec::new(), overdraft: 0, deadline: u64::MAX, spare: Slots::new() }
+        Typist { generator, solver, scope: Vec::new(), overdraft: 0, deadline: u64::MAX, spare: Vec::new() }
     }
 
     pub(super) fn copy(&mut self, slots: &Slots) -> Slots {
-        let mut copy = std::mem::take(&mut self.spare);
+        let mut copy = self.spare.pop().unwrap_or_default();
         copy.extend_from_slice(slots);
         copy
     }
 
     pub(super) fn discard(&mut self, mut copy: Slots) {
         copy.clear();
-        self.spare = copy;
+        self.spare.push(copy);
+    }
+
+    /// Goes back to what was known before a step.
+    fn restore(&mut self, using: &mut Use, (known, slots): (Unifier, Slots)) {
+        self.solver.matcher.unifier = known;
+        self.discard(std::mem::replace(&mut using.state.slots, slots));
     }
 
     /// A store, and the types of its locations.
@@ -348,7 +354,7 @@ impl<'c, 'a> Typist<'c, 'a> {
                     return Some(request);
                 }
                 Err(Miss::Blocked(unknown)) if self.is_awaited(&attempt.using, &attempt.agenda, &unknown) => {
-                    (self.solver.matcher.unifier, attempt.using.state.slots) = (known, slots);
+                    self.restore(&mut attempt.using, (known, slots));
                     self.derive_subterms(attempt)?;
                     before = None;
                 }
@@ -357,7 +363,8 @@ impl<'c, 'a> Typist<'c, 'a> {
                     self.draw(&unknown, &attempt.using)?;
                 }
                 Err(miss) if miss.is_certain() && draws < Self::MOST_DRAWS => {
-                    (self.solver.matcher.unifier, attempt.using.state.slots) = before.take()?;
+                    self.restore(&mut attempt.using, before.take()?);
+                    self.discard(slots);
                     draws += 1;
                 }
                 Err(_) => return None,

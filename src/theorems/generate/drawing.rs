@@ -19,11 +19,14 @@ fn binders_above(matcher: &Matcher, term: &Term, part: &Term, left: &mut u32) ->
     }
     *left = left.checked_sub(1)?;
     let production = matcher.grammar.production(term.ctor().filter(|_| !term.is_ground())?);
-    term.children().iter().enumerate().find_map(|(at, child)| {
-        let (mut names, is_binder) = binders_above(matcher, child, part, left)?;
-        names.extend(production.binders_over(at).map(|own| matcher.unifier.walk(&term.children()[own.name]).clone()));
-        Some((names, is_binder || production.is_binder(at)))
-    })
+    for (at, child) in term.children().iter().enumerate() {
+        let Some((mut names, is_binder)) = binders_above(matcher, child, part, left) else { continue };
+        for binder in production.binders_over(at) {
+            names.push(matcher.unifier.walk(&term.children()[binder.name]).clone());
+        }
+        return Some((names, is_binder || production.is_binder(at)));
+    }
+    None
 }
 
 impl Typist<'_, '_> {
