@@ -14,6 +14,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     // The test suite runs this script on books of its own.
     println!("cargo::rustc-env=RULEBOOK_BUILD_SCRIPT={}", env::current_exe()?.display());
+    link_at_a_fixed_address();
     watch_book()?;
     let book_files = files::under(Path::new("book"), &|path| is_output(path) || files::is_litter(path))?;
     let book = read_book(&book_files)?;
@@ -22,6 +23,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     let version = write_source(&out)?;
     write_engine(&version, &out)?;
     Ok(write_golden_files(&book, &out.join("examples"))?)
+}
+
+/// Moving the binary's tables to a random address takes a third of a short command's time, so a release for Linux does
+/// without. Its stack, its heap and the C library are still placed at random.
+fn link_at_a_fixed_address() {
+    let has = |name: &str, part: &str| env::var(name).is_ok_and(|value| value.contains(part));
+    let is_static = has("CARGO_CFG_TARGET_FEATURE", "crt-static");
+    if has("PROFILE", "release") && has("TARGET", "x86_64-unknown-linux-gnu") && !is_static {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
 }
 
 /// The files that the binary carries, by their paths under `book/`. They are all that its chapters can include.
