@@ -99,8 +99,10 @@ pub type Watch = Rc<dyn Fn(u64) -> Result<(), Limit>>;
 /// Counts the work of one run.
 pub struct Budget {
     pub limits: Limits,
-    /// Units that may be spent before the next look at the total and the watch.
+    /// The work that may be done before the next look at the total and the watch.
     slice: u64,
+    /// The units that each piece of work takes.
+    price: u64,
     /// Units handed out so far, the current slice included.
     granted: u64,
     total: u64,
@@ -117,7 +119,7 @@ impl Budget {
             Fuel::Units(units) => units,
             Fuel::None => u64::MAX,
         };
-        Budget { limits, slice: 0, granted: 0, total, watch }
+        Budget { limits, slice: 0, price: 1, granted: 0, total, watch }
     }
 
     /// A budget of `units`, with the default sizes.
@@ -145,6 +147,14 @@ impl Budget {
         Budget { total: self.total.max(units), ..self }
     }
 
+    /// Makes all work from now on take so many times the fuel. That is for a slower engine on a faster one's budget.
+    pub fn set_price(&mut self, price: u64) {
+        let spent = self.spent();
+        self.slice = (self.granted - spent) / price;
+        self.granted = spent + self.slice * price;
+        self.price = price;
+    }
+
     #[inline]
     pub fn spend(&mut self, units: u64) -> Result<(), Limit> {
         match self.slice.checked_sub(units) {
@@ -158,17 +168,17 @@ impl Budget {
 
     #[cold]
     fn next_slice(&mut self, units: u64) -> Result<(), Limit> {
-        let spent = self.spent().saturating_add(units);
+        let spent = self.spent().saturating_add(units.saturating_mul(self.price));
         if spent > self.total {
             return Err(Limit::Fuel(self.total));
         }
-        self.slice = Self::SLICE.min(self.total - spent);
-        self.granted = spent + self.slice;
+        self.slice = Self::SLICE.min(self.total - spent) / self.price;
+        self.granted = spent + self.slice * self.price;
         self.watch.as_ref().map_or(Ok(()), |watch| watch(spent))
     }
 
     pub fn spent(&self) -> u64 {
-        self.granted - self.slice
+        self.granted - self.slice * self.price
     }
 
     /// Refuses a structure, such as a stack, that has grown to `bytes`.

@@ -144,3 +144,116 @@ fn equiv_compares_sets_of_outcomes() {
         assert_eq!(asked(&["equiv", "-e", first], second)["status"], status, "{first} and {second}");
     }
 }
+
+/// `first` prefers its left side. `spin` needs its own step, `blank` leaves a term open for a while, and `crash` fails.
+const PARTS: &str = "```syntax parts
+t ::= a | b | c | spin | blank | crash | hold t | first t1 t2 | t1 and t2    left 10
+program t
+judgement step: t → t'  gives t'
+judgement light: t is light
+judgement follows: t1 follows t2
+function next(t)  gives t
+steps asks step
+```
+```rules parts
+next(a) = b
+next(t) = c
+
+--- (A)
+a → next(a)
+
+--- (Same)
+a → b
+
+--- (B)
+b → next(b)
+
+t1 → t
+--- (Left)
+t1 and t2 → t and t2
+
+t2 → t
+--- (Right)
+t1 and t2 → t1 and t
+
+t1 → t
+--- (First)
+first t1 t2 → first t t2
+
+no t1 → t'    t2 → t
+--- (Second)
+first t1 t2 → first t1 t
+
+--- (LightA)
+a is light
+
+--- (LightC)
+c is light
+
+t is light    t → t'
+--- (Hold)
+hold t → hold t'
+
+spin → t
+--- (Spin)
+spin → t
+
+--- (Stop)
+spin → c
+
+--- (Follows)
+c follows blank
+
+t follows blank
+--- (Blank)
+blank → t
+
+--- (Crash)
+crash → error \"crashed\"
+```
+";
+
+fn graph_of_parts(program: &str) -> Value {
+    let scratch = Scratch::default();
+    scratch.write("parts.md", PARTS);
+    let graph = |more: &[&str]| {
+        scratch.rulebook(&[&["graph", "--spec", "parts.md", "--format", "json", "-e", program], more].concat()).json()
+    };
+    let (listed, counted) = (graph(&[]), graph(&["--count"]));
+    assert_eq!(listed["status"], "ok", "{program}");
+    for count in ["state_count", "transition_count"] {
+        assert!(listed[count].is_u64());
+        assert_eq!(listed[count], counted[count], "{program}");
+    }
+    listed
+}
+
+fn states_of_parts(program: &str) -> Vec<String> {
+    let graph = graph_of_parts(program);
+    graph["states"].as_array().unwrap().iter().map(|state| state["term"].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn the_steps_of_a_part_are_shared_between_states_in_the_order_of_the_rules() {
+    assert_eq!(states_of_parts("a and b"), ["a and b", "b and b", "a and c", "c and b", "b and c", "c and c"]);
+    // Each of 27 states has a step for each of its parts that is not `c`, though two rules give that of `a`.
+    let graph = graph_of_parts("a and a and a");
+    assert_eq!([&graph["state_count"], &graph["transition_count"]], [27, 54]);
+}
+
+#[test]
+fn a_step_may_rest_on_a_missing_step_or_on_a_judgement_without_outputs() {
+    assert_eq!(states_of_parts("first a b"), ["first a b", "first b b", "first c b", "first c c"]);
+    assert_eq!(states_of_parts("hold a"), ["hold a", "hold b"]);
+}
+
+#[test]
+fn a_part_that_needs_itself_or_an_unknown_or_fails_loses_no_step() {
+    for part in ["spin", "blank"] {
+        let expected = [format!("b and {part}"), format!("c and {part}"), "b and c".to_owned(), "c and c".to_owned()];
+        assert_eq!(states_of_parts(&format!("b and {part}")), expected);
+    }
+    let failing =
+        json!([{"term": "b and crash", "errors": ["crashed"]}, {"term": "c and crash", "errors": ["crashed"]}]);
+    assert_eq!(graph_of_parts("b and crash")["states"], failing);
+}

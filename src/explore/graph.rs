@@ -7,10 +7,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::sharing::{Shape, Sharing};
-use super::successors::{Move, successors};
-use super::system::{Edge, Label, State, System};
-use crate::limits::{Budget, Fuel, Limit};
-use crate::rules::{Goal, Language, Memory, Raised};
+use super::successors::{Known, Move, successors};
+use super::system::{Edge, Label, State, System, drop_repeats};
+use crate::limits::{Budget, Limit};
+use crate::rules::{Goal, GroundTables, Language, Raised, Run};
 use crate::syntax::{Meter, Term, mix};
 
 /// About what a state takes in the tables, besides its terms.
@@ -18,6 +18,14 @@ const STATE_BYTES: usize = 140;
 /// The fuel that it takes to look up a successor, and to keep a new one.
 const LOOKUP_COST: u64 = 4;
 const STATE_COST: u64 = 20;
+/// How much more than the states themselves the tables of their parts may take, before they are started afresh.
+const TABLES_BYTES: usize = 192 << 20;
+
+/// The size of a graph, or of as much as was found before a limit.
+pub struct Size {
+    pub states: usize,
+    pub transitions: usize,
+}
 
 pub struct Graph<'a> {
     language: &'a Language,
@@ -25,7 +33,9 @@ pub struct Graph<'a> {
     /// The states by a hash that ignores bound names. It leaves out those that have no binder.
     by_shape: FxHashMap<u32, SmallVec<[State; 2]>>,
     sharing: Sharing,
-    memory: Memory,
+    known: Known,
+    /// The nodes made since the tables were started, and what the shared terms took then.
+    since_tables: (Meter, usize),
     labels: IndexSet<Option<Term>, FxBuildHasher>,
     pub system: System,
     /// The errors that a state can step to, in the order of the states.
@@ -33,13 +43,17 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
+    /// The fuel that lasts a few seconds here. A unit takes longer among many states than it does in a run.
+    pub const DEFAULT_FUEL: u64 = Run::DEFAULT_FUEL / 2;
+
     pub fn new(language: &'a Language) -> Self {
         Graph {
             language,
             states: IndexSet::default(),
             by_shape: FxHashMap::default(),
             sharing: Sharing::default(),
-            memory: Memory::default(),
+            known: Known::default(),
+            since_tables: (Meter::start(), 0),
             labels: IndexSet::default(),
             system: System::default(),
             errors: Vec::new(),
@@ -48,6 +62,10 @@ impl<'a> Graph<'a> {
 
     pub fn state_count(&self) -> usize {
         self.states.len()
+    }
+
+    pub fn size(&self) -> Size {
+        Size { states: self.states.len(), transitions: self.system.edge_count() }
     }
 
     /// Whether every state has its transitions known.
@@ -115,10 +133,42 @@ impl<'a> Graph<'a> {
     /// Finds the transitions of the first state that lacks them, if there is one.
     pub fn expand(&mut self, budget: &mut Budget) -> Result<Option<State>, Limit> {
         let state = self.system.expanded() as State;
-        let Some(goal) = self.states.get_index(state as usize) else { return Ok(None) };
-        let (mut edges, mut errors) = (Vec::new(), Vec::<Rc<Raised>>::new());
-        let before = budget.spent();
-        let steps = successors(self.language, goal, &mut self.memory, budget)?;
+        if self.is_whole() {
+            return Ok(None);
+        }
+        let edges = self.transitions(state, budget)?;
+        self.system.push(edges);
+        Ok(Some(state))
+    }
+
+    /// Explores all that `start` leads to, and keeps no transition.
+    pub fn count(language: &'a Language, start: &Goal, budget: &mut Budget) -> (Size, Result<(), Limit>) {
+        let (mut graph, mut transitions) = (Graph::new(language), 0);
+        let mut explore = || {
+            let mut next = graph.state(start, budget)?;
+            while (next as usize) < graph.states.len() {
+                let mut edges = graph.transitions(next, budget)?;
+                drop_repeats(&mut edges);
+                transitions += edges.len();
+                next += 1;
+            }
+            Ok(())
+        };
+        let ending = explore();
+        (Size { states: graph.states.len(), transitions }, ending)
+    }
+
+    /// The transitions of a state, perhaps with repeats. It adds their targets, and notes the state's errors.
+    fn transitions(&mut self, state: State, budget: &mut Budget) -> Result<Vec<Edge>, Limit> {
+        let (meter, shared) = &self.since_tables;
+        if meter.bytes() + self.known.ground.bytes() > self.sharing.bytes - shared + TABLES_BYTES {
+            self.known.ground = GroundTables::default();
+            self.since_tables = (Meter::start(), self.sharing.bytes);
+        }
+        let (goal, copies) =
+            (&self.states[state as usize], |term: &Term| self.sharing.borrow(&self.language.grammar, term));
+        let steps = successors(self.language, goal, &mut self.known, &copies, budget)?;
+        let (mut edges, mut errors) = (Vec::with_capacity(steps.len()), Vec::<Rc<Raised>>::new());
         // To find that a successor is known, all of it may have to be compared.
         let mut meter = Meter::start();
         for step in steps {
@@ -132,13 +182,8 @@ impl<'a> Graph<'a> {
             }
         }
         meter.charge(budget, 0)?;
-        // Default fuel stands for time, and a unit takes about twice as long among many states as it does in a run.
-        if budget.limits.fuel == Fuel::Default {
-            budget.spend(budget.spent() - before)?;
-        }
-        self.system.push(edges);
         self.errors.extend(errors.into_iter().map(|raised| (state, raised)));
-        Ok(Some(state))
+        Ok(edges)
     }
 
     /// Expands states until `count` of them are expanded, or all.

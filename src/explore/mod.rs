@@ -11,5 +11,5 @@ mod successors;
 mod system;
 
 pub use equivalence::{Partition, compare_moves, compare_traces, partition};
-pub use graph::Graph;
+pub use graph::{Graph, Size};
 pub use outcomes::{Outcomes, outcomes};

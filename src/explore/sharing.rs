@@ -1,6 +1,7 @@
 //! Keeps one copy of each subterm. Neighbouring states differ in little, so a state then costs a few nodes.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use crate::syntax::{Children, Grammar, Term, mix};
 
@@ -23,10 +24,15 @@ pub struct Shape {
 
 #[derive(Default)]
 pub struct Sharing {
-    terms: FxHashMap<Term, Shape>,
+    terms: IndexMap<Term, Shape, FxBuildHasher>,
     pub bytes: usize,
     /// The nodes of maps that were walked, and are not paid for yet.
     pub work: u64,
+}
+
+/// Whether a node is made of these very copies already.
+fn has_children(node: &Term, children: &[Term]) -> bool {
+    node.children().iter().zip(children).all(|(own, other)| own.is_same_copy(other))
 }
 
 impl Sharing {
@@ -47,7 +53,9 @@ impl Sharing {
                     break child;
                 }
                 let built = match node {
-                    Term::Node(ctor, _, origin) => grammar.node_at(*ctor, std::mem::take(children), *origin),
+                    Term::Node(ctor, _, origin) if !has_children(node, children) => {
+                        grammar.node_at(*ctor, std::mem::take(children), *origin)
+                    }
                     _ => (*node).clone(),
                 };
                 self.keep(grammar, &built);
@@ -55,6 +63,17 @@ impl Sharing {
                 open.pop();
             };
         }
+    }
+
+    /// An equal term that is, or whose children are, the copies that are kept so far. Nothing new is kept.
+    pub fn borrow(&self, grammar: &Grammar, term: &Term) -> Term {
+        if let Some(kept) = self.kept(term) {
+            return kept.at(term.origin());
+        }
+        let Term::Node(ctor, node, origin) = term else { return term.clone() };
+        let children: Children =
+            node.children.iter().map(|own| self.kept(own).unwrap_or_else(|| own.clone())).collect();
+        if has_children(term, &children) { term.clone() } else { grammar.node_at(*ctor, children, *origin) }
     }
 
     /// The shape of a term that has been shared.

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::Outcomes;
-use crate::limits::{Budget, Fuel, Limit};
-use crate::rules::{Goal, Language, Memory, Outcome, Raised, Run, Solver};
+use crate::limits::{Budget, Limit};
+use crate::rules::{Copies, Goal, GroundTables, Language, Memory, Outcome, Raised, Run, Solver};
 use crate::syntax::Term;
 
 /// One small step.
@@ -13,14 +13,41 @@ pub enum Move {
     Error(Rc<Raised>),
 }
 
+impl Move {
+    fn to(language: &Language, goal: &Goal, outputs: &[Term]) -> Move {
+        Move::To { label: language.label(goal.judgement, outputs), next: language.next_goal(goal, outputs) }
+    }
+}
+
+/// What the rules said of the parts of earlier configurations.
+#[derive(Default)]
+pub struct Known {
+    pub ground: GroundTables,
+    /// For the configurations that `ground` gives up.
+    searched: Memory,
+}
+
 /// Every step that a configuration can take, perhaps with repeats. An error means that the list is not known whole.
 pub fn successors(
+    language: &Language,
+    goal: &Goal,
+    known: &mut Known,
+    copies: Copies,
+    budget: &mut Budget,
+) -> Result<Vec<Move>, Limit> {
+    match known.ground.answers(language, goal, copies, budget)? {
+        Some(answers) => Ok(answers.iter().map(|outputs| Move::to(language, goal, outputs)).collect()),
+        None => search_successors(language, goal, &mut known.searched, budget),
+    }
+}
+
+fn search_successors(
     language: &Language,
     goal: &Goal,
     memory: &mut Memory,
     budget: &mut Budget,
 ) -> Result<Vec<Move>, Limit> {
-    let mut solver = solver(language, budget);
+    let mut solver = Solver::within_run(language, budget, Solver::PRICE);
     solver.memory = Some(std::mem::take(memory));
     let answers = solver.answers(goal, None, usize::MAX);
     *memory = solver.memory.unwrap_or_default();
@@ -38,7 +65,7 @@ pub fn successors(
                         return Err(Limit::Undecided);
                     }
                 }
-                Move::To { label: language.label(goal.judgement, &outputs), next: language.next_goal(goal, &outputs) }
+                Move::to(language, goal, &outputs)
             }
             Outcome::Error(raised) => Move::Error(raised),
         });
@@ -48,19 +75,9 @@ pub fn successors(
 
 /// Every result of a big-step goal, perhaps with repeats. If it has none, the one outcome says why.
 pub fn results(language: &Language, goal: &Goal, budget: &mut Budget) -> Outcomes {
-    let mut solver = solver(language, budget);
+    let mut solver = Solver::within_run(language, budget, Solver::PRICE);
     let answers = solver.answers(goal, None, usize::MAX);
     let verdicts = answers.found.into_iter().map(Ok).chain(answers.failure.map(Err));
     let runs = verdicts.map(|verdict| Run::of_verdict(&solver, goal, &Ok(verdict)));
     Outcomes { runs: runs.collect(), limit: answers.limit }
-}
-
-/// A solver for a budget whose default is [`Run::DEFAULT_FUEL`].
-fn solver<'a>(language: &'a Language, budget: &'a mut Budget) -> Solver<'a> {
-    let is_default = budget.limits.fuel == Fuel::Default;
-    let mut solver = Solver::new(language, budget, false);
-    if is_default {
-        solver.cost = Run::DEFAULT_FUEL / Solver::DEFAULT_FUEL;
-    }
-    solver
 }

@@ -11,6 +11,12 @@ pub struct Edge {
     pub target: State,
 }
 
+/// Sorts the edges, and keeps each once.
+pub fn drop_repeats(edges: &mut Vec<Edge>) {
+    edges.order();
+    edges.dedup();
+}
+
 /// The transitions of the first few states. Those of the other states are not known yet.
 #[derive(Default)]
 pub struct System {
@@ -47,8 +53,7 @@ impl System {
 
     /// Gives the next state its transitions.
     pub fn push(&mut self, mut edges: Vec<Edge>) {
-        edges.order();
-        edges.dedup();
+        drop_repeats(&mut edges);
         self.edges.extend(edges);
         self.ends.push(self.edges.len());
     }

@@ -6,13 +6,13 @@ use super::stop::{Asked, Stop};
 use crate::explore::{self, Graph, Partition};
 use crate::limits::Limit;
 use crate::report::{Fault, Status, Table};
-use crate::rules::{Goal, Run};
+use crate::rules::Goal;
 
 impl Session<'_> {
     /// `preamble` names the store that both start in.
     pub(super) fn compare_transitions(&mut self, [first, second]: [Goal; 2], preamble: &str) -> Asked<()> {
         let by = self.request.by.unwrap_or(Equivalence::Strong);
-        let (mut graph, mut budget) = (Graph::new(self.language), self.budget(Run::DEFAULT_FUEL));
+        let (mut graph, mut budget) = (Graph::new(self.language), self.budget(Graph::DEFAULT_FUEL));
         let silent = match (by, &self.language.asks.silent) {
             (Equivalence::Weak, Some(silent)) => Some(graph.number_label(Some(silent.clone()))),
             (Equivalence::Weak, None) => return Err(self.lacks("silent label, which `silent LABEL` would declare")),

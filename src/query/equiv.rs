@@ -78,7 +78,7 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         let fuel = match request.limits.fuel {
-            Fuel::Default => Run::DEFAULT_FUEL,
+            Fuel::Default => self.outcomes_fuel(judgement),
             Fuel::Units(units) => units,
             Fuel::None => u64::MAX,
         };
@@ -118,7 +118,7 @@ impl<'a> Session<'a> {
             for start in std::mem::take(&mut tally.slow) {
                 // Many loops never end on half of the stores, so once there is an answer those get little more.
                 let is_patient = tally.agreed == 0 || matches!(self.request.limits.fuel, Fuel::Units(_));
-                if pair.spent < if is_patient { pair.fuel } else { Run::DEFAULT_FUEL / 20 } {
+                if pair.spent < if is_patient { pair.fuel } else { self.outcomes_fuel(pair.judgement) / 20 } {
                     self.try_start(pair, start, fuel, &mut tally)?;
                 } else {
                     tally.undecided.push(start);

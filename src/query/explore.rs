@@ -2,10 +2,10 @@
 
 use super::session::{Session, Subject};
 use super::stop::{Asked, Stop};
-use crate::explore::{self, Graph, Outcomes};
+use crate::explore::{self, Graph, Outcomes, Size};
 use crate::limits::{Budget, Limit};
 use crate::report::{self, Configuration, Fault, Outcome, Status, Transition};
-use crate::rules::{End, Explanation, Goal, Run, Situation};
+use crate::rules::{End, Explanation, Goal, JudgementId, Run, Situation};
 
 /// How many states of a graph that met a limit are listed.
 const LISTED_AT_A_LIMIT: usize = 20;
@@ -19,15 +19,17 @@ impl Session<'_> {
         self.admit(&subject, &situation, Some(judgement))?;
         self.report.ty = None;
         let start = self.language.goal(judgement, subject.term(), &situation);
-        let (mut graph, mut budget) = (Graph::new(self.language), self.budget(Run::DEFAULT_FUEL));
-        let explored = graph.state(&start, &mut budget).and_then(|_| graph.expand_to(usize::MAX, &mut budget));
-        let (state_count, transition_count) = (graph.state_count(), graph.system.edge_count());
-        let mut found = report::Graph { state_count, transition_count, ..report::Graph::default() };
-        let mut listed = Ok(());
-        if !self.request.count {
-            let count = if graph.is_whole() { state_count } else { state_count.min(LISTED_AT_A_LIMIT) };
-            listed = self.list(&graph, count, &mut found);
+        let mut budget = self.budget(Graph::DEFAULT_FUEL);
+        if self.request.count {
+            let (size, explored) = Graph::count(self.language, &start, &mut budget);
+            self.report.graph = Some(counts(&size));
+            return Ok(explored?);
         }
+        let mut graph = Graph::new(self.language);
+        let explored = graph.state(&start, &mut budget).and_then(|_| graph.expand_to(usize::MAX, &mut budget));
+        let mut found = counts(&graph.size());
+        let count = if graph.is_whole() { found.state_count } else { found.state_count.min(LISTED_AT_A_LIMIT) };
+        let listed = self.list(&graph, count, &mut found);
         self.report.graph = Some(found);
         explored?;
         listed.map_err(|limit| {
@@ -79,11 +81,18 @@ impl Session<'_> {
         explore::outcomes(self.language, &goal, budget, |_| false)
     }
 
+    /// The default fuel for [`Session::outcomes`].
+    pub(super) fn outcomes_fuel(&self, judgement: JudgementId) -> u64 {
+        let makes_graph = self.language.is_step(judgement) && !self.is_deterministic();
+        if makes_graph { Graph::DEFAULT_FUEL } else { Run::DEFAULT_FUEL }
+    }
+
     pub(super) fn run_all(&mut self, subject: &Subject, situation: &Situation, goal: Goal) -> Asked<()> {
         let Outcomes { runs, limit } = if self.is_deterministic() {
             self.run(subject, situation, goal).into()
         } else {
-            self.outcomes(goal, &mut self.budget(Run::DEFAULT_FUEL))
+            let fuel = self.outcomes_fuel(goal.judgement);
+            self.outcomes(goal, &mut self.budget(fuel))
         };
         let mut outcomes = Vec::new();
         let printed = runs.iter().try_for_each(|run| self.outcome(run).map(|outcome| outcomes.push(outcome)));
@@ -114,9 +123,9 @@ impl Session<'_> {
     /// `first` took the first step each time. If it never ended, other steps may: this is the best run that ends.
     pub(super) fn best_run(&self, start: &Goal, first: Run) -> Run {
         let fuel = match first.end {
-            End::Diverges(_) => Run::DEFAULT_FUEL,
+            End::Diverges(_) => Graph::DEFAULT_FUEL,
             // Most such programs have only one way to go, so little more is spent on them.
-            End::Limit(Limit::Fuel(_)) => Run::DEFAULT_FUEL / 20,
+            End::Limit(Limit::Fuel(_)) => Graph::DEFAULT_FUEL / 20,
             _ => return first,
         };
         if self.is_deterministic() || !self.language.asks.steps.is_some_and(|(step, _)| step == start.judgement) {
@@ -146,6 +155,10 @@ impl Session<'_> {
         let message = "this trace never ends, but other steps from the same program do; see `run --all`";
         Err(Stop::new(Status::Limit, Fault { notes: vec![cycle.message.clone()], ..Fault::new(message) }))
     }
+}
+
+fn counts(size: &Size) -> report::Graph {
+    report::Graph { state_count: size.states, transition_count: size.transitions, ..report::Graph::default() }
 }
 
 fn status(end: &End) -> Status {

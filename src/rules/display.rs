@@ -79,8 +79,9 @@ impl<'a> Display<'a> {
     /// The term of a configuration, or all of it if it has several.
     pub fn configuration(&mut self, goal: &Goal) -> Result<String, Limit> {
         let judgement = self.language.judgement(goal.judgement);
-        match judgement.halves(self.notation(goal.judgement, &goal.inputs, &[])) {
-            Some((form, _)) if self.language.has_several_terms(goal.judgement) => {
+        let has_several = self.language.has_several_terms(goal.judgement);
+        match has_several.then(|| judgement.halves(self.notation(goal.judgement, &goal.inputs, &[]))) {
+            Some(Some((form, _))) => {
                 let input = |(name, _)| goal.inputs.get(judgement.inputs.iter().position(|part| part.name == name)?);
                 self.form(&form, &form.holes().filter_map(input).collect::<Vec<_>>())
             }
@@ -92,9 +93,11 @@ impl<'a> Display<'a> {
     /// The arrow of a step as the language writes it, if the language has labels, several terms or last steps.
     pub fn arrow(&mut self, id: JudgementId, label: Option<&Term>) -> Result<Option<String>, Limit> {
         let (language, judgement) = (self.language, self.language.judgement(id));
-        let is_plain = label.is_none() && !language.has_several_terms(id) && !language.has_last_steps();
+        if label.is_none() && !language.has_several_terms(id) && !language.has_last_steps() {
+            return Ok(None);
+        }
         let form = &judgement.notations[judgement.notations.len() - 1].form;
-        let Some((_, mut arrow)) = judgement.halves(form).filter(|_| !is_plain) else { return Ok(None) };
+        let Some((_, mut arrow)) = judgement.halves(form) else { return Ok(None) };
         let is_next = |(item, _): &(Item, bool)| match item {
             Item::Hole(name, _) => {
                 !matches!(judgement.position(*name), Some(Position::Output(own)) if language.replaced(id, own).is_none())

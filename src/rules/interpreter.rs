@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::core::{Action, Binder, Clause, Step};
-use super::judgement::{Goal, Terms};
+use super::judgement::{Goal, Terms, copy_terms};
 use super::matcher::{Matcher, Slots, slot};
 use super::primitives::list_of;
 use super::proof::{Answer, ProofId};
@@ -46,21 +46,19 @@ pub enum Request {
 }
 
 impl State {
+    #[inline]
     pub fn start(clause: &Clause, inputs: &[Term]) -> State {
         State::among(clause, Vec::with_capacity(clause.slots), inputs)
     }
 
     /// The start of a clause that was elaborated for these values.
+    #[inline]
     pub fn among(clause: &Clause, mut slots: Slots, inputs: &[Term]) -> State {
-        slots.resize(clause.slots, None);
+        slots.resize_with(clause.slots, || None);
         for &family in &clause.families {
             slots[slot(family)].get_or_insert_with(|| Term::Map(Map::default()));
         }
-        let mut given = Terms::new();
-        for input in inputs {
-            given.push(input.clone());
-        }
-        State { slots, given, ..State::default() }
+        State { slots, given: copy_terms(inputs), ..State::default() }
     }
 
     /// Goes on after a call that gave these outputs.

@@ -12,10 +12,27 @@ pub type Terms = SmallVec<[Term; 3]>;
 pub struct JudgementId(pub usize);
 
 /// A judgement with its inputs, whose outputs are to be found.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Goal {
     pub judgement: JudgementId,
     pub inputs: Terms,
+}
+
+impl Clone for Goal {
+    #[inline]
+    fn clone(&self) -> Goal {
+        Goal { judgement: self.judgement, inputs: copy_terms(&self.inputs) }
+    }
+}
+
+/// For so few terms, this takes half the time of a `SmallVec`'s own `clone`.
+#[inline]
+pub fn copy_terms(terms: &[Term]) -> Terms {
+    let mut copy = Terms::new();
+    for term in terms {
+        copy.push(term.clone());
+    }
+    copy
 }
 
 /// An input or an output.

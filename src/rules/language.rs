@@ -81,6 +81,8 @@ pub(super) struct Facts {
     pub shrinks_inputs: bool,
     /// Whether a rule writes `x̂`, so that binders must be renamed apart.
     pub has_hats: bool,
+    /// The judgement itself, and those that its rules lead to.
+    pub reached: Vec<JudgementId>,
     /// The rest hold if they do of a judgement that it asks. It is impure if its answers depend on the names in use.
     pub is_impure: bool,
     /// Whether a rule invents an input of a premise, or asks of its own subject again.
@@ -337,8 +339,11 @@ impl Language {
     /// The label among the outputs of a step. Several are made one list.
     pub fn label(&self, id: JudgementId, outputs: &[Term]) -> Option<Term> {
         let later = self.facts[id.0].later.iter();
-        let mut labels: Vec<Term> =
-            outputs.iter().zip(later).filter(|(_, input)| input.is_none()).map(|own| own.0.clone()).collect();
-        if labels.len() > 1 { Some(super::primitives::list_of(&self.grammar, labels)) } else { labels.pop() }
+        let mut labels = outputs.iter().zip(later).filter(|(_, input)| input.is_none()).map(|own| own.0);
+        if labels.clone().count() > 1 {
+            Some(super::primitives::list_of(&self.grammar, labels.cloned().collect()))
+        } else {
+            labels.next().cloned()
+        }
     }
 }

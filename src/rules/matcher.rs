@@ -182,7 +182,19 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn bind_all(&mut self, patterns: &[Term], terms: &[Term], slots: &mut Slots) -> Result<(), Miss> {
-        patterns.iter().zip(terms).try_for_each(|(pattern, term)| self.bind(pattern, term, slots))
+        for (pattern, term) in patterns.iter().zip(terms) {
+            // Most patterns are a new metavariable, and most terms are of its sort.
+            if let Term::Meta(meta, _) = pattern
+                && let Some(empty @ None) = slots.get_mut(slot(*meta))
+                && !matches!(term, Term::Unknown(..) | Term::Blank)
+                && self.grammar.contains(meta.sort, term)
+            {
+                *empty = Some(term.clone());
+            } else {
+                self.bind(pattern, term, slots)?;
+            }
+        }
+        Ok(())
     }
 
     /// The term that a pattern stands for. A metavariable that has no value yet becomes an unknown.

@@ -51,7 +51,7 @@ pub use primitives::{Primitive, arithmetic, items_of};
 pub use proof::{Attempt, Failure, FailureId, Outcome, Proof, ProofId, Raised, Reason};
 pub use rule::{Claim, Condition, Premise, Rule, RuleId, Test, same_name};
 pub use run::{End, Run};
-pub use search::{Answers, Memory, Solver, Verdict};
+pub use search::{Answers, Copies, GroundTables, Memory, Solver, Verdict};
 pub use stepper::{Ending, Stepper};
 pub use unifier::{Miss, Unifier};
 pub use using::{Use, Ways};

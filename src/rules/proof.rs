@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::judgement::{Goal, Terms};
+use super::judgement::{Goal, Terms, copy_terms};
 use super::matcher::{Matcher, Slots};
 use super::rule::RuleId;
 use super::unifier::{Miss, Unifier, rename_unknowns};
@@ -26,7 +26,7 @@ pub struct Raised {
     pub subject: Term,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub enum Outcome {
     Values(Terms),
     Error(Rc<Raised>),
@@ -109,6 +109,16 @@ pub enum Reason {
     Condition,
 }
 
+impl Clone for Outcome {
+    #[inline]
+    fn clone(&self) -> Outcome {
+        match self {
+            Outcome::Values(outputs) => Outcome::Values(copy_terms(outputs)),
+            Outcome::Error(raised) => Outcome::Error(raised.clone()),
+        }
+    }
+}
+
 impl Outcome {
     pub fn values(&self) -> Option<&[Term]> {
         if let Outcome::Values(values) = self { Some(values) } else { None }
@@ -150,6 +160,7 @@ impl Derivations {
         self.has_imports &= len > 0;
     }
 
+    #[inline]
     pub fn get(&self, mut id: ProofId) -> &Proof {
         loop {
             match &self.nodes[id.0] {
@@ -160,6 +171,7 @@ impl Derivations {
     }
 
     /// Keeps a derivation. `rival` is an earlier one of the same answer.
+    #[inline]
     pub fn add(&mut self, proof: Proof, rival: Option<ProofId>) -> ProofId {
         let id = ProofId(self.nodes.len());
         self.nodes.push(Node::Proof(proof));

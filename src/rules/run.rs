@@ -10,7 +10,7 @@ use super::machine::{Finish, Machine};
 use super::proof::{FailureId, Outcome, Raised};
 use super::search::{Solver, Verdict};
 use super::stepper::{Ending, Stepper};
-use crate::limits::{Budget, Fuel, Limit};
+use crate::limits::{Budget, Limit};
 use crate::syntax::{Map, Term};
 
 #[derive(Clone, Debug)]
@@ -37,10 +37,7 @@ const EXPLAINING_FUEL: u64 = 100_000;
 impl Language {
     /// Evaluates a goal of the step relation or of a big-step one.
     pub fn run(&self, goal: Goal, budget: &mut Budget) -> Run {
-        let mut solver = Solver::new(self, budget, false);
-        if solver.matcher.budget.limits.fuel == Fuel::Default {
-            solver.cost = Run::DEFAULT_FUEL / Solver::DEFAULT_FUEL;
-        }
+        let mut solver = Solver::within_run(self, budget, Solver::PRICE);
         if self.is_step(goal.judgement) {
             let mut stepper = Stepper::new(goal);
             let ending = stepper.finish(&mut solver);
@@ -85,7 +82,7 @@ impl End {
 
 impl Run {
     /// The fuel that lasts a few seconds here.
-    pub const DEFAULT_FUEL: u64 = 60_000_000;
+    pub const DEFAULT_FUEL: u64 = Solver::PRICE * Solver::DEFAULT_FUEL;
 
     pub(super) fn ended(end: End) -> Run {
         Run { end, term: None, store: None, output: Vec::new() }

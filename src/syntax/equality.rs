@@ -14,11 +14,29 @@ impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
         match (self, other) {
             (Term::Node(_, a, _), Term::Node(_, b, _)) => {
-                Rc::ptr_eq(a, b) || (a.hash == b.hash && parts_equal(self, other))
+                Rc::ptr_eq(a, b) || (a.hash == b.hash && (shares_children(self, other) || parts_equal(self, other)))
             }
             _ => self.same_root(other),
         }
     }
+}
+
+impl Term {
+    /// Whether the two are equal leaves, or one node or map in memory.
+    #[inline]
+    pub fn is_same_copy(&self, other: &Term) -> bool {
+        match (self, other) {
+            (Term::Node(_, a, _), Term::Node(_, b, _)) => Rc::ptr_eq(a, b),
+            (Term::Map(a), Term::Map(b)) => a.is(b),
+            _ => self.same_root(other),
+        }
+    }
+}
+
+/// Whether one node is the other built again from the same parts, as most equal nodes are.
+fn shares_children(left: &Term, right: &Term) -> bool {
+    let (ours, theirs) = (left.children(), right.children());
+    left.same_root(right) && ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| a.is_same_copy(b))
 }
 
 /// Compares two nodes or two maps.
@@ -61,6 +79,7 @@ pub(super) fn parts_equal(left: &Term, right: &Term) -> bool {
 impl Eq for Term {}
 
 impl Hash for Term {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u32(self.digest());
     }

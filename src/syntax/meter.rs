@@ -60,13 +60,19 @@ impl Meter {
         Meter { alive: MADE.get() - DROPPED.get(), charged: MADE.get() }
     }
 
+    /// What the nodes take that were made since the start, and are still alive.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        let alive = (MADE.get() - DROPPED.get()).saturating_sub(self.alive);
+        usize::try_from(alive * NODE_BYTES).unwrap_or(usize::MAX)
+    }
+
     /// Spends fuel for the nodes made since the last charge. `held` is the bytes that the run holds besides terms.
     #[inline]
     pub fn charge(&mut self, budget: &mut Budget, held: usize) -> Result<(), Limit> {
-        let (made, alive) = (MADE.get(), (MADE.get() - DROPPED.get()).saturating_sub(self.alive));
-        let units = (made - self.charged) / NODES_PER_UNIT;
+        let units = (MADE.get() - self.charged) / NODES_PER_UNIT;
         self.charged += units * NODES_PER_UNIT;
         budget.spend(units)?;
-        budget.hold(usize::try_from(alive * NODE_BYTES + held as u64).unwrap_or(usize::MAX))
+        budget.hold(self.bytes().saturating_add(held))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::descent::{Descent, descents};
 use crate::rules::core::Action;
+use crate::rules::judgement::JudgementId;
 use crate::rules::language::{Facts, Language};
 use crate::rules::primitives::Primitive;
 use crate::rules::rule::{Claim, Premise, Rule, RuleId};
@@ -50,6 +51,9 @@ pub fn gather(language: &Language) -> Defined<Vec<Facts>> {
         })
         .collect();
     let reaches = reaches(language);
+    for (own, row) in facts.iter_mut().zip(&reaches) {
+        own.reached = (0..row.len()).filter(|&other| row[other]).map(JudgementId).collect();
+    }
     for (index, rule) in language.rules.iter().enumerate() {
         let (id, clause) = (rule.conclusion.judgement, &rule.clause);
         let subject = &clause.inputs()[language.judgement(id).subject];

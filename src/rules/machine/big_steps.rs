@@ -55,7 +55,8 @@ impl Machine<'_> {
             let (table, mut frame) = (&code.tables[judgement.0], registers.frame(base));
             let mut at = table.entries[frame[table.subject].head().0] as usize;
             if table.may_repeat && landmark.is_met(judgement, &frame[..table.count], waiting.len(), self.ticks) {
-                return Ok(landmark.goal.filter(|_| code.exclusive).map_or(Finish::Undecided, Finish::Repeated));
+                let repeated = landmark.goal.filter(|_| code.overlapping.is_empty());
+                return Ok(repeated.map_or(Finish::Undecided, Finish::Repeated));
             }
             judgement = loop {
                 let (exit, height) = code.execute(grammar, frame, &mut at, budget)?;

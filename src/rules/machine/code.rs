@@ -126,8 +126,8 @@ pub struct Code {
     pub tables: Vec<Table>,
     /// Which of those tables each such rule has.
     pub walks: FxHashMap<RuleId, usize>,
-    /// Whether no two big-step rules can apply to one goal, so that a repeated goal proves divergence.
-    pub exclusive: bool,
+    /// The big-step judgements of which two rules may apply to one goal. With none, a repeated goal proves divergence.
+    pub overlapping: Vec<JudgementId>,
 }
 
 #[derive(Debug)]

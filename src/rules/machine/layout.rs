@@ -18,7 +18,7 @@ struct Branch {
 
 /// Without `has_typing`, the typing rules are left to the solver.
 pub fn lay_out(language: &Language, has_typing: bool) -> Code {
-    let mut code = Code { exclusive: true, ..Code::default() };
+    let mut code = Code::default();
     for exit in [Exit::Yield, Exit::Fail] {
         code.instructions.push(Instruction { op: Op::Leave(exit), height: 0, otherwise: YIELD });
     }
@@ -67,7 +67,10 @@ fn add_walk(language: &Language, id: JudgementId, walk: &Walk, code: &mut Code) 
 fn add_big_steps(language: &Language, id: JudgementId, head: Head, rules: Vec<Vec<Line>>, code: &mut Code) {
     let is_apart = |at: usize| rules[at + 1..].iter().all(|later| excludes(&rules[at], later));
     let is_first_match = |&rule: &_| language.is_function(id) && language.rule(rule).premises.is_empty();
-    code.exclusive &= (0..rules.len()).all(is_apart) || language.candidates(id, head).iter().all(is_first_match);
+    let is_exclusive = (0..rules.len()).all(is_apart) || language.candidates(id, head).iter().all(is_first_match);
+    if !is_exclusive && !code.overlapping.contains(&id) {
+        code.overlapping.push(id);
+    }
     let subject = language.judgement(id).subject as u8;
     code.tables[id.0].axioms[head.0] = rules.first().and_then(|first| axiom(first, subject));
     code.tables[id.0].entries[head.0] = join(rules, YIELD, code);

@@ -70,9 +70,9 @@ impl<'a> Machine<'a> {
         Machine { language, grammar: &language.grammar, code, meter: Meter::start(), ticks: 0 }
     }
 
-    /// Whether no two big-step rules can apply to one goal.
-    pub fn is_exclusive(&self) -> bool {
-        self.code.exclusive
+    /// Whether no two big-step rules can apply to one goal of this judgement, or of any that it leads to.
+    pub fn is_exclusive(&self, judgement: super::JudgementId) -> bool {
+        self.language.facts[judgement.0].reached.iter().all(|&own| !self.code.overlapping.contains(&own))
     }
 
     /// Pays for one rule. `stack` gives the bytes that the caller holds besides terms.

@@ -3,12 +3,14 @@
 //! - `pass` tries the rules once, within some bounds. A goal that meets itself reads the answers found so far.
 //! - `table` holds each goal's answers, so that no goal is solved twice.
 //! - `memory` keeps tables from one search to the next.
+//! - `ground` is a short cut for goals that have no unknown, when all their answers are wanted and no derivation is.
 //! - `schedule` chooses the passes, so that a derivation is found if there is one and the fuel lasts.
 //! - `convention` searches again with binders renamed apart, where their names matter.
 //!
 //! An answer always has a derivation. That there is no other is only ever said by a pass that met no bound.
 
 mod convention;
+mod ground;
 mod memory;
 mod pass;
 mod schedule;
@@ -16,6 +18,7 @@ mod table;
 
 use rustc_hash::FxHashSet;
 
+pub use self::ground::{Copies, GroundTables};
 pub use self::memory::Memory;
 use super::judgement::Goal;
 use super::language::Language;
@@ -23,8 +26,8 @@ use super::machine::Machine;
 use super::matcher::{Matcher, value_of};
 use super::primitives::Primitive;
 use super::proof::{Answer, Derivations, Failure, FailureId, Outcome, Proof, ProofId};
-use crate::limits::{Budget, Limit};
-use crate::syntax::{Meter, Term};
+use crate::limits::{Budget, Fuel, Limit};
+use crate::syntax::{Meter, Origin, Term};
 
 pub type Verdict = Result<Answer, FailureId>;
 
@@ -33,8 +36,8 @@ pub struct Solver<'a> {
     pub matcher: Matcher<'a>,
     /// Whether derivations are kept.
     pub record: bool,
-    /// The fuel that one rule takes.
-    pub cost: u64,
+    /// The fuel that each piece of its work takes.
+    price: u64,
     /// What earlier searches found, if it is kept.
     pub memory: Option<Memory>,
     pub(super) derivations: Derivations,
@@ -57,10 +60,25 @@ pub struct Answers {
     pub other: Option<Answer>,
 }
 
+/// A term that is rebuilt around a part that stepped still stands where it was typed.
+#[inline]
+fn keep_origin(outputs: &mut [Term], subject: &Term) {
+    for output in outputs {
+        match (&mut *output, subject) {
+            (Term::Node(own, _, origin @ Origin::NONE), Term::Node(ctor, _, typed)) if own == ctor => *origin = *typed,
+            (Term::Node(..), _) | (_, Term::Node(..)) => {}
+            (leaf, _) if leaf.origin() == Origin::NONE && leaf.same_root(subject) => *leaf = subject.clone(),
+            _ => {}
+        }
+    }
+}
+
 impl<'a> Solver<'a> {
     /// The fuel that lasts a few seconds here.
     pub const DEFAULT_FUEL: u64 = 10_000_000;
-    /// The same where terms are left open or invented, which makes a rule take longer.
+    /// How many times as long its work takes as the machine's.
+    pub const PRICE: u64 = 6;
+    /// The default fuel where terms are left open or invented, which makes a rule take longer.
     pub const OPEN_FUEL: u64 = 5_000_000;
 
     pub fn new(language: &'a Language, budget: &'a mut Budget, record: bool) -> Self {
@@ -68,12 +86,32 @@ impl<'a> Solver<'a> {
             language,
             matcher: Matcher::new(language, budget),
             record,
-            cost: 1,
+            price: 1,
             memory: None,
             derivations: Derivations::default(),
             failures: Vec::new(),
             meter: Meter::start(),
         }
+    }
+
+    /// A solver that keeps no derivation, on the budget of a run. Default fuel stands for time, so it then pays `price`.
+    pub fn within_run(language: &'a Language, budget: &'a mut Budget, price: u64) -> Self {
+        let price = if budget.limits.fuel == Fuel::Default { price } else { 1 };
+        Solver { price, ..Solver::new(language, budget, false) }
+    }
+
+    /// Does some work at the solver's price.
+    fn priced<T, E: From<Limit>>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
+        if self.price > 1 {
+            // The nodes that were made since its last work are not the solver's.
+            self.meter.charge(self.matcher.budget, 0)?;
+            self.matcher.budget.set_price(self.price);
+        }
+        let result = work(self);
+        if self.price > 1 {
+            self.matcher.budget.set_price(1);
+        }
+        result
     }
 
     pub fn proof(&self, id: ProofId) -> &Proof {

@@ -92,11 +92,11 @@ impl<'a> Solver<'a> {
         if let Err(Limit::Fuel(_) | Limit::Memory(_) | Limit::Integer(_)) = ending
             && is_patient
             && search.answers.found.is_empty()
-            && !(language.asks.derive.contains(&goal.judgement) && Machine::new(language).is_exclusive())
+            && !(language.asks.derive.contains(&goal.judgement) && Machine::new(language).is_exclusive(goal.judgement))
         {
             let reserve = self.matcher.budget.reserve();
             let spent = std::mem::replace(self.matcher.budget, reserve);
-            let strategies = self.fair(&search);
+            let strategies = self.with_fair(&search, Vec::new());
             match self.take_turns(&mut search, strategies) {
                 Ok(()) => ending = Ok(()),
                 Err(Limit::Interrupted) => ending = Err(Limit::Interrupted),
@@ -114,13 +114,13 @@ impl<'a> Solver<'a> {
         let (language, goal) = (self.language, search.goal);
         let is_structural = self.is_structural(goal);
         if !is_structural && !self.matcher.resolve(language.subject(goal)).is_ground() {
-            return (self.fair(search), false);
+            return (self.with_fair(search, Vec::new()), false);
         }
         let is_patient =
             is_structural || language.runs(goal.judgement) || !language.facts[goal.judgement.0].is_open_ended;
         let turn = (self.matcher.budget.left() / 3).min(FIRST_TURN);
         let allowance = |is_patient| if is_patient { u64::MAX } else { turn };
-        let mut strategies = Vec::with_capacity(4);
+        let mut strategies = Vec::with_capacity(6);
         if search.most == 1 {
             strategies.push(Strategy::new(Bounds { is_eager: true, ..UNBOUNDED }, allowance(is_patient)));
         }
@@ -130,13 +130,13 @@ impl<'a> Solver<'a> {
         if is_structural && search.wanted.is_none() && !language.facts[goal.judgement.0].raises {
             strategies.push(Strategy::new(Bounds { is_lenient: true, ..UNBOUNDED }, u64::MAX));
         }
-        strategies.extend(self.fair(search));
-        (strategies, is_patient && !is_structural)
+        (self.with_fair(search, strategies), is_patient && !is_structural)
     }
 
-    fn fair(&self, search: &Search) -> Vec<Strategy> {
+    /// Adds the strategies whose bounds grow.
+    fn with_fair(&self, search: &Search, mut strategies: Vec<Strategy>) -> Vec<Strategy> {
         let (language, turn) = (self.language, (self.matcher.budget.left() / 4).min(FIRST_TURN));
-        let mut strategies = vec![Strategy::new(FAIR, turn)];
+        strategies.push(Strategy::new(FAIR, turn));
         // A premise that is asked for certain outputs would not pass on its error.
         let may_direct = search.wanted.is_some() || !language.facts[search.goal.judgement.0].raises;
         if may_direct && language.judgements.iter().any(|judgement| !judgement.outputs.is_empty()) {
@@ -154,7 +154,8 @@ impl<'a> Solver<'a> {
         while let Some(at) = (0..strategies.len()).min_by_key(|&at| strategies[at].spent) {
             let (strategy, before) = (&mut strategies[at], self.matcher.budget.spent());
             let (kept, found) = ((self.derivations.len(), self.failures.len()), search.count());
-            let mut end = self.pass(search, strategy.bounds, before.saturating_add(strategy.allowance));
+            let stop = before.saturating_add(strategy.allowance);
+            let mut end = self.priced(|solver| solver.pass(search, strategy.bounds, stop));
             let used = 1 + self.matcher.budget.spent() - before;
             strategy.spent += used;
             strategy.allowance = strategy.allowance.max(strategy.spent.saturating_mul(3));

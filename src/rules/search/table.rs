@@ -150,12 +150,14 @@ impl Entry {
 
 impl Table {
     /// The entry that says the same, if there is one.
+    #[inline]
     pub fn find(&self, entry: &Entry, is_isolated: bool) -> Option<&Entry> {
         let first = self.entries.first()?;
         let later = self.index.get(&entry.digest()).map(|&at| &self.entries[at]);
         [first].into_iter().chain(later).find(|own| own.is_same(entry, is_isolated))
     }
 
+    #[inline]
     pub fn add(&mut self, entry: Entry) {
         if !self.entries.is_empty() {
             self.index.insert(entry.digest(), self.entries.len());
@@ -177,6 +179,7 @@ impl Solver<'_> {
     }
 
     /// Brings a goal, under the matcher's unifier, to the form of its table.
+    #[inline]
     pub(super) fn call(&mut self, mut goal: Goal, is_structural: bool) -> Result<Call, Limit> {
         let unifier = self.matcher.unifier.clone();
         if is_structural || self.language.facts[goal.judgement.0].is_impure {
@@ -191,15 +194,19 @@ impl Solver<'_> {
     }
 
     /// An answer in its caller's terms.
+    #[inline]
     pub(super) fn import(&mut self, call: &Call, entry: &Entry) -> Answer {
-        let (grammar, answer) = (self.matcher.grammar, &entry.answer);
-        if call.key.version.is_some() {
-            return answer.clone();
-        }
-        let mut unifier = call.unifier.clone();
-        let Some(general) = &entry.general else {
-            return Answer { outcome: answer.outcome.clone(), proof: answer.proof, unifier };
+        let answer = &entry.answer;
+        let unifier = match &entry.general {
+            _ if call.key.version.is_some() => &answer.unifier,
+            None => &call.unifier,
+            Some(general) => return self.import_general(call, answer, general),
         };
+        Answer { outcome: answer.outcome.clone(), proof: answer.proof, unifier: unifier.clone() }
+    }
+
+    fn import_general(&mut self, call: &Call, answer: &Answer, general: &General) -> Answer {
+        let (grammar, mut unifier) = (self.matcher.grammar, call.unifier.clone());
         let mut images: Vec<Option<Term>> = vec![None; general.unknowns.len()];
         let matcher = &mut self.matcher;
         let mut instance = |term: &Term, images: &mut [Option<Term>]| {

@@ -5,7 +5,9 @@
 
 mod rules;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
 
 use self::rules::{Choice, Event};
 use super::Solver;
@@ -52,7 +54,8 @@ pub type Accept<'f, 'a> = &'f mut dyn FnMut(&mut Solver<'a>, &Entry) -> Result<b
 pub struct Pass<'s, 'a> {
     solver: &'s mut Solver<'a>,
     bounds: Bounds,
-    tables: FxHashMap<Key, Shared>,
+    /// In the order in which they were made, since millions are dropped far sooner in that order.
+    tables: IndexMap<Key, Shared, FxBuildHasher>,
     /// The tables whose leader is still running.
     waiting: Vec<Shared>,
     /// How many goals have been started.
@@ -86,10 +89,10 @@ struct Frame<'a> {
     /// The rules not yet tried, the one being tried, and its ways on.
     rules: &'a [RuleId],
     rule: RuleId,
-    current: Option<State>,
+    current: Option<Box<State>>,
     /// How many new answers that rule has given.
     given: u32,
-    choices: Vec<Choice>,
+    choices: SmallVec<[Choice; 1]>,
     pending: Option<Box<Pending>>,
     attempts: Vec<Attempt>,
     /// The tables that are kept only for its other rules.
@@ -140,7 +143,8 @@ impl<'s, 'a> Pass<'s, 'a> {
 
     /// Solves `root`, unless the fuel that is spent passes `stop`.
     pub fn run(mut self, root: &Call, stop: u64, accept: Accept<'_, 'a>) -> Result<End, Limit> {
-        let mut frames: Vec<Frame<'a>> = Vec::new();
+        // A frame is large, so only its address is moved.
+        let mut frames: Vec<Box<Frame<'a>>> = Vec::with_capacity(16);
         let mut frame = self.open(root, Shared::default(), None);
         frame.is_listed = !self.solver.is_structural(&frame.goal);
         if frame.is_listed {
@@ -182,14 +186,14 @@ impl<'s, 'a> Pass<'s, 'a> {
                     self.close(&mut frame);
                     let Some(parent) = frames.pop() else { return Ok(End::Finished(frame.table)) };
                     let child = std::mem::replace(&mut frame, parent);
-                    self.come_back(&mut frame, child)?;
+                    self.come_back(&mut frame, &child)?;
                 }
             }
         }
     }
 
     /// Meets a call from its table if that will do, and otherwise gives the frame that solves it.
-    fn ask(&mut self, frame: &mut Frame<'a>, pending: Box<Pending>) -> Result<Option<Frame<'a>>, Limit> {
+    fn ask(&mut self, frame: &mut Frame<'a>, pending: Box<Pending>) -> Result<Option<Box<Frame<'a>>>, Limit> {
         let (language, goal) = (self.solver.language, &pending.call.key.goal);
         let is_ground = pending.call.unknowns.is_empty() && goal.inputs.iter().all(Term::is_ground);
         let (subject, whole) = (language.subject(goal), language.subject(&frame.goal));
@@ -231,7 +235,7 @@ impl<'s, 'a> Pass<'s, 'a> {
         Ok(Some(child))
     }
 
-    fn open(&mut self, call: &Call, table: Shared, caller: Option<JudgementId>) -> Frame<'a> {
+    fn open(&mut self, call: &Call, table: Shared, caller: Option<JudgementId>) -> Box<Frame<'a>> {
         let (language, mut goal) = (self.solver.language, call.key.goal.clone());
         let count = language.judgement(goal.judgement).inputs.len();
         let wanted = if goal.inputs.len() > count { goal.inputs.drain(count..).collect() } else { Terms::new() };
@@ -246,35 +250,41 @@ impl<'s, 'a> Pass<'s, 'a> {
         }
         self.started += 1;
         table.borrow_mut().status = Status::Running(self.started);
-        Frame {
-            rules: language.candidates(goal.judgement, entry.walk(language.subject(&goal)).head()),
-            goal,
-            wanted,
-            unknowns: is_isolated
-                .then(|| call.unknowns.iter().enumerate().map(|(at, own)| numbered(at, own)).collect()),
-            table,
-            is_listed: false,
-            entry,
-            rule: RuleId(0),
-            current: None,
-            given: 0,
-            choices: Vec::new(),
-            pending: None,
-            attempts: Vec::new(),
-            kept: Vec::new(),
-            number: self.started,
-            low: u32::MAX,
-            mark: self.waiting.len(),
-            round: 1,
-            depth: self.bounds.depth,
-            is_eager: self.bounds.is_eager,
-            has_rivals: false,
-            is_unsettled: false,
-            is_complete: true,
-            is_cut: false,
-            is_final: false,
-            is_doubtful: false,
-        }
+        let rules = language.candidates(goal.judgement, entry.walk(language.subject(&goal)).head());
+        let unknowns =
+            is_isolated.then(|| call.unknowns.iter().enumerate().map(|(at, own)| numbered(at, own)).collect());
+        // With the room made first, the frame is written straight into it.
+        Box::write(
+            Box::new_uninit(),
+            Frame {
+                rules,
+                goal,
+                wanted,
+                unknowns,
+                table,
+                is_listed: false,
+                entry,
+                rule: RuleId(0),
+                current: None,
+                given: 0,
+                choices: SmallVec::new(),
+                pending: None,
+                attempts: Vec::new(),
+                kept: Vec::new(),
+                number: self.started,
+                low: u32::MAX,
+                mark: self.waiting.len(),
+                round: 1,
+                depth: self.bounds.depth,
+                is_eager: self.bounds.is_eager,
+                has_rivals: false,
+                is_unsettled: false,
+                is_complete: true,
+                is_cut: false,
+                is_final: false,
+                is_doubtful: false,
+            },
+        )
     }
 
     /// Gives a rule that waits the answers that a table has now.
@@ -355,8 +365,8 @@ impl<'s, 'a> Pass<'s, 'a> {
 
     /// Ends a goal whose rules have all been tried.
     fn close(&mut self, frame: &mut Frame<'a>) {
-        for key in frame.kept.drain(..) {
-            self.tables.remove(&key);
+        while let Some(key) = frame.kept.pop() {
+            self.tables.swap_remove(&key);
         }
         let mut table = frame.table.borrow_mut();
         table.is_complete = frame.is_complete || frame.is_final;
@@ -373,7 +383,9 @@ impl<'s, 'a> Pass<'s, 'a> {
                 Some(solver.fail(Failure { goal: frame.goal.clone(), repeated: false, diverges, attempts }));
         }
         if frame.low >= frame.number {
-            for member in self.waiting.drain(frame.mark..) {
+            while self.waiting.len() > frame.mark
+                && let Some(member) = self.waiting.pop()
+            {
                 let mut member = member.borrow_mut();
                 member.status = if frame.is_final { Status::Stale } else { Status::Done };
                 member.is_complete &= frame.is_complete;
@@ -386,7 +398,7 @@ impl<'s, 'a> Pass<'s, 'a> {
     }
 
     /// Goes on with the rule that waited for `child`.
-    fn come_back(&mut self, frame: &mut Frame<'a>, child: Frame<'a>) -> Result<(), Limit> {
+    fn come_back(&mut self, frame: &mut Frame<'a>, child: &Frame<'a>) -> Result<(), Limit> {
         let Some(pending) = frame.pending.take() else { return Ok(()) };
         if child.low < child.number {
             frame.low = frame.low.min(child.low);
@@ -401,11 +413,14 @@ impl<'s, 'a> Pass<'s, 'a> {
         // A run that goes straight on must not keep every goal that it has solved.
         if child.is_listed && child.is_eager && !child.table.borrow().entries.is_empty() {
             if child.has_rivals {
+                if frame.kept.is_empty() {
+                    frame.kept.reserve_exact(2);
+                }
                 frame.kept.push(pending.call.key.clone());
             } else {
-                self.tables.remove(&pending.call.key);
+                self.tables.swap_remove(&pending.call.key);
             }
         }
-        self.read(frame, pending, child.table)
+        self.read(frame, pending, child.table.clone())
     }
 }

@@ -9,9 +9,11 @@ use crate::rules::interpreter::{Branch, Request, State};
 use crate::rules::judgement::{Goal, Terms};
 use crate::rules::primitives::Primitive;
 use crate::rules::proof::{Answer, Attempt, Outcome, Proof, Raised, Reason};
+use crate::rules::search::keep_origin;
 use crate::rules::search::table::{Entry, Shared};
 use crate::rules::unifier::{Miss, Unifier};
-use crate::syntax::{Origin, Term};
+use crate::syntax::computed::ELEMENT;
+use crate::syntax::{Grammar, Term};
 
 /// A way on that has not been taken yet.
 pub enum Choice {
@@ -33,6 +35,16 @@ pub enum Event {
     Exhausted,
 }
 
+/// Whether a glance at the children shows that a pattern does not match a term with no unknown. Most rules fail so.
+fn clashes(grammar: &Grammar, pattern: &Term, term: &Term) -> bool {
+    let child_clashes = |(pattern, term): (&Term, &Term)| match (pattern, term) {
+        (Term::Node(ELEMENT, ..), _) | (_, Term::Blank | Term::Name(..)) => false,
+        (Term::Meta(meta, _), _) => !grammar.admits(meta.sort, term.head()),
+        _ => pattern.head() != term.head(),
+    };
+    pattern.head() == term.head() && pattern.children().iter().zip(term.children()).any(child_clashes)
+}
+
 impl<'a> Pass<'_, 'a> {
     fn clause(&self, frame: &Frame) -> &'a Clause {
         &self.solver.language.rule(frame.rule).clause
@@ -40,19 +52,17 @@ impl<'a> Pass<'_, 'a> {
 
     pub(super) fn work(&mut self, frame: &mut Frame<'a>) -> Result<Event, Limit> {
         self.solver.matcher.infers = Some(frame.goal.judgement) == self.solver.language.asks.typing;
-        let mut state = match (frame.current.take(), frame.choices.pop()) {
-            (Some(state), choice) => {
-                frame.choices.extend(choice);
-                state
-            }
-            (None, Some(choice)) => match self.take(frame, choice)? {
+        let mut state = if let Some(state) = frame.current.take() {
+            *state
+        } else if let Some(choice) = frame.choices.pop() {
+            match self.take(frame, choice)? {
                 (state, None) => state,
                 (state, Some(error)) => return self.succeed(frame, state, error),
-            },
-            (None, None) => match self.begin(frame)? {
-                Some(state) => state,
-                None => return Ok(Event::Exhausted),
-            },
+            }
+        } else if let Some(state) = self.begin(frame)? {
+            state
+        } else {
+            return Ok(Event::Exhausted);
         };
         let (clause, first, before) = (self.clause(frame), state.at, self.solver.matcher.unifier.clone());
         let request = self.solver.matcher.advance(clause, &mut state, &mut self.branches);
@@ -71,7 +81,7 @@ impl<'a> Pass<'_, 'a> {
                 if !self.bounds.is_lenient {
                     self.commit(frame);
                 }
-                frame.current = Some(state);
+                frame.current = Some(Box::new(state));
                 Ok(Event::Nothing)
             }
             Ok(Request::Return(outputs)) => self.conclude(frame, state, outputs),
@@ -98,8 +108,11 @@ impl<'a> Pass<'_, 'a> {
         }
     }
 
+    #[inline]
     fn keep_branches(&mut self, frame: &mut Frame) {
-        frame.choices.extend(self.branches.drain(..).map(|branch| Choice::Branch(Box::new(branch))));
+        if !self.branches.is_empty() {
+            frame.choices.extend(self.branches.drain(..).map(|branch| Choice::Branch(Box::new(branch))));
+        }
         if std::mem::take(&mut self.solver.matcher.has_skipped) {
             frame.miss_some(true);
         }
@@ -112,6 +125,15 @@ impl<'a> Pass<'_, 'a> {
             frame.rule = rule;
             frame.given = 0;
             let (clause, matcher) = (self.clause(frame), &mut self.solver.matcher);
+            let subject = language.judgement(frame.goal.judgement).subject;
+            // The last rule is the most likely to match.
+            if !frame.rules.is_empty()
+                && frame.goal.inputs.iter().all(Term::is_ground)
+                && clause.steps[0].renames.is_empty()
+                && clashes(&language.grammar, &clause.inputs()[subject], &frame.goal.inputs[subject])
+            {
+                continue;
+            }
             let mut state = State::start(clause, &frame.goal.inputs);
             matcher.unifier.clone_from(&frame.entry);
             let verdict = matcher.step(clause, &mut state, &mut self.branches);
@@ -127,7 +149,7 @@ impl<'a> Pass<'_, 'a> {
                 Err(miss) => frame.miss_some(miss != Miss::Undecided),
                 Ok(()) => {
                     self.keep_branches(frame);
-                    return self.solver.matcher.budget.spend(self.solver.cost).map(|()| Some(state));
+                    return self.solver.matcher.budget.spend(1).map(|()| Some(state));
                 }
             }
         }
@@ -144,7 +166,7 @@ impl<'a> Pass<'_, 'a> {
                 return self.solver.matcher.budget.spend(1).map(|()| (state, None));
             }
         };
-        self.solver.matcher.budget.spend(u64::from(next > 0) * self.solver.cost)?;
+        self.solver.matcher.budget.spend(u64::from(next > 0))?;
         let answer = self.solver.import(&pending.call, &table.borrow().entries[next]);
         let mut state = if next + 1 < end {
             let state = pending.state.clone();
@@ -154,7 +176,9 @@ impl<'a> Pass<'_, 'a> {
             pending.state
         };
         self.solver.matcher.unifier = answer.unifier;
-        state.premises.extend(answer.proof);
+        if let Some(proof) = answer.proof {
+            state.premises.push(proof);
+        }
         state.met += usize::from(!self.solver.language.calls_function(&self.clause(frame).steps[state.at]));
         match answer.outcome {
             Outcome::Values(outputs) => state.resume(outputs),
@@ -183,7 +207,7 @@ impl<'a> Pass<'_, 'a> {
         let (clause, matcher) = (self.clause(frame), &mut self.solver.matcher);
         matcher.unifier.clone_from(&call.unifier);
         match matcher.resume_all(clause, &mut state, &answers, is_complete) {
-            Ok(()) => frame.current = Some(state),
+            Ok(()) => frame.current = Some(Box::new(state)),
             Err(miss) => self.abandon(frame, state, call.unifier, miss)?,
         }
         Ok(())
@@ -202,11 +226,7 @@ impl<'a> Pass<'_, 'a> {
 
     fn conclude(&mut self, frame: &mut Frame, state: State, mut outputs: Terms) -> Result<Event, Limit> {
         let (language, matcher) = (self.solver.language, &mut self.solver.matcher);
-        let subject = language.subject(&frame.goal);
-        // A term that is rebuilt around a part that stepped still stands where it was typed.
-        for output in outputs.iter_mut().filter(|own| own.origin() == Origin::NONE && own.same_root(subject)) {
-            *output = std::mem::replace(output, Term::Blank).at(subject.origin());
-        }
+        keep_origin(&mut outputs, language.subject(&frame.goal));
         if !frame.wanted.is_empty() {
             let before = matcher.unifier.clone();
             match matcher.unify_outputs(frame.goal.judgement, &frame.wanted, &outputs) {
@@ -251,7 +271,8 @@ impl<'a> Pass<'_, 'a> {
         {
             let is_hidden = |id: &mut _| language.is_function(solver.derivations.get(*id).goal.judgement);
             let (slots, mut premises) = (state.slots, state.premises);
-            let hidden = premises.extract_if(.., is_hidden).collect();
+            let has_functions = !language.grammar.functions.is_empty();
+            let hidden = if has_functions { premises.extract_if(.., is_hidden).collect() } else { Vec::new() };
             let proof = Proof { rule: frame.rule, goal: frame.goal.clone(), outcome, slots, premises, hidden };
             entry.answer.proof = Some(solver.derivations.add(proof, earlier.flatten()));
         }
