@@ -3,6 +3,7 @@
 //! The values of a map are parts of a term like any other. Its keys are not: they are neither free nor bound.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use super::{Grammar, Symbol, Term};
 
@@ -92,7 +93,7 @@ impl Grammar {
         let mut binders = PairedBinders::default();
         // Terms that share subterms can be exponentially larger than their memory.
         let mut compared = FxHashSet::default();
-        let mut tasks = vec![Task::Compare(left, right)];
+        let mut tasks: SmallVec<[Task; 8]> = smallvec![Task::Compare(left, right)];
         while let Some(task) = tasks.pop() {
             let (left, right) = match task {
                 Task::Compare(left, right) => (left, right),
