@@ -71,7 +71,8 @@ impl Spellings {
 
     /// Whether the form's one token is the separator.
     pub(super) fn is_separated(&self, form: &Form) -> bool {
-        self.separator.is_some() && form.tokens().eq(self.separator)
+        let mut tokens = form.tokens();
+        self.separator.is_some() && tokens.next() == self.separator && tokens.next().is_none()
     }
 
     /// 1 for an opening bracket, -1 for a closing one, and otherwise 0.

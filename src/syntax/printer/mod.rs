@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::computed::{self, ANY};
 use super::form::{ATOM, Form, Item, Precedence, is_word_start};
 use super::index::element_text;
-use super::{Grammar, Map, Sequence, SortId, Symbol, Term};
+use super::{Grammar, Map, Sequence, SortId, SortKind, Symbol, Term};
 use crate::limits::Limit;
 
 /// Prints the terms of one answer. They share a budget of bytes, and the names of their unknowns.
@@ -205,6 +205,7 @@ impl<'g> Printer<'g> {
         }
         // Writing to a string cannot fail.
         let _ = match term {
+            &Term::Int(digit @ 0..=9, _) => text.write_char(char::from(b'0' + digit as u8)),
             Term::Int(value, _) => write!(text, "{value}"),
             Term::Big(value, _) => write!(text, "{value}"),
             Term::Variable(name, _) | Term::Name(name, _) => text.write_str(name.as_str()),
@@ -276,6 +277,11 @@ impl<'g> Printer<'g> {
                 Item::Token(token) => Task::Token(false, token.as_str(), space == Some(true)),
                 Item::Hole(name, sort) => {
                     let Some(child) = children.next() else { continue };
+                    if let Some(text) = self.plain_token(child, sort) {
+                        tasks.push(Task::Token(false, text, space == Some(true)));
+                        space = Some(spaced);
+                        continue;
+                    }
                     let is_token = matches!(child, Term::Int(0.., _) | Term::Name(..) | Term::Variable(..));
                     let mut context =
                         if is_token { Context::open(sort) } else { self.context(form, own, position, sort, outer) };
@@ -298,11 +304,28 @@ impl<'g> Printer<'g> {
         }
     }
 
+    /// The text of a name or an operator in a hole of `sort`, if printing it takes nothing more.
+    fn plain_token(&self, term: &Term, sort: SortId) -> Option<&'static str> {
+        let grammar = self.grammar;
+        if !self.abbreviations.is_empty() || self.mark.is_some_and(|(part, _)| std::ptr::eq(part, term)) {
+            return None;
+        }
+        match (term, &grammar.sort(sort).kind) {
+            (Term::Name(name, _) | Term::Variable(name, _), _) => Some(name.as_str()),
+            (Term::Atom(ctor, _), SortKind::Operator) if grammar.spellings.written_form(term).is_none() => {
+                let [(Item::Token(token), _)] = grammar.production(*ctor).form.items[..] else { return None };
+                Some(token.as_str())
+            }
+            _ => None,
+        }
+    }
+
     /// The level that keeps a hole apart from a neighbour of its family, when what is between them is also an operator.
     fn level_apart(&self, form: &Form, position: usize, sort: SortId) -> u16 {
         let family = self.grammar.sort(sort).family;
         let is_kin = |at: usize| form.sort_at(at).is_some_and(|own| self.grammar.sort(own).family == family);
-        if form.open_left && form.items.len() == 3 && !is_kin(1) {
+        // Most forms are plain operators.
+        if form.items.len() <= 3 && (form.open_left && !is_kin(1) || form.items.len() == 2 && !is_kin(0)) {
             return 0;
         }
         // Between the hole at `at` and the next. An operator's own precedence parts its operands.
@@ -313,7 +336,7 @@ impl<'g> Printer<'g> {
             Some((Item::Token(token), _)) if is_kin(at + 2) => self.grammar.level_before(sort, Some(*token)),
             _ => 0,
         };
-        (position.saturating_sub(2)..=position).map(level_after).max().unwrap_or(0)
+        (position.saturating_sub(2)..position + 1).map(level_after).fold(0, u16::max)
     }
 
     /// The context of the hole at `position`.
