@@ -1,14 +1,12 @@
 //! Finds all the answers to goals that have no unknown, as the states of a graph ask, and keeps them for the next goal.
 //!
-//! It gives what the search's first pass would, in the same order and for the same fuel. It needs no unifier, no groups
+//! It gives what the search's first pass would, in the same order. It needs no unifier, no groups of goals
 //! and no record of failures, since it gives up at an unknown, a new name, an error, or a goal that meets itself. So
 //! every table here is complete.
 
-use std::rc::Rc;
-
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{Solver, keep_origin};
 use crate::limits::{Budget, Limit};
@@ -40,13 +38,10 @@ pub struct GroundTables {
     listed: usize,
 }
 
-#[derive(Clone)]
 struct Table {
-    count: u32,
-    /// How many outputs an answer has.
-    width: u32,
+    count: usize,
     /// The outputs of one answer after another, as positions in `terms`.
-    outputs: Rc<[u32]>,
+    outputs: Box<[u32]>,
 }
 
 /// Gives an equal term that is made of the caller's own copies. Terms that share their parts are quick to compare.
@@ -58,23 +53,28 @@ struct Frame<'a> {
     /// The rules not yet tried, and the one being tried.
     rules: &'a [RuleId],
     rule: RuleId,
-    /// Where its ways on and its outputs start, on the stacks that all goals share.
+    /// Where its own items start, on the stacks that all goals share.
     first_choice: usize,
-    first_output: usize,
-    count: u32,
-    /// The position of its table. The first goal has none.
-    table: Option<usize>,
+    first_unread: usize,
+    first_answer: usize,
+}
+
+/// A rule that waits for a premise to be solved.
+struct Waiting<'a> {
+    frame: Frame<'a>,
+    state: State,
+    /// The position of the premise's table.
+    table: usize,
 }
 
 /// A way on that has not been taken yet.
 enum Choice {
     Branch(State),
-    /// The answers from `next` on to the call at the step `at`.
+    /// So many answers to the call at the step `at` are still unread.
     Answers {
         slots: Slots,
         at: usize,
-        table: Table,
-        next: u32,
+        left: usize,
     },
 }
 
@@ -83,15 +83,13 @@ struct Descent<'s, 'a> {
     solver: &'s mut Solver<'a>,
     known: &'s mut GroundTables,
     copies: Copies<'s>,
-    /// The goals that wait for a premise, each with how far its rule has come.
-    waiting: Vec<(Frame<'a>, State)>,
+    waiting: Vec<Waiting<'a>>,
     choices: Vec<Choice>,
+    /// The answers that the choices stand for. The next is last.
+    unread: Vec<Terms>,
     branches: Vec<Branch>,
-    outputs: Vec<u32>,
-    /// Each answer found since the first goal was set, with the position of its table.
-    seen: FxHashSet<(usize, SmallVec<[u32; 4]>)>,
-    /// The answers to the first goal.
-    found: Vec<Terms>,
+    /// The outputs found so far for the goals that are being solved, with repeats.
+    answers: Vec<Terms>,
 }
 
 impl GroundTables {
@@ -126,21 +124,39 @@ impl GroundTables {
         }
     }
 
-    /// Puts the outputs of one answer in `outputs`.
+    /// The outputs of one answer.
     #[inline]
-    fn read(&self, table: &Table, answer: u32, outputs: &mut Terms) {
-        let positions = &table.outputs[answer as usize * table.width as usize..][..table.width as usize];
-        let term = |at: usize| self.terms[positions[at] as usize].clone();
-        *outputs = match positions.len() {
-            1 => smallvec![term(0)],
-            2 => smallvec![term(0), term(1)],
-            width => (0..width).map(term).collect(),
-        };
+    fn read(&self, positions: &[u32]) -> Terms {
+        let mut outputs = Terms::new();
+        for &position in positions {
+            outputs.push(self.terms[position as usize].clone());
+        }
+        outputs
     }
 
-    fn position(&mut self, term: Term, copies: Copies) -> u32 {
-        let position = self.terms.get_index_of(&term).unwrap_or_else(|| self.terms.insert_full(copies(&term)).0);
-        position as u32
+    /// Completes the table at `position`, with each of the answers once.
+    fn fill(&mut self, position: usize, answers: &[Terms], copies: Copies) {
+        let mut outputs = Vec::with_capacity(answers.len() * answers.first().map_or(0, Terms::len));
+        let mut seen = FxHashSet::with_capacity_and_hasher(answers.len(), FxBuildHasher);
+        for answer in answers {
+            let before = outputs.len();
+            for term in answer {
+                let known = self.terms.get_index_of(term);
+                outputs.push(known.unwrap_or_else(|| self.terms.insert_full(copies(term)).0) as u32);
+            }
+            if !seen.insert(SmallVec::<[u32; 4]>::from_slice(&outputs[before..])) {
+                outputs.truncate(before);
+            }
+        }
+        self.listed += outputs.len();
+        self.tables[position] = Some(Table { count: seen.len(), outputs: outputs.into() });
+    }
+}
+
+impl Table {
+    fn answers(&self) -> impl DoubleEndedIterator<Item = &[u32]> {
+        let width = if self.count > 1 { self.outputs.len() / self.count } else { self.outputs.len() };
+        (0..self.count).map(move |answer| &self.outputs[answer * width..][..width])
     }
 }
 
@@ -157,40 +173,34 @@ fn restore(slots: &mut Slots, saved: &Slots) {
 
 impl<'s, 'a> Descent<'s, 'a> {
     fn new(solver: &'s mut Solver<'a>, known: &'s mut GroundTables, copies: Copies<'s>) -> Self {
-        Descent {
-            solver,
-            known,
-            copies,
-            waiting: Vec::new(),
-            choices: Vec::new(),
-            branches: Vec::new(),
-            outputs: Vec::with_capacity(64),
-            seen: FxHashSet::with_capacity_and_hasher(28, FxBuildHasher),
-            found: Vec::with_capacity(16),
-        }
+        let (waiting, choices, branches) = Default::default();
+        let (unread, answers) = (Vec::with_capacity(16), Vec::with_capacity(16));
+        Descent { solver, known, copies, waiting, choices, unread, branches, answers }
     }
 
     fn run(mut self, root: &Goal) -> Result<Vec<Terms>, Miss> {
-        let (mut frame, mut state) = (self.open(root.clone(), None)?, State::default());
+        let (mut frame, mut state) = (self.open(root.clone())?, State::default());
         // Whether `state` is a way that has not been followed yet.
         let mut is_ready = false;
         loop {
-            let held = self.waiting.len() * FRAME_BYTES + (self.seen.len() + self.found.len()) * ANSWER_BYTES;
+            let held = self.waiting.len() * FRAME_BYTES + (self.answers.len() + self.unread.len()) * ANSWER_BYTES;
             self.solver.meter.charge(self.solver.matcher.budget, held)?;
             if is_ready || self.take_choice(&frame, &mut state)? || self.begin(&mut frame, &mut state)? {
                 is_ready = false;
                 if let Some(goal) = self.follow(&mut frame, &mut state)? {
-                    let (position, _) = self.known.tables.insert_full(goal.clone(), None);
-                    let child = self.open(goal, Some(position))?;
-                    self.waiting.push((std::mem::replace(&mut frame, child), std::mem::take(&mut state)));
+                    let (table, _) = self.known.tables.insert_full(goal.clone(), None);
+                    let parent = std::mem::replace(&mut frame, self.open(goal)?);
+                    self.waiting.push(Waiting { frame: parent, state: std::mem::take(&mut state), table });
                 }
                 continue;
             }
-            let Some((parent, paused)) = self.waiting.pop() else { return Ok(self.found) };
-            let table = self.close(std::mem::replace(&mut frame, parent));
-            state = paused;
+            let Some(parent) = self.waiting.pop() else { return Ok(self.answers) };
+            self.known.fill(parent.table, &self.answers[frame.first_answer..], self.copies);
+            self.answers.truncate(frame.first_answer);
+            frame = parent.frame;
+            state = parent.state;
             self.set_judgement(&frame.goal);
-            is_ready = self.receive(&frame, &mut state, table)?;
+            is_ready = self.receive(&frame, &mut state, parent.table)?;
         }
     }
 
@@ -202,7 +212,7 @@ impl<'s, 'a> Descent<'s, 'a> {
         self.solver.matcher.infers = Some(goal.judgement) == self.solver.language.asks.typing;
     }
 
-    fn open(&mut self, goal: Goal, table: Option<usize>) -> Result<Frame<'a>, Miss> {
+    fn open(&mut self, goal: Goal) -> Result<Frame<'a>, Miss> {
         let language = self.solver.language;
         if language.facts[goal.judgement.0].is_impure || !goal.inputs.iter().all(Term::is_ground) {
             return Err(Miss::Undecided);
@@ -213,21 +223,9 @@ impl<'s, 'a> Descent<'s, 'a> {
             goal,
             rule: RuleId(0),
             first_choice: self.choices.len(),
-            first_output: self.outputs.len(),
-            count: 0,
-            table,
+            first_unread: self.unread.len(),
+            first_answer: self.answers.len(),
         })
-    }
-
-    fn close(&mut self, frame: Frame) -> Table {
-        let width = self.solver.language.judgement(frame.goal.judgement).outputs.len() as u32;
-        let table = Table { count: frame.count, width, outputs: self.outputs[frame.first_output..].into() };
-        self.outputs.truncate(frame.first_output);
-        self.known.listed += table.outputs.len();
-        if let Some(position) = frame.table {
-            self.known.tables[position] = Some(table.clone());
-        }
-        table
     }
 
     /// What some steps came to, or `None` if they failed. It keeps the other ways on that they left.
@@ -267,21 +265,21 @@ impl<'s, 'a> Descent<'s, 'a> {
         let Some(choice) = self.choices[frame.first_choice..].last_mut() else { return Ok(false) };
         let is_used_up = match choice {
             Choice::Branch(other) => {
+                self.solver.matcher.budget.spend(1)?;
                 std::mem::swap(state, other);
                 true
             }
-            Choice::Answers { slots, at, table, next } => {
+            Choice::Answers { slots, at, left } => {
                 restore(&mut state.slots, slots);
-                state.at = *at + 1;
-                self.known.read(table, *next, &mut state.given);
-                *next += 1;
-                *next == table.count
+                state.at = *at;
+                state.resume(self.unread.pop().ok_or(Miss::Undecided)?);
+                *left -= 1;
+                *left == 0
             }
         };
         if is_used_up {
             self.choices.pop();
         }
-        self.solver.matcher.budget.spend(1)?;
         Ok(true)
     }
 
@@ -293,74 +291,58 @@ impl<'s, 'a> Descent<'s, 'a> {
             match self.judge(request)? {
                 None => return Ok(None),
                 Some(Request::Call(goal) | Request::Gather(goal)) => {
-                    let Some(table) = self.known.tables.get(&goal) else { return Ok(Some(goal)) };
-                    if !self.receive(frame, state, table.clone().ok_or(Miss::Undecided)?)? {
+                    let Some(table) = self.known.tables.get_index_of(&goal) else { return Ok(Some(goal)) };
+                    if !self.receive(frame, state, table)? {
                         return Ok(None);
                     }
                 }
                 Some(Request::Commit) => self.commit(frame),
-                Some(Request::Return(outputs)) => return self.conclude(frame, outputs).map(|()| None),
+                Some(Request::Return(outputs)) => {
+                    self.conclude(frame, outputs);
+                    return Ok(None);
+                }
                 Some(Request::Raise(_)) => return Err(Miss::Undecided),
             }
         }
     }
 
-    /// Gives a rule the answers that it asked for, and says whether it can go on.
-    fn receive(&mut self, frame: &Frame, state: &mut State, table: Table) -> Result<bool, Miss> {
-        if let Action::Gather { .. } = self.clause(frame).steps[state.at].action {
-            return self.gather(frame, state, &table);
+    /// Gives a rule the answers in the table at `position`, and says whether it can go on.
+    fn receive(&mut self, frame: &Frame, state: &mut State, position: usize) -> Result<bool, Miss> {
+        let (clause, known) = (self.clause(frame), &*self.known);
+        let table = known.tables[position].as_ref().ok_or(Miss::Undecided)?;
+        let mut answers = table.answers().map(|positions| known.read(positions));
+        if let Action::Gather { .. } = clause.steps[state.at].action {
+            self.solver.matcher.budget.spend(table.count as u64)?;
+            let whole =
+                |outputs| Answer { outcome: Outcome::Values(outputs), proof: None, unifier: Unifier::default() };
+            let verdict = self.solver.matcher.resume_all(clause, state, &answers.map(whole).collect::<Vec<_>>(), true);
+            return Ok(self.judge(verdict)?.is_some());
         }
-        if table.count == 0 {
-            return Ok(false);
-        }
-        self.known.read(&table, 0, &mut state.given);
+        let Some(first) = answers.next() else { return Ok(false) };
         if table.count > 1 {
-            self.choices.push(Choice::Answers { slots: state.slots.clone(), at: state.at, table, next: 1 });
+            // Read together, the terms are fetched from memory side by side.
+            self.unread.extend(answers.rev());
+            let left = table.count - 1;
+            self.solver.matcher.budget.spend(left as u64)?;
+            self.choices.push(Choice::Answers { slots: state.slots.clone(), at: state.at, left });
         }
-        state.at += 1;
+        state.resume(first);
         Ok(true)
-    }
-
-    fn gather(&mut self, frame: &Frame, state: &mut State, table: &Table) -> Result<bool, Miss> {
-        self.solver.matcher.budget.spend(u64::from(table.count))?;
-        let mut answers = Vec::new();
-        for answer in 0..table.count {
-            let mut outputs = Terms::new();
-            self.known.read(table, answer, &mut outputs);
-            answers.push(Answer { outcome: Outcome::Values(outputs), proof: None, unifier: Unifier::default() });
-        }
-        let clause = self.clause(frame);
-        let verdict = self.solver.matcher.resume_all(clause, state, &answers, true);
-        Ok(self.judge(verdict)?.is_some())
     }
 
     /// Drops the goal's other rules and ways on.
     fn commit(&mut self, frame: &mut Frame) {
         frame.rules = &[];
         self.choices.truncate(frame.first_choice);
+        self.unread.truncate(frame.first_unread);
     }
 
-    fn conclude(&mut self, frame: &mut Frame, mut outputs: Terms) -> Result<(), Miss> {
+    fn conclude(&mut self, frame: &mut Frame, mut outputs: Terms) {
         let language = self.solver.language;
         keep_origin(&mut outputs, language.subject(&frame.goal));
         if outputs.is_empty() && !language.facts[frame.goal.judgement.0].raises {
             self.commit(frame);
         }
-        let Some(table) = frame.table else {
-            self.found.push(outputs);
-            return Ok(());
-        };
-        let mut positions = SmallVec::new();
-        for output in &mut outputs {
-            positions.push(self.known.position(std::mem::replace(output, Term::Blank), self.copies));
-        }
-        let before = self.outputs.len();
-        self.outputs.extend_from_slice(&positions);
-        if self.seen.insert((table, positions)) {
-            frame.count += 1;
-        } else {
-            self.outputs.truncate(before);
-        }
-        Ok(())
+        self.answers.push(outputs);
     }
 }
