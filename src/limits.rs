@@ -195,3 +195,21 @@ impl Budget {
         self.spend(bits as u64 / 256)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_price_applies_only_to_the_work_that_is_done_under_it() {
+        let mut budget = Budget::of(100);
+        assert_eq!(budget.spend(3), Ok(()));
+        budget.set_price(6);
+        assert_eq!(budget.spend(15), Ok(()));
+        assert_eq!(budget.spent(), 93);
+        assert_eq!(budget.spend(2), Err(Limit::Fuel(100)));
+        budget.set_price(1);
+        assert_eq!(budget.spend(7), Ok(()));
+        assert_eq!(budget.spend(1), Err(Limit::Fuel(100)));
+    }
+}
