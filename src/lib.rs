@@ -26,6 +26,8 @@
 // A build without the command line leaves out the callers of some shared code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+#[cfg(all(test, feature = "publish"))]
+mod book_tests;
 mod chapter;
 #[cfg(feature = "cli")]
 mod cli;

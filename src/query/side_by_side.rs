@@ -1,5 +1,6 @@
 //! Searches a language's theorems on every core. Each search has its own seeded generator, so it finds the same alone.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -11,21 +12,20 @@ use std::time::Duration;
 use super::Library;
 use crate::chapter::Chapter;
 use crate::limits::Limit;
-use crate::theorems::{self, Finding, Options};
+use crate::sorting::Sorting;
+use crate::theorems::{self, Finding, Options, Theorem};
 
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
 /// How often the watch is looked at.
 const GLANCE: Duration = Duration::from_millis(50);
-/// Searches differ in length, and a long one that started last would run alone. So while they are slow, more are
-/// started than there are cores, up to so many for each.
-const THREADS_PER_CORE: usize = 3;
 
 impl Library {
     /// Hands `keep` the findings for the theorems with these numbers, in order. It stops early if threads cannot help.
     pub(super) fn search_side_by_side(
         &self,
         name: &str,
+        stated: &[Theorem],
         numbers: &[usize],
         options: &Options,
         keep: &mut dyn FnMut(Finding),
@@ -38,6 +38,9 @@ impl Library {
         // Terms cannot be shared between threads, so each loads the language for itself.
         let chapters: Vec<(&Chapter, usize)> = self.chapters.iter().map(|(own, layer)| (&**own, *layer)).collect();
         let (layers, touched, next) = (self.layers, &self.touched, AtomicUsize::new(0));
+        // A long search that started last would run alone, and a longer statement tends to take longer.
+        let mut order: Vec<usize> = (0..numbers.len()).collect();
+        order.order_by_key(|&at| Reverse(stated[numbers[at]].assertions().count()));
         let work = |results: mpsc::Sender<(usize, Finding)>| {
             let chapters = chapters.iter().map(|&(own, layer)| (Rc::new(own.clone()), layer)).collect();
             let library = Library { chapters, layers, touched: touched.clone(), ..Library::default() };
@@ -47,27 +50,23 @@ impl Library {
             let (stated, options) =
                 (library.theorems(&language).ok()?, Options { seed, cases, fuel, watch: Some(Rc::new(watch)) });
             loop {
-                let at = next.fetch_add(1, Ordering::Relaxed);
-                let finding = theorems::search(&language, &stated[*numbers.get(at)?], &options).ok()?;
+                let at = *order.get(next.fetch_add(1, Ordering::Relaxed))?;
+                let finding = theorems::search(&language, &stated[numbers[at]], &options).ok()?;
                 results.send((at, finding)).ok()?;
             }
         };
         thread::scope(|scope| {
             let (sender, results) = mpsc::channel();
-            let start = |sender| {
+            for sender in vec![sender; numbers.len().min(cores)] {
                 let work = &work;
                 let work = move || -> Option<()> { work(sender) };
                 thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
-            };
-            // One for each thread that may yet start.
-            let mut senders = vec![sender; numbers.len().min(cores * THREADS_PER_CORE)];
-            senders.drain(..cores.min(senders.len())).for_each(start);
+            }
             let (mut early, mut kept) = (BTreeMap::new(), 0);
             while kept < numbers.len() {
                 match results.recv_timeout(GLANCE) {
                     Ok((at, finding)) => drop(early.insert(at, finding)),
-                    Err(RecvTimeoutError::Timeout) if next.load(Ordering::Relaxed) >= numbers.len() => senders.clear(),
-                    Err(RecvTimeoutError::Timeout) => senders.pop().into_iter().for_each(start),
+                    Err(RecvTimeoutError::Timeout) => {}
                     Err(RecvTimeoutError::Disconnected) => break,
                 }
                 while let Some(finding) = early.remove(&kept) {

@@ -71,7 +71,7 @@ fn search(
     let mut left = numbers.iter();
     #[cfg(feature = "cli")]
     if !library.is_altered && numbers.len() > 1 {
-        library.search_side_by_side(name, &numbers, options, &mut |finding| {
+        library.search_side_by_side(name, &stated, &numbers, options, &mut |finding| {
             left.next();
             keep(finding, &searched);
         })?;
