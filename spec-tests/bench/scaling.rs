@@ -62,13 +62,13 @@ fn growing_terms(bench: &mut Bench) {
         (0..size).map(item).collect::<Vec<_>>().join(separator)
     }
     let programs: [(&str, &str, u64, Program); 3] = [
-        ("N nested `let`s, all used at the end", "l1", 300, |size| {
+        ("N nested `let`s, all used at the end", "l1", 3000, |size| {
             listed(size, "", |n| format!("let x{n}:int = 1 in ")) + &listed(size, " + ", |n| format!("x{n}"))
         }),
         ("lazy recursion N deep", "hofl", 30_000, |size| {
             format!(r"(rec f. \n. if n then 0 else 1 + f (n - 1)) {size}")
         }),
-        ("a record of N fields", "l3", 20, |size| {
+        ("a record of N fields", "l3", 3000, |size| {
             format!("{{{}}}.a{}", listed(size, ", ", |n| format!("a{n} = {n} + 1")), size - 1)
         }),
     ];

@@ -3,6 +3,7 @@
 //! `load/` reads a rule as it is written, and `elaborate/` lowers it to the `core`. One `interpreter` runs the core for
 //! the `search/`, for `check/`, for a reader's `draft/` and for every other user, and `machine/` compiles it.
 
+mod bindings;
 mod check;
 mod core;
 mod denotation;

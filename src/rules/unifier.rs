@@ -6,12 +6,13 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::bindings::Bindings;
 use crate::limits::Limit;
-use crate::syntax::{Children, Grammar, Map, Term};
+use crate::syntax::{Children, Grammar, Term};
 
 #[derive(Clone, Debug, Default)]
 pub struct Unifier {
-    values: Option<Map>,
+    values: Bindings,
     /// Two unifiers of one version are the same. The empty one has version 0.
     version: u64,
     /// No unknown with a higher number has a value.
@@ -93,7 +94,7 @@ impl Unifier {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.values.is_none()
+        self.values.is_empty()
     }
 
     /// Makes it another version, so that nothing found under the old one is taken for an answer again.
@@ -103,19 +104,19 @@ impl Unifier {
     }
 
     pub fn insert(&mut self, unknown: Term, value: Term) {
-        if let Term::Unknown(number, _) = unknown {
+        if let Term::Unknown(number, sort) = unknown {
             self.highest = self.highest.max(number);
+            self.values.insert(number, sort, value);
         }
-        self.values.get_or_insert_default().insert(unknown, value);
         self.renew();
     }
 
     /// The term, or the value of the unknown that it is.
     #[inline]
     pub fn walk<'a>(&'a self, mut term: &'a Term) -> &'a Term {
-        while let Term::Unknown(number, _) = term
+        while let Term::Unknown(number, sort) = term
             && *number <= self.highest
-            && let Some(value) = self.values.as_ref().and_then(|values| values.get(term))
+            && let Some(value) = self.values.get(*number, *sort)
         {
             term = value;
         }

@@ -23,7 +23,7 @@ pub(super) fn count_work(nodes: u64) {
 
 /// Counts as one node for as long as it lives.
 #[derive(Debug)]
-pub(super) struct Counted(());
+pub struct Counted(());
 
 impl Default for Counted {
     #[inline]

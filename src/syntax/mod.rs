@@ -50,7 +50,7 @@ pub use function::Function;
 pub use grammar::{Grammar, MapKind, Membership, Sort, SortKind};
 pub use lexer::{Kind, Mode, Token};
 pub use map::Map;
-pub use meter::Meter;
+pub use meter::{Counted, Meter};
 pub use normalise::{Normal, normalise};
 pub use parser::{MapNames, Parser};
 pub use printer::Printer;

@@ -33,6 +33,11 @@ impl Grammar {
         sort == ANY || self.sort(self.whole(sort)).free_spaces & 1 << name.space() != 0
     }
 
+    /// Whether a term of the sort can hold any variable at all.
+    pub fn may_hold_variables(&self, sort: SortId) -> bool {
+        sort == ANY || self.sort(self.whole(sort)).free_spaces != 0
+    }
+
     /// Gives each sort its space, once the members of the sorts are listed.
     pub(super) fn find_spaces(&mut self) {
         let variables: Vec<SortId> = self.sort_ids().filter(|&id| self.sort(id).kind == SortKind::Variable).collect();

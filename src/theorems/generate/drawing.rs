@@ -32,6 +32,9 @@ fn binders_above(matcher: &Matcher, term: &Term, part: &Term, left: &mut u32) ->
 impl Typist<'_, '_> {
     /// Brings into scope the names that the first of `terms` to hold `part` binds above it. Says if it is a binder.
     pub(super) fn open_binders<'t>(&mut self, part: &Term, terms: impl IntoIterator<Item = &'t Term>) -> bool {
+        if matches!(part, Term::Unknown(_, sort) if !self.generator.grammar().may_hold_variables(*sort)) {
+            return false;
+        }
         let found =
             terms.into_iter().filter_map(|term| binders_above(&self.solver.matcher, term, part, &mut { LARGEST }));
         let (names, is_binder) = found.max_by_key(|(names, is_binder)| (*is_binder, names.len())).unwrap_or_default();
