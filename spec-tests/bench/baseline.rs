@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::measure::{Measure, heading, median, time, warn_unless};
+use crate::measure::{Measure, fastest, heading, time, warn_unless};
 
 pub struct Baseline {
     pub binary: PathBuf,
@@ -35,7 +35,7 @@ impl Baseline {
     pub fn print(self) {
         heading("Beside the baseline", &["Command", "Baseline", "Rulebook", "Times as long"]);
         for (command, runs) in self.rows {
-            let [theirs, ours] = [0, 1].map(|side| median(runs.clone(), |pair| pair[side])[side]);
+            let [theirs, ours] = [0, 1].map(|side| fastest(runs.clone(), |pair| pair[side])[side]);
             println!("| `{command}` | {} | {} | {:.2} |", time(theirs), time(ours), ours / theirs);
             warn_unless(ours <= 1.15 * theirs, &format!("`{command}` is more than 15% slower than the baseline"));
         }

@@ -20,7 +20,7 @@ use measure::Bench;
 struct Options {
     /// The tables to print [default: all]
     tables: Vec<Table>,
-    /// How many runs each median is taken from
+    /// How many runs each time is taken from
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
     /// The binary to measure

@@ -140,9 +140,9 @@ impl Bench {
         Measure { answer, seconds, mebibytes: usage.rusage.maxrss as f64 / f64::from(1 << 20) }
     }
 
-    /// The run with the median time.
-    pub fn typical(&mut self, arguments: &[&str]) -> Measure {
-        median((0..self.runs).map(|_| self.once(arguments)).collect(), |measure| measure.seconds)
+    /// The fastest of the runs.
+    pub fn best(&mut self, arguments: &[&str]) -> Measure {
+        fastest((0..self.runs).map(|_| self.once(arguments)).collect(), |measure| measure.seconds)
     }
 
     /// Records a fault unless the answer is the right one.
@@ -154,9 +154,9 @@ impl Bench {
     }
 }
 
-pub fn median<T>(mut runs: Vec<T>, seconds: impl Fn(&T) -> f64) -> T {
-    runs.sort_by(|left, right| seconds(left).total_cmp(&seconds(right)));
-    runs.swap_remove(runs.len() / 2)
+/// Other work on a machine only ever adds time, so the shortest run is the truest.
+pub fn fastest<T>(runs: Vec<T>, seconds: impl Fn(&T) -> f64) -> T {
+    runs.into_iter().min_by(|left, right| seconds(left).total_cmp(&seconds(right))).expect("there is a run")
 }
 
 pub fn heading(title: &str, columns: &[&str]) {

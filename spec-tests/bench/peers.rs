@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::measure::{Bench, Measure, count, heading, median, time, warn_unless};
+use crate::measure::{Bench, Measure, count, fastest, heading, time, warn_unless};
 
 pub struct Workload {
     pub name: &'static str,
@@ -157,7 +157,7 @@ pub fn compare(bench: &mut Bench, peer: &Peer) {
             theirs.push(seconds);
             ours.push(measure.seconds);
         }
-        let [theirs, ours] = [theirs, ours].map(|runs| median(runs, |&seconds| seconds));
+        let [theirs, ours] = [theirs, ours].map(|runs| fastest(runs, |&seconds| seconds));
         let name = workload.name;
         println!("| `{name}` | {} | {} | {} | {:.2} |", count(size), time(theirs), time(ours), theirs / ours);
         warn_unless(ours <= theirs * most, &format!("{name} takes more than {most:.2} times as long as {}", peer.name));

@@ -1,6 +1,6 @@
 //! The time to start, and how time and memory grow with the work.
 
-use crate::measure::{Bench, Measure, count, heading, median, time, warn_unless};
+use crate::measure::{Bench, Measure, count, fastest, heading, time, warn_unless};
 use crate::peers::WORKLOADS;
 use crate::states::{COUNT, cells};
 
@@ -11,7 +11,7 @@ pub fn start_up(bench: &mut Bench) {
     heading("Start-up", &["Command", "Time"]);
     let arguments = ["type", "-l", "l2", "-e", "1"];
     let runs = (0..u32::from(bench.runs) * 10).map(|_| bench.once(&arguments)).collect();
-    let Measure { answer, seconds, .. } = median(runs, |measure| measure.seconds);
+    let Measure { answer, seconds, .. } = fastest(runs, |measure| measure.seconds);
     bench.expect("start-up", Some(&answer.status), "ok");
     println!("| `rulebook {}` | {} |", arguments.join(" "), time(seconds));
     warn_unless(seconds <= 0.015, "start-up takes more than 15 ms");
@@ -28,7 +28,7 @@ pub fn tenfold(bench: &mut Bench) {
             let flags = [command, &["--max-output", "1000000000"]].concat();
             row(&format!("`{}`, N turns", workload.name), command, size, |size| {
                 let runs = (0..bench.runs).map(|_| workload.once(bench, &flags, size)).collect();
-                let measure = median(runs, |measure| measure.seconds);
+                let measure = fastest(runs, |measure| measure.seconds);
                 bench.expect(workload.name, workload.result(&measure), &(size * (size + 1) / 2).to_string());
                 measure
             });
@@ -38,7 +38,7 @@ pub fn tenfold(bench: &mut Bench) {
         for (command, _) in &commands[..2] {
             row(&format!("`{language}`, N statements"), command, 10_000, |size| {
                 let program = bench.program(&[(statement, size as usize), ("skip", 1)]);
-                let measure = bench.typical(&[command, &["--fuel", "none", "-l", language, &program][..]].concat());
+                let measure = bench.best(&[command, &["--fuel", "none", "-l", language, &program][..]].concat());
                 bench.expect(statement, measure.answer.result(Some(location)), &size.to_string());
                 measure
             });
@@ -49,7 +49,7 @@ pub fn tenfold(bench: &mut Bench) {
     row("`ccs`, a graph of 6 N transitions", &COUNT[..2], 2000, |size| {
         let definitions = (0..size).map(|n| (format!("P{n} = c.P{0} + d.P{0};\n", (n + 1) % size), 1));
         let program = bench.file("program", definitions.chain([(format!("P0 | {}", cells(1)), 1)]));
-        let measure = bench.typical(&[&COUNT[..], &[&program]].concat());
+        let measure = bench.best(&[&COUNT[..], &[&program]].concat());
         bench.expect("a chain", Some(&measure.answer.counts()), &format!("{}-{}", 2 * size, 6 * size));
         measure
     });
@@ -76,7 +76,7 @@ fn growing_terms(bench: &mut Bench) {
     for (name, language, size, program) in programs {
         row(&format!("`{language}`, {name}"), &command, size, |size| {
             let program = bench.program(&[(&program(size), 1)]);
-            let measure = bench.typical(&[&command[..], &["--fuel", "none", "-l", language, &program]].concat());
+            let measure = bench.best(&[&command[..], &["--fuel", "none", "-l", language, &program]].concat());
             bench.expect(name, measure.answer.result(None), &size.to_string());
             measure
         });

@@ -1,6 +1,6 @@
 //! Exploring states, beside tabled Prolog, and on every core.
 
-use crate::measure::{Bench, count, heading, median, time, warn_unless};
+use crate::measure::{Bench, count, fastest, heading, time, warn_unless};
 use crate::peers::timed;
 
 /// So many cells side by side, each of which takes in and gives out in turn. Together they have 2ᴺ states.
@@ -23,7 +23,7 @@ pub fn beside_prolog(bench: &mut Bench) {
         theirs.push(seconds);
         ours.push(measure.seconds);
     }
-    let [theirs, ours] = [theirs, ours].map(|runs| median(runs, |&seconds| seconds));
+    let [theirs, ours] = [theirs, ours].map(|runs| fastest(runs, |&seconds| seconds));
     println!("| `ccs-cells` | {} | {} | {} | {:.2} |", count(size), time(theirs), time(ours), theirs / ours);
     warn_unless(ours * 5.0 <= theirs, "ccs-cells takes more than a fifth of the time of SWI-Prolog");
 }
@@ -55,7 +55,7 @@ pub fn cores(bench: &mut Bench) {
         one.push(alone.seconds);
         every.push(together.seconds);
     }
-    let [one, every] = [one, every].map(|runs| median(runs, |&seconds| seconds));
+    let [one, every] = [one, every].map(|runs| fastest(runs, |&seconds| seconds));
     println!("| `{}` | {} | {} | {:.2} |", arguments.join(" "), time(one), time(every), one / every);
     warn_unless(every * 1.6 <= one, "theorems is less than 1.6 times as fast on every core");
 }

@@ -211,7 +211,9 @@ impl Terms {
                 ([first, rest @ ..], _) => {
                     pending.push(Piece::Text(")"));
                     pending.extend(rest.iter().rev().flat_map(|&part| [Piece::Term(part, 0), Piece::Text(", ")]));
-                    pending.extend([Piece::Term(*first, 0), Piece::Text("("), Piece::Text(name)]);
+                    pending.push(Piece::Term(*first, 0));
+                    text.push_str(name);
+                    text.push('(');
                 }
             }
         }
