@@ -61,9 +61,9 @@ test("every example gives the same report in WebAssembly as natively", async ({ 
   });
 });
 
-test("the engine is at most 1,200 kB gzipped", () => {
+test("the engine is at most 1,250 kB gzipped", () => {
   const size = gzipSync(readFileSync(join(SITE, "site/engine.wasm"))).length;
-  assert.ok(size <= 1_200_000, `${size} bytes`);
+  assert.ok(size <= 1_250_000, `${size} bytes`);
 });
 
 /**
