@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(write_golden_files(&book, &out.join("examples"))?)
 }
 
-/// Moving the binary's tables to a random address takes a third of a short command's time, so a release for Linux does
+/// Moving the binary's tables to a random address takes much of a short command's time, so a release for Linux does
 /// without. Its stack, its heap and the C library are still placed at random.
 fn link_at_a_fixed_address() {
     let has = |name: &str, part: &str| env::var(name).is_ok_and(|value| value.contains(part));
